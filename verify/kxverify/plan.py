@@ -1,0 +1,85 @@
+"""A plan file: a schedule, and what is claimed of it."""
+
+from typing import Any, NamedTuple
+
+from kxverify.frames import Frame, parse_frames
+from kxverify.reading import (
+    InputError,
+    Number,
+    document,
+    fields,
+    ident,
+    listed,
+    mapping,
+    number,
+    quote,
+    whole,
+)
+
+Transplants = dict[str, list[tuple[str, str]]]
+"""A frame's id to its (donor, patient) pairs."""
+
+_OPTIONAL = (
+    "status objective bound proven_bound certified certified_levels levels rules pool "
+    "backend method versions certificate"
+)
+
+
+class Plan(NamedTuple):
+    frames: tuple[Frame, ...]
+    transplants: Transplants
+    rules: dict[str, Any] | None
+    pool: str | None
+    optimal: bool
+    objective: Number | None
+    bound: Number | None
+    proven_bound: Number | None
+    levels: list[tuple[str, Number]] | None
+    certified: bool
+    certified_levels: int
+    certificate: list[Any]
+
+
+def _transplant(item: object, place: str) -> tuple[str, str]:
+    found = fields(item, place, "donor patient")
+    return ident(found["donor"], f"{place}: donor"), ident(found["patient"], f"{place}: patient")
+
+
+def _level(item: object) -> tuple[str, Number]:
+    found = fields(item, "a level", "name value")
+    return ident(found["name"], "a level's name"), number(found["value"], "a level's value")
+
+
+def parse_plan(value: object) -> Plan:
+    whole_file = document(value, "kx-plan", "frames", _OPTIONAL)
+    top = {key: item for key, item in whole_file.items() if item is not None}
+    frames = parse_frames(whole_file["frames"], "transplants")
+    transplants = {}
+    for frame, item in zip(frames, top["frames"], strict=True):
+        place = f"frame {quote(frame.id)}"
+        entries = listed(item.get("transplants", []), f"{place}: transplants")
+        transplants[frame.id] = [
+            _transplant(entry, f"{place}, transplant {i}") for i, entry in enumerate(entries, 1)
+        ]
+    if top.get("status", "feasible") not in ("optimal", "feasible"):
+        raise InputError(f'"status" is "optimal" or "feasible", not {quote(top["status"])}.')
+    if not isinstance(top.get("certified", False), bool):
+        raise InputError(f'"certified" is true or false, not {quote(top["certified"])}.')
+
+    def stated(key: str) -> Number | None:
+        return number(top[key], quote(key)) if key in top else None
+
+    return Plan(
+        frames,
+        transplants,
+        mapping(top["rules"], '"rules"') if "rules" in top else None,
+        ident(top["pool"], '"pool"') if "pool" in top else None,
+        top.get("status") == "optimal",
+        stated("objective"),
+        stated("bound"),
+        stated("proven_bound"),
+        list(map(_level, listed(top["levels"], '"levels"'))) if "levels" in top else None,
+        top.get("certified", False),
+        whole(top.get("certified_levels", 0), '"certified_levels"'),
+        listed(top.get("certificate", []), '"certificate"'),
+    )

@@ -1,0 +1,106 @@
+"""The checker's own view of a pool, its reader and its digest."""
+
+import hashlib
+import json
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from kxverify.reading import (
+    InputError,
+    Number,
+    document,
+    fields,
+    ident,
+    idents,
+    listed,
+    mapping,
+    non_negative,
+    number,
+    quote,
+)
+
+Weights = dict[str, dict[str, Number]]
+"""Donor, then patient, to a value of that edge."""
+
+
+class Club(NamedTuple):
+    id: str
+    donors: tuple[str, ...]
+    patients: tuple[str, ...]
+    alpha: Number
+    gamma: Number
+
+
+class Pool:
+    def __init__(
+        self, clubs: list[Club], edges: Weights, attributes: dict[str, dict[str, Any]]
+    ) -> None:
+        """`attributes` are the patients' own, which a ranked objective may use."""
+        self.clubs = {club.id: club for club in clubs}
+        self.giver = {donor: club.id for club in clubs for donor in club.donors}
+        self.taker = {patient: club.id for club in clubs for patient in club.patients}
+        self.edges = edges
+        self.attributes = attributes
+
+    def with_max_donors(self, most: int) -> "Pool":
+        clubs = [
+            club._replace(alpha=most) if len(club.patients) == 1 and len(club.donors) > 1 else club
+            for club in self.clubs.values()
+        ]
+        return Pool(clubs, self.edges, self.attributes)
+
+    def digest(self) -> str:
+        """SHA-256 of the clubs and edges, whatever their order and file format."""
+        total = hashlib.sha256()
+        for club in sorted(self.clubs.values()):
+            people = sorted(club.donors), sorted(club.patients)
+            total.update(json.dumps([club.id, *people, str(club.alpha), str(club.gamma)]).encode())
+        for donor, row in sorted(self.edges.items()):
+            if row:
+                patients = sorted(row)
+                weights = [row[patient] for patient in patients]
+                total.update(json.dumps([donor, patients, weights], default=Fraction.__str__).encode())
+        return "sha256:" + total.hexdigest()
+
+
+def parse_club(item: object, place: str) -> Club:
+    club = fields(item, place, "id", "donors patients alpha gamma")
+    name = ident(club["id"], f"{place}: id")
+    place = f"club {quote(name)}"
+    return Club(
+        name,
+        idents(club.get("donors", []), f"{place}: donors"),
+        idents(club.get("patients", []), f"{place}: patients"),
+        non_negative(club.get("alpha", 1), f"{place}: alpha"),
+        non_negative(club.get("gamma", 0), f"{place}: gamma"),
+    )
+
+
+def parse_pool(value: object) -> Pool:
+    top = document(value, "kx-pool", "", "clubs edges attributes")
+    items = listed(top.get("clubs", []), '"clubs"')
+    clubs = [parse_club(item, f"club {i}") for i, item in enumerate(items, 1)]
+    seen = set()
+    for club in clubs:
+        names = [("donor", d) for d in club.donors] + [("patient", p) for p in club.patients]
+        for role, name in [("club", club.id), *names]:
+            if (role, name) in seen:
+                raise InputError(f"{role} {quote(name)} is listed twice.")
+            seen.add((role, name))
+    edges: Weights = {}
+    for i, item in enumerate(listed(top.get("edges", []), '"edges"'), 1):
+        edge = fields(item, f"edge {i}", "donor patient", "weight")
+        donor = ident(edge["donor"], f"edge {i}: donor")
+        patient = ident(edge["patient"], f"edge {i}: patient")
+        for role, name in ("donor", donor), ("patient", patient):
+            if (role, name) not in seen:
+                raise InputError(f"edge {i}: {role} {quote(name)} is in no club.")
+        weight = number(edge.get("weight", 1), f"edge {i}: weight")
+        if edges.setdefault(donor, {}).setdefault(patient, weight) != weight:
+            raise InputError(f"edge {i}: {quote(donor)} → {quote(patient)} has two weights.")
+    people = mapping(top.get("attributes", {}), '"attributes"').get("patients", {})
+    attributes = {
+        ident(name, "a patient in the attributes"): mapping(found, f"attributes of {quote(name)}")
+        for name, found in mapping(people, "the patients' attributes").items()
+    }
+    return Pool(clubs, edges, attributes)

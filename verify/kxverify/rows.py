@@ -1,0 +1,183 @@
+"""The inequalities that a proof may price. A proof names them; the checker derives them."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from kxverify.reading import InputError, Number, ident, idents, listed, quote, whole
+from kxverify.view import View, grid
+
+Branch = tuple[str | None, str, tuple[int, ...]]
+"""The event that a patient receives, from this donor or from any, in one of these slots."""
+
+
+class Term(NamedTuple):
+    slots: tuple[int, ...]
+    edges: Sequence[int]
+    coefficient: int
+
+
+class Row(NamedTuple):
+    """The sum of the terms is at most `limit`, wherever `premise` holds."""
+
+    terms: list[Term]
+    limit: Number
+    premise: tuple[Branch, bool] | None = None
+
+
+def _within(names: object, known: Any, what: str) -> set[str]:
+    found = set(idents(names, what))
+    for name in found:
+        if name not in known:
+            raise InputError(f"{quote(name)} is not among the {what}.")
+    return found
+
+
+def _layer(view: View, value: object) -> int:
+    layer = whole(value, "a layer")
+    if layer >= len(view.caps):
+        raise InputError(f"there is no layer {layer}.")
+    return layer
+
+
+def _down_set(view: View, layers: object) -> tuple[int, ...]:
+    """The slots of the least down-set that holds these layers. Null means all."""
+    if layers is None:
+        return view.slots
+    bits = 0
+    for layer in listed(layers, "the layers"):
+        bits |= view.past[_layer(view, layer)]
+    return tuple(slot for slot in view.slots if bits >> (slot // 2) & 1)
+
+
+def parse_branch(view: View, donor: object, patient: object, layers: object) -> Branch:
+    (name,) = _within([patient], view.pool.taker, "patients")
+    source = None if donor is None else _within([donor], view.pool.giver, "donors").pop()
+    return source, name, _down_set(view, layers)
+
+
+class Rows:
+    """Each `_name` method derives the row that a proof calls ["name", arguments...]."""
+
+    def __init__(self, view: View, floors: list[tuple[list[Number], Number]]) -> None:
+        """`floors` has the edge values and the plan's total for each higher-ranked criterion."""
+        self.view, self.floors = view, floors
+
+    def derive(self, entry: object) -> Row:
+        name, *arguments = listed(entry, "a row") or [""]
+        kinds: dict[str, tuple[Any, int]] = {
+            "donor": (self._donor, 1),
+            "patient": (self._patient, 1),
+            "cap": (self._cap, 1),
+            "debt": (self._debt, 6),
+            "reach": (self._reach, 3),
+            "flow": (self._flow, 2),
+            "require": (self._require, 1),
+            "level": (self._level, 1),
+            "take": (self._take, 3),
+            "skip": (self._skip, 3),
+        }
+        method, count = kinds.get(ident(name, "a row's kind"), (None, None))
+        if len(arguments) != count:
+            raise InputError(f"{quote(entry)} is no known row.")
+        row: Row = method(*arguments)
+        return row
+
+    def _given(self, club: str, donors: set[str]) -> list[int]:
+        return [e for d in donors for e in self.view.out_of[d] if self.view.taker[e] != club]
+
+    def _received(self, club: str, patients: set[str]) -> list[int]:
+        return [e for p in patients for e in self.view.into[p] if self.view.giver[e] != club]
+
+    def _donor(self, donor: object) -> Row:
+        (name,) = _within([donor], self.view.pool.giver, "donors")
+        return Row([Term(self.view.slots, self.view.out_of[name], 1)], 1)
+
+    def _patient(self, patient: object) -> Row:
+        (name,) = _within([patient], self.view.pool.taker, "patients")
+        return Row([Term(self.view.slots, self.view.into[name], 1)], 1)
+
+    def _require(self, patient: object) -> Row:
+        (name,) = _within([patient], self.view.rules.require, "required patients")
+        return Row([Term(self.view.slots, self.view.into.get(name, []), -1)], -1)
+
+    def _cap(self, value: object) -> Row:
+        layer = _layer(self.view, value)
+        slots = tuple(slot for slot in self.view.slots if slot // 2 == layer)
+        return Row([Term(slots, range(len(self.view.patient)), 1)], self.view.caps[layer])
+
+    def _debt(
+        self, club: object, a: object, b: object, donors: object, patients: object, layers: object
+    ) -> Row:
+        """b·(given by some donors) − a·(received by some patients), at its largest."""
+        view = self.view
+        (name,) = _within([club], view.pool.clubs, "clubs")
+        own = view.pool.clubs[name]
+        gives = set(own.donors) if donors is None else _within(donors, set(own.donors), "club's donors")
+        gets = set(own.patients)
+        if patients is not None:
+            gets = _within(patients, gets, "club's patients")
+        up, down = whole(b, "a coefficient"), whole(a, "a coefficient")
+        others = len(own.patients) - len(gets)
+        limit = max(
+            up * min(len(gives), view.allowance(name, others + received)) - down * received
+            for received in range(len(gets) + 1)
+        )
+        slots = _down_set(view, layers)
+        given, received = self._given(name, gives), self._received(name, gets)
+        return Row([Term(slots, given, up), Term(slots, received, -down)], limit)
+
+    def _reach(self, patient: object, clubs: object, layers: object) -> Row:
+        """A link inside a debt-free set of clubs needs a link into it, or a cycle's surplus."""
+        view = self.view
+        inside = _within(clubs, view.pool.clubs, "clubs")
+        people = {p: name for name in inside for p in view.pool.clubs[name].patients}
+        (target,) = _within([patient], people, "set's patients")
+        if view.kind == "batch" or not view.cycles or inside & view.starters:
+            raise InputError("a reach row needs cycles, frames and clubs that owe no kidney.")
+        slots = _down_set(view, layers)
+        links, cycles = slots[0::2], slots[1::2]
+        fed = [e for e in self._received(people[target], {target}) if view.giver[e] in inside]
+        entering = [
+            e for p in people if p != target for e in view.into[p] if view.giver[e] not in inside
+        ]
+        surplus = [e for p, name in people.items() if name in view.spare for e in view.into[p]]
+        return Row([Term(links, fed, 1), Term(links, entering, -1), Term(cycles, surplus, -1)], 0)
+
+    def _flow(self, club: object, value: object) -> Row:
+        """A pair gives at a position of a chain only if it received at the one before."""
+        view = self.view
+        (name,) = _within([club], view.pool.clubs, "clubs")
+        layer, own = _layer(view, value), view.pool.clubs[name]
+        if view.kind != "batch" or layer < 2:
+            raise InputError("a flow row needs the batch view and a position from 2.")
+        given = Term((2 * layer,), self._given(name, set(own.donors)), 1)
+        return Row([given, Term((2 * layer - 2,), self._received(name, set(own.patients)), -1)], 0)
+
+    def _level(self, value: object) -> Row:
+        """A higher-ranked criterion is at least what the plan reaches, in steps of its grid."""
+        view, level = self.view, whole(value, "a level")
+        undiscounted = all(frame.discount == 1 for frame in view.frames)
+        if level >= len(self.floors) or not (undiscounted or view.kind == "frames"):
+            raise InputError(f"level {level} cannot be held in this proof.")
+        values, total = self.floors[level]
+        step = grid(values) * grid(view.discounts)
+        by_value: dict[Number, list[int]] = {}
+        for edge, worth in enumerate(values):
+            by_value.setdefault(worth, []).append(edge)
+        terms = [
+            Term((slot,), edges, int(-worth * view.discounts[slot // 2] / step))
+            for slot in view.slots
+            for worth, edges in by_value.items()
+        ]
+        return Row(terms, -total / step)
+
+    def _event(self, branch: Branch, happens: bool) -> Row:
+        donor, patient, slots = branch
+        edges = [e for e in self.view.into[patient] if donor is None or e in self.view.out_of[donor]]
+        return Row([Term(slots, edges, -1 if happens else 1)], -int(happens), (branch, happens))
+
+    def _take(self, donor: object, patient: object, layers: object) -> Row:
+        return self._event(parse_branch(self.view, donor, patient, layers), True)
+
+    def _skip(self, donor: object, patient: object, layers: object) -> Row:
+        return self._event(parse_branch(self.view, donor, patient, layers), False)
