@@ -148,9 +148,10 @@ def stated_rules(plan: Plan) -> dict[str, Any]:
 
 
 def replace_rules(stated: dict[str, Any], asked: dict[str, Any]) -> dict[str, Any]:
-    """The keys that shape the frames are replaced together, and the others one by one."""
+    """The keys that shape the frames are replaced together, and others singly. None unsets."""
     dropped = SHAPE.split() if asked.keys() & set(SHAPE.split()) else []
-    return {key: value for key, value in stated.items() if key not in dropped} | asked
+    merged = {key: value for key, value in stated.items() if key not in dropped} | asked
+    return {key: value for key, value in merged.items() if value is not None}
 
 
 def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdict:

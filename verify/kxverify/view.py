@@ -69,6 +69,8 @@ class View:
             self.caps = self.longest = caps
             self.discounts = [frame.discount for frame in self.frames]
             self.past = pasts(self.frames)
+            if self.cycles and len({past.bit_count() for past in self.past}) < len(caps):
+                raise InputError("the frames view has cycles only where the frames are in a row.")
         elif self.kind == "selection":
             self.caps, self.longest = [sum(caps)], [max(caps, default=0)]
         elif self.kind == "batch" and self.cycles and self.rules.cycle_cap is not None:

@@ -1,0 +1,132 @@
+"""Kidney exchange with clubs and operation frames.
+
+    pool = kx.read("pool.wmd")
+    plan = kx.solve(pool, cap=4)
+    assert kx.verify(pool, plan).valid
+
+What `__all__` lists here, in `kxcore.formulations`, `kxcore.set_packing` and `kxcore.testing` is
+public. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from kxcore.version import __version__
+
+if TYPE_CHECKING:
+    from kxcore import formulations, set_packing
+    from kxcore.backend.api import Answer, Backend, SideRow, Task
+    from kxcore.backend.registry import BackendInfo, backends, hookimpl, register, unregister
+    from kxcore.checking.campaign import crosscheck_random
+    from kxcore.checking.compare import Comparison, Result, crosscheck
+    from kxcore.errors import BackendError, InfeasibleError, InputError, InputWarning, TimeLimitError
+    from kxcore.formats.export import export
+    from kxcore.formats.files import read, read_frames, read_plan, write
+    from kxcore.generators.demo import demo_pool
+    from kxcore.generators.pools import generate
+    from kxcore.model.club import Club, Edge
+    from kxcore.model.frames import Frame, Frames
+    from kxcore.model.plan import Plan, PlanFrame, Transplant
+    from kxcore.model.pool import Pool
+    from kxcore.model.problem import Problem
+    from kxcore.programme.advance import advance
+    from kxcore.programme.explain import Explanation, explain
+    from kxcore.reporting.page import report
+    from kxcore.solving.clearing import Interrupted, Progress
+    from kxcore.solving.solve import alternatives, solve
+    from kxcore.solving.verification import verify
+    from kxcore.studies.running import study
+    from kxverify import Verdict, Violation
+
+# Names load on first use, so that a command pays only for what it runs.
+_HOMES = {
+    "kxcore.backend.api": "Answer Backend SideRow Task",
+    "kxcore.backend.registry": "BackendInfo backends hookimpl register unregister",
+    "kxcore.checking.campaign": "crosscheck_random",
+    "kxcore.checking.compare": "Comparison Result crosscheck",
+    "kxcore.errors": "BackendError InfeasibleError InputError InputWarning TimeLimitError",
+    "kxcore.formats.export": "export",
+    "kxcore.formats.files": "read read_frames read_plan write",
+    "kxcore.generators.demo": "demo_pool",
+    "kxcore.generators.pools": "generate",
+    "kxcore.model.club": "Club Edge",
+    "kxcore.model.frames": "Frame Frames",
+    "kxcore.model.plan": "Plan PlanFrame Transplant",
+    "kxcore.model.pool": "Pool",
+    "kxcore.model.problem": "Problem",
+    "kxcore.programme.advance": "advance",
+    "kxcore.programme.explain": "Explanation explain",
+    "kxcore.reporting.page": "report",
+    "kxcore.solving.clearing": "Interrupted Progress",
+    "kxcore.solving.solve": "alternatives solve",
+    "kxcore.solving.verification": "verify",
+    "kxcore.studies.running": "study",
+    "kxverify": "Verdict Violation",
+}
+_MODULES = ("formulations", "set_packing")
+
+__all__ = [
+    "Answer",
+    "Backend",
+    "BackendError",
+    "BackendInfo",
+    "Club",
+    "Comparison",
+    "Edge",
+    "Explanation",
+    "Frame",
+    "Frames",
+    "InfeasibleError",
+    "InputError",
+    "InputWarning",
+    "Interrupted",
+    "Plan",
+    "PlanFrame",
+    "Pool",
+    "Problem",
+    "Progress",
+    "Result",
+    "SideRow",
+    "Task",
+    "TimeLimitError",
+    "Transplant",
+    "Verdict",
+    "Violation",
+    "__version__",
+    "advance",
+    "alternatives",
+    "backends",
+    "crosscheck",
+    "crosscheck_random",
+    "demo_pool",
+    "explain",
+    "export",
+    "formulations",
+    "generate",
+    "hookimpl",
+    "read",
+    "read_frames",
+    "read_plan",
+    "register",
+    "report",
+    "set_packing",
+    "solve",
+    "study",
+    "unregister",
+    "verify",
+    "write",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return import_module(f"kxcore.{name}")
+        for module, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(module), name)
+                return globals()[name]
+        raise AttributeError(f"module 'kxcore' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

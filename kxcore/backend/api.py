@@ -1,0 +1,134 @@
+"""The contract between the core and a backend."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping
+from fractions import Fraction
+from typing import Literal
+
+from attrs import field, frozen
+
+from kxcore.model.club import Edge
+from kxcore.model.frames import Frames
+from kxcore.model.numbers import Ints
+from kxcore.model.pool import Pool
+
+Schedule = Mapping[str, Iterable[Edge | tuple[str, str]]]
+"""A frame's id to its transplants, each an edge or (donor, patient)."""
+
+Placed = list[tuple[int, int]]
+"""A schedule as (edge, frame) positions in `task.pool.edges` and `task.frames`."""
+
+CAPABILITIES = {
+    "batch": "the standard batch",
+    "side_rows": "ranked objectives, required patients or alternatives",
+}
+
+
+@frozen(eq=False)
+class SideRow:
+    """Σ by_edge[e] · by_frame[t] · [edge e is in frame t] ≥ at_least, all in integers."""
+
+    by_edge: Ints
+    by_frame: tuple[int, ...]
+    at_least: int
+    _proof_name: tuple[object, ...] | None = field(default=None, repr=False)
+
+    def holds(self, placed: Iterable[tuple[int, int]]) -> bool:
+        return sum(int(self.by_edge[e]) * self.by_frame[t] for e, t in placed) >= self.at_least
+
+
+@frozen
+class Answer:
+    """What a backend found.
+
+    "optimal" promises that no schedule is worth more, exactly. "infeasible" promises that none
+    keeps the side rows. With "feasible" and no schedule, the backend found nothing in time.
+    `value`, if stated, must be the schedule's exact value, and `bound` at least every schedule's.
+    """
+
+    schedule: Schedule | None
+    status: Literal["optimal", "feasible", "infeasible"] = "feasible"
+    bound: Fraction | int | None = field(default=None, kw_only=True)
+    value: Fraction | int | None = field(default=None, kw_only=True)
+    method: str | None = field(default=None, kw_only=True)
+
+
+def _unheard(answer: Answer) -> None:
+    """Nobody listens to a task that is run by hand."""
+
+
+@frozen(eq=False)
+class Task:
+    """Maximise Σ discount(frame) · weight(edge) over the valid schedules of `pool` in `frames`.
+
+    The core has lowered every rule to this form: the weights are the objective, and the frames
+    are explicit. `open_ended` says that they are alike, in a row, and enough for any schedule.
+    `start` is a valid schedule to improve on, if one is known. `report` takes each better answer
+    along the way, which the caller keeps if the backend is stopped.
+
+    `cycle_cap` and `chain_cap` are set only for a backend with the "batch" capability, and
+    `side_rows` only for one with "side_rows".
+    """
+
+    pool: Pool
+    frames: Frames
+    open_ended: bool = field(default=False, kw_only=True)
+    cycle_cap: int | None = field(default=None, kw_only=True)
+    chain_cap: int | None = field(default=None, kw_only=True)
+    side_rows: tuple[SideRow, ...] = field(default=(), kw_only=True)
+    start: Schedule | None = field(default=None, kw_only=True)
+    report: Callable[[Answer], None] = field(default=_unheard, kw_only=True, repr=False)
+    _deadline: float | None = field(default=None, kw_only=True, repr=False)
+
+    def time_left(self) -> float | None:
+        """Seconds until the time limit, or None if there is none."""
+        return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
+
+    def schedule(self, placed: Iterable[tuple[int, int]]) -> Schedule:
+        """The schedule that puts each (edge, frame), given by position."""
+        pool, arrays = self.pool, self.pool.arrays
+        found: dict[str, list[tuple[str, str]]] = {}
+        for e, t in placed:
+            pair = pool.donors[arrays.donor[e]], pool.patients[arrays.patient[e]]
+            found.setdefault(self.frames[t].id, []).append(pair)
+        return found
+
+    def placed(self, schedule: Schedule) -> Placed:
+        """The inverse of `schedule`."""
+        position = {frame.id: t for t, frame in enumerate(self.frames)}
+        return [
+            (self.pool.edge_index(*ends(transplant)), position[name])
+            for name, transplants in schedule.items()
+            for transplant in transplants
+        ]
+
+    def value(self, placed: Iterable[tuple[int, int]]) -> Fraction:
+        """The exact value of a schedule given by position."""
+        totals: dict[int, int] = {}
+        for e, t in placed:
+            totals[t] = totals.get(t, 0) + int(self.pool.arrays.weight[e])
+        return sum(self.frames[t].discount * w for t, w in totals.items()) * self.pool.arrays.unit
+
+
+def ends(transplant: Edge | tuple[str, str]) -> tuple[str, str]:
+    donor, patient = (
+        (transplant.donor, transplant.patient) if isinstance(transplant, Edge) else transplant
+    )
+    return donor, patient
+
+
+class Backend(ABC):
+    """A solver. Subclass it, set `name`, and write `solve`."""
+
+    name: str
+    capabilities: Collection[str] = frozenset()
+    """Any of "batch" and "side_rows". A backend gets no task that needs one that it lacks."""
+
+    def version(self) -> str:
+        """The solver's version. If this raises, the backend is listed as unavailable."""
+        return "unknown"
+
+    @abstractmethod
+    def solve(self, task: Task) -> Answer:
+        """Return by `task.time_left()`, with the best schedule found."""

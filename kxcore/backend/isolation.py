@@ -1,0 +1,169 @@
+"""Running a backend in a process of its own, so that it can be stopped and cannot do harm."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from typing import IO, Any
+
+from kxcore.backend import child
+from kxcore.backend.api import Backend, Task
+from kxcore.backend.calling import Listener, Reply, fault
+from kxcore.backend.registry import described
+from kxcore.errors import TimeLimitError, quote
+
+GRACE = 1.2
+"""Seconds past the time limit at which a backend is killed."""
+POLL = 0.05
+_START = "import sys; sys.path[:] = sys.argv[2:]; import kxcore.backend.child as c; c.serve(int(sys.argv[1]))"
+
+
+def can_fork() -> bool:
+    """Forking saves an interpreter's start-up, but is safe only with a single thread."""
+    try:
+        return hasattr(os, "fork") and len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
+
+
+def _relay(source: IO[bytes], inbox: "queue.SimpleQueue[tuple[str, Any]]") -> None:
+    with source, contextlib.suppress(Exception):
+        while True:
+            inbox.put(pickle.load(source))
+    inbox.put(("gone", None))
+
+
+def _send(target: IO[bytes], job: bytes) -> None:
+    with contextlib.suppress(OSError, ValueError):
+        target.write(job)
+        target.flush()
+
+
+class Isolator:
+    """Runs one task at a time. A spawned process is kept for the next task, until `close`."""
+
+    def __init__(self, memory_limit: float | None = None, fork: bool = True) -> None:
+        """`memory_limit` is in GB. By default it is three quarters of what is free."""
+        self.memory_limit, self.fork = memory_limit, fork
+        self.cancelled = False
+        """Another thread sets this to end the run as Ctrl-C would."""
+        self._pid = 0
+        self._spawned: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> "Isolator":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _listen(self, pid: int, source: IO[bytes]) -> None:
+        self._pid = pid
+        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._reader = threading.Thread(target=_relay, args=(source, self._inbox), daemon=True)
+        self._reader.start()
+
+    def _start(self, backend: Backend, task: Task) -> None:
+        if not self._pid and self.fork and can_fork():
+            (source, target), parent = os.pipe(), os.getpid()
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if not (pid := os.fork()):
+                try:
+                    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+                    child.detach(parent)
+                    child.answer(backend, task, os.fdopen(target, "wb"))
+                finally:
+                    os._exit(1)
+            os.close(target)
+            return self._listen(pid, os.fdopen(source, "rb"))
+        import cloudpickle
+
+        left = task.time_left()
+        try:
+            job = cloudpickle.dumps((backend, task, None if left is None else time.time() + left))
+        except Exception as error:
+            raise fault(backend, f"cannot be sent to another process ({described(error)}).") from None
+        if not self._spawned:
+            command = [sys.executable, "-c", _START, str(os.getpid()), *sys.path]
+            self._spawned = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            assert self._spawned.stdout
+            self._listen(self._spawned.pid, self._spawned.stdout)
+        threading.Thread(target=_send, args=(self._spawned.stdin, job), daemon=True).start()
+
+    def run(self, backend: Backend, task: Task, listener: Listener) -> Reply:
+        """Like `call`. Raises TimeLimitError if the backend had to be killed for being late."""
+        began, left, finished = time.monotonic(), task.time_left(), False
+        measured = began + 4 * POLL
+        try:
+            self._start(backend, task)
+            while not self.cancelled:
+                try:
+                    kind, content = self._inbox.get(timeout=POLL)
+                except queue.Empty:
+                    kind, content = "quiet", None
+                if kind == "done":
+                    finished = True
+                    return Reply(*content)
+                if kind == "error":
+                    raise content
+                if kind == "gone":
+                    raise fault(backend, f"crashed ({_cause(self.close())}).")
+                if kind == "report":
+                    listener(content)
+                if left is not None and time.monotonic() > began + left + GRACE:
+                    raise TimeLimitError(f"Backend {quote(backend.name)} overran the time limit and was stopped.")
+                if time.monotonic() > measured:
+                    self._check_memory(backend)
+                    measured = time.monotonic() + POLL
+            raise KeyboardInterrupt
+        finally:
+            if not (finished and self._spawned):
+                self.close()
+
+    def _family(self) -> list[Any]:
+        import psutil
+
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self._pid)
+            return [process, *process.children(recursive=True)]
+        return []
+
+    def _check_memory(self, backend: Backend) -> None:
+        import psutil
+
+        used = 0.0
+        for process in self._family():
+            with contextlib.suppress(psutil.Error):
+                used += process.memory_info().rss / 1e9
+        limit = self.memory_limit or 0.75 * (used + psutil.virtual_memory().available / 1e9)
+        if used > limit:
+            raise fault(backend, f"passed the memory limit of {limit:.3g} GB and was stopped.")
+
+    def close(self) -> int:
+        """End the process and all that it started. Returns its exit code."""
+        if not self._pid:
+            return 0
+        if hasattr(os, "killpg"):
+            for kill in os.killpg, os.kill:
+                with contextlib.suppress(OSError):
+                    kill(self._pid, signal.SIGKILL)
+        else:
+            for process in self._family():
+                with contextlib.suppress(Exception):
+                    process.kill()
+        pid, spawned, self._pid, self._spawned = self._pid, self._spawned, 0, None
+        code = spawned.wait() if spawned else os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        if spawned and spawned.stdin:
+            with contextlib.suppress(OSError):
+                spawned.stdin.close()
+        self._reader.join(0.2)
+        return code
+
+
+def _cause(code: int) -> str:
+    return f"exit code {code}" if code >= 0 else signal.strsignal(-code) or f"signal {-code}"

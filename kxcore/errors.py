@@ -1,0 +1,90 @@
+"""What the library raises, and the helpers that keep users' text safe in messages."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from kxverify.reading import InputError, printable, quote, suggestion
+
+__all__ = [
+    "BackendError",
+    "InfeasibleError",
+    "InputError",
+    "InputWarning",
+    "Problems",
+    "TimeLimitError",
+    "located",
+    "printable",
+    "quote",
+    "suggestion",
+]
+
+
+class InputWarning(UserWarning):
+    """Input was read on an assumption that the user should know of."""
+
+
+class BackendError(RuntimeError):
+    """A backend failed, or returned something that the verifier rejects."""
+
+
+class TimeLimitError(BackendError):
+    """Time ran out before any valid plan was found. One may still exist."""
+
+
+class InfeasibleError(ValueError):
+    """No plan matches all the `patients`. Leave out any one and a plan exists, if `minimal`."""
+
+    def __init__(self, patients: tuple[str, ...], minimal: bool = True) -> None:
+        super().__init__(patients, minimal)
+        self.patients, self.minimal = patients, minimal
+
+    def __str__(self) -> str:
+        names = ", ".join(map(quote, self.patients))
+        if len(self.patients) == 1:
+            return f"No plan can match the required patient {names}."
+        tail = "Without any one of them, the rest can be matched."
+        if not self.minimal:
+            tail = "Time ran out before the set could be narrowed further."
+        return f"No plan can match all of the required patients {names}. {tail}"
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a place, usually a file, in front of each line of an input error."""
+    try:
+        yield
+    except InputError as error:
+        name = printable(str(place))
+        lines = [
+            f"{name}{', ' if line.startswith(('row ', 'line ', 'sheet ')) else ': '}{line}"
+            for line in str(error).split("\n")
+        ]
+        raise InputError("\n".join(lines)) from None
+
+
+class Problems:
+    """Collects input errors so that they are listed together. `with problems:` catches one."""
+
+    MOST = 20
+
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def add(self, message: str) -> None:
+        self._found.append(message)
+        if len(self._found) > self.MOST:
+            self._found[self.MOST :] = ["there are more problems; these are the first."]
+            self.check()
+
+    def check(self) -> None:
+        if self._found:
+            raise InputError("\n".join(self._found))
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        if isinstance(error, InputError) and len(self._found) <= self.MOST:
+            self.add(str(error))
+            return True
+        return False

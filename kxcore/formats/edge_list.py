@@ -1,0 +1,99 @@
+"""What PrefLib's and kidney_solver's files share: numbered pairs, and lines of "from, to, weight"."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from kxcore.errors import InputError, Problems, quote
+from kxcore.formats.native import edge_rows
+from kxcore.formats.text import warn
+from kxcore.model.club import Club
+from kxcore.model.numbers import Ints
+from kxcore.model.pool import Pool
+
+MAX_VERTICES = 1_000_000
+
+
+class EdgeList(NamedTuple):
+    source: Ints
+    target: Ints
+    weight: list[str]
+    place: Callable[[int], str]
+
+
+def _fields(line: str) -> list[str]:
+    return re.split(r"\s*[,;]\s*|\s+", line.strip())
+
+
+def counts(line: str, number: int) -> tuple[int, int]:
+    """A line with the numbers of vertices and of edges."""
+    found = [field for field in _fields(line) if field]
+    if len(found) != 2 or not all(re.fullmatch(r"[0-9]{1,12}", field) for field in found):
+        raise InputError(f"line {number}: {quote(line)} is not the two counts, of vertices and edges.")
+    return check_vertices(int(found[0]), number), int(found[1])
+
+
+def check_vertices(count: int, number: int) -> int:
+    if count > MAX_VERTICES:
+        raise InputError(f"line {number}: {count:,} vertices are over the limit of {MAX_VERTICES:,}.")
+    return count
+
+
+def parse_edges(lines: list[str], first: int, declared: int, sources: range, targets: range) -> EdgeList:
+    """`first` is the number of the first of these lines in the file."""
+    while lines and not lines[-1].strip():
+        lines = lines[:-1]
+    kind = np.dtype([("source", np.int64), ("target", np.int64), ("weight", object)])
+    numbers: range | list[int] = range(first, first + len(lines))
+    problems = Problems()
+    try:
+        comma = "," if lines and "," in lines[-1] else None
+        table = np.loadtxt(lines, kind, None, comma, ndmin=1) if lines else np.zeros(0, kind)
+        if len(table) != len(lines):
+            raise ValueError("there are blank lines to count")
+    except (ValueError, OverflowError):
+        numbers = [number for number, line in enumerate(lines, first) if line.strip()]
+        rows = [_fields(lines[number - first]) for number in numbers]
+        for number, row in zip(numbers, rows, strict=True):
+            if len(row) != 3 or not all(re.fullmatch(r"-?[0-9]{1,12}", end) for end in row[:2]):
+                problems.add(f"line {number}: {quote(lines[number - first])} is not: from, to, weight.")
+        problems.check()
+        table = np.array([(int(a), int(b), weight) for a, b, weight in rows], kind)
+    if len(table) != declared:
+        problems.add(f"it declares {declared:,} edges but holds {len(table):,}. Is it cut short?")
+    for end, known in ("source", sources), ("target", targets):
+        for i in np.flatnonzero((table[end] < known.start) | (table[end] >= known.stop)).tolist():
+            span = f"{known.start} to {known.stop - 1}"
+            problems.add(f"line {numbers[i]}: vertex {table[end][i]} is not among {span}.")
+    problems.check()
+    source, target = table["source"] - sources.start, table["target"] - targets.start
+    return EdgeList(source, target, table["weight"].tolist(), lambda i: f"line {numbers[i]}")
+
+
+def numbered(pool: Pool, path: Path) -> tuple[int, int, list[tuple[int, int, str]]]:
+    """The numbers of pairs and altruists, and the edges, with pairs numbered first from 0."""
+    for club in pool.clubs:
+        pair = len(club.patients) == 1 and (club.allowance(0), club.allowance(1)) == (0, 1)
+        if len(club.donors) != 1 or not (pair or (not club.patients and club.allowance(0))):
+            raise unfit(club, "pairs and altruists with one donor each")
+    order = sorted(pool.clubs, key=lambda club: not club.patients)
+    number = {club.id: i for i, club in enumerate(order)}
+    giver = [number[pool.club_of_donor(donor).id] for donor in pool.donors]
+    taker = [number[pool.club_of_patient(patient).id] for patient in pool.patients]
+    edges = sorted((giver[d], taker[p], weight) for d, p, weight in edge_rows(pool))
+    check_decimals([weight for _, _, weight in edges])
+    warn(path, "this format holds no ids or attributes. Pairs are numbered in order, then altruists.")
+    return len(pool.patients), len(order) - len(pool.patients), edges
+
+
+def unfit(club: Club, what: str) -> InputError:
+    return InputError(f"club {quote(club.id)} does not fit: this format holds only {what}. Use .json.")
+
+
+def check_decimals(weights: list[str]) -> None:
+    for weight in weights:
+        if "/" in weight:
+            raise InputError(f"the weight {weight} has no exact decimal for this format. Use .json.")

@@ -1,0 +1,1 @@
+"""Seeded random pools and NP-hard instances."""

@@ -1,0 +1,1 @@
+"""The methods behind `auto`, and the proofs that they write."""

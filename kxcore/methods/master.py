@@ -1,0 +1,255 @@
+"""The restricted master LP of a relaxation, on HiGHS, with columns priced on demand."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from kxcore.formulations.arrays import best_of, distinct, join
+from kxcore.formulations.cuts import broken_rows
+from kxcore.formulations.cycles import TINY, CycleSearch
+from kxcore.formulations.relaxation import CellRow, Relaxation
+from kxcore.methods.greedy import scaled
+from kxcore.model.numbers import Floats, Ints, Mask
+
+TOP_COST = 1000
+PRICE_BITS = 36
+INF = highspy.kHighsInf
+_PRIMAL, _DUAL = 4, 1
+
+Column = tuple[int, ...]
+"""The cells of a link or a cycle."""
+
+
+class OutOfTime(Exception):
+    """The time limit was reached."""
+
+
+class Prices(NamedTuple):
+    """Dual prices on some rows, and the bound that they prove, in the LP's own scale."""
+
+    bound: float
+    rows: Ints
+    prices: Floats
+
+
+class Master:
+    """Rows with a negative limit get a costly slack, so the LP is always feasible and has prices."""
+
+    def __init__(self, relax: Relaxation) -> None:
+        self.relax, self.rng = relax, np.random.default_rng(0)
+        weights, discounts = relax.arrays.weight, relax.discounts
+        heaviest = (int(np.abs(weights).max(initial=0)) or 1) * (max(discounts, default=0) or 1)
+        top = min(heaviest, TOP_COST)
+        self.scale = relax.unit * Fraction(heaviest, top)
+        """The true value of 1 in the LP."""
+        factors = scaled(np.array(discounts, dtype=object)).repeat(2)
+        self.value: Floats = np.outer(factors, scaled(weights, top)).ravel()
+        self.penalty = 4.0 * top * (min(len(relax.pool.patients), sum(relax.caps)) + 1)
+        self.penalty_floor = self.penalty / 4
+        """No schedule is worth less than minus this."""
+        self.margin = 8 * TINY * (len(relax.pool.patients) + 1)
+        """Covers the gains that are too small to look at."""
+        self.lp = highspy.Highs()
+        for option in ("output_flag", False), ("presolve", "off"), ("simplex_scale_strategy", 0):
+            self.lp.setOptionValue(*option)
+        self.lp.setOptionValue("dual_feasibility_tolerance", 1e-8)
+        self.rows: list[CellRow] = []
+        self.shifts: list[int] = []
+        """Row i is divided by 2^shifts[i] in the LP."""
+        self.limits: Floats = np.zeros(0)
+        self.slacks: list[int] = []
+        self.known: dict[Column, int] = {}
+        self.width = 0
+        self.work = 0
+        self._entry_row, self._entry_cell = np.zeros(0, np.int32), np.zeros(0, np.int64)
+        self._entry_value: Floats = np.zeros(0)
+        self._member_column, self._member_cell = np.zeros(0, np.int64), np.zeros(0, np.int64)
+        self._strategy = _PRIMAL
+        self.x: Floats = np.zeros(0)
+        self.objective = 0.0
+        self.add_rows(list(relax.base_rows()))
+
+    def _product(
+        self, entries: tuple[Ints, Ints, Floats], members: tuple[Ints, Ints], by_row: bool, count: int
+    ) -> tuple[int, Ints, Ints, Floats]:
+        """The coefficients of rows (row, cell, value) on columns (column, cell), compressed."""
+        wanted = np.zeros(len(self.value), dtype=bool)
+        wanted[members[1]] = True
+        at = np.flatnonzero(wanted[entries[1]])
+        i, j = join(entries[1][at], members[1])
+        row, column = entries[0][at[i]].astype(np.int64), members[0][j]
+        key = (row << 32 | column) if by_row else (column << 32 | row)
+        keys = distinct(key)
+        values = np.bincount(keys.searchsorted(key), entries[2][at[i]], len(keys))
+        keys, values = keys[values != 0], values[values != 0]
+        return len(keys), (keys >> 32).searchsorted(np.arange(count)), keys & 0xFFFFFFFF, values
+
+    def add_rows(self, rows: Sequence[CellRow]) -> None:
+        if not rows:
+            return
+        first, parts, limits = len(self.rows), [], []
+        for row in rows:
+            shift = 0
+            if row.name is None or row.name[0] == "level":
+                shift = max(0, int(np.abs(row.coefficients).max(initial=0)).bit_length() - 7)
+            parts.append(np.asarray(row.coefficients / 2**shift, float) if shift else row.coefficients)
+            limits.append(row.limit / 2**shift)
+            self.shifts.append(shift)
+        number = np.repeat(np.arange(len(rows), dtype=np.int32), [len(row.cells) for row in rows])
+        cells, values = np.concatenate([row.cells for row in rows]), np.concatenate(parts).astype(float)
+        members = self._member_column, self._member_cell
+        matrix = self._product((number, cells, values), members, True, len(rows))
+        self.lp.addRows(len(rows), np.full(len(rows), -INF), np.array(limits), *matrix)
+        self.rows += [row._replace(cells=row.cells[:0].copy(), coefficients=values[:0].copy()) for row in rows]
+        self.limits = np.concatenate([self.limits, limits])
+        self._entry_row = np.concatenate([self._entry_row, number + first])
+        self._entry_cell = np.concatenate([self._entry_cell, cells])
+        self._entry_value = np.concatenate([self._entry_value, values])
+        for i in range(first, len(self.rows)):
+            if self.limits[i] < 0:
+                self.lp.addCol(self.penalty, 0, INF, 1, np.array([i]), np.array([-1.0]))
+                self.slacks.append(self.width)
+                self.width += 1
+        self._strategy = _DUAL
+
+    def add_columns(self, columns: Iterable[Column]) -> int:
+        new = [column for column in dict.fromkeys(columns) if column not in self.known]
+        if new:
+            count = len(new)
+            cells = np.array([cell for column in new for cell in column])
+            number = np.repeat(np.arange(count), [len(column) for column in new])
+            entries = self._entry_row, self._entry_cell, self._entry_value
+            matrix = self._product(entries, (number, cells), False, count)
+            costs = -np.bincount(number, self.value[cells])
+            self.lp.addCols(count, costs, np.zeros(count), np.full(count, INF), *matrix)
+            self._member_column = np.concatenate([self._member_column, number + self.width])
+            self._member_cell = np.concatenate([self._member_cell, cells])
+            self.known.update(zip(new, range(self.width, self.width + count), strict=True))
+            self.width += count
+            self._strategy = _PRIMAL
+        return len(new)
+
+    def switch(self, rows: Iterable[int], on: bool) -> None:
+        for i in rows:
+            self.lp.changeRowBounds(i, -INF, self.limits[i] if on else INF)
+        self._strategy = _DUAL
+
+    def restrict(self, columns: Sequence[int], lower: float, upper: float) -> None:
+        count = len(columns)
+        self.lp.changeColsBounds(count, np.array(columns), np.full(count, lower), np.full(count, upper))
+        self._strategy = _DUAL
+
+    def raise_penalty(self) -> bool:
+        """Make slack dearer, unless that has gone as far as floats allow."""
+        if self.penalty > 1e9:
+            return False
+        self.penalty *= 30
+        count = len(self.slacks)
+        self.lp.changeColsCost(count, np.array(self.slacks), np.full(count, self.penalty))
+        return True
+
+    def optimise(self) -> bool:
+        """Solve over the present columns. False if that fails, as fixed columns can make it."""
+        if not self.width:
+            self._duals = np.zeros(len(self.rows))
+            return True
+        status = highspy.HighsModelStatus
+        for strategy in self._strategy, _DUAL:
+            left = self.relax.task.time_left()
+            if left == 0:
+                raise OutOfTime
+            if left is not None:
+                self.lp.setOptionValue("time_limit", self.lp.getRunTime() + left)
+            self.lp.setOptionValue("simplex_strategy", strategy)
+            self.lp.run()
+            found = self.lp.getModelStatus()
+            if found == status.kTimeLimit:
+                raise OutOfTime
+            if found == status.kInfeasible:
+                return False
+            if found == status.kOptimal:
+                solution = self.lp.getSolution()
+                self.x, self._duals = np.array(solution.col_value), -np.array(solution.row_dual)
+                self.objective = -self.lp.getObjectiveValue()
+                self.work += 1
+                return True
+            self.lp.clearSolver()
+        return False
+
+    def support(self) -> tuple[Ints, Floats]:
+        """The cells that the solution uses, some more than once, and by how much."""
+        amounts = np.append(self.x, np.zeros(self.width - len(self.x)))[self._member_column]
+        return self._member_cell[amounts > 1e-7], amounts[amounts > 1e-7]
+
+    def slack(self) -> float:
+        return float(sum(self.x[j] for j in self.slacks if j < len(self.x)))
+
+    def edges_of(self, columns: Sequence[int]) -> Ints:
+        wanted = np.zeros(self.width, dtype=bool)
+        wanted[list(columns)] = True
+        return self._member_cell[wanted[self._member_column]] % self.relax.size
+
+    def disjoint(self, columns: Ints, count: int) -> list[int]:
+        """The first `count` of these columns that share no club."""
+        arrays, picks, used = self.relax.arrays, [], set()
+        for j in columns[: 4 * count].tolist():
+            first, last = self._member_column.searchsorted([j, j + 1])
+            edges = self._member_cell[first:last] % self.relax.size
+            clubs = {*arrays.giver[edges].tolist(), *arrays.taker[edges].tolist()}
+            if len(picks) < count and used.isdisjoint(clubs):
+                picks.append(j)
+                used |= clubs
+        return picks
+
+    def cut(self) -> bool:
+        rows = broken_rows(self.relax, *self.support())
+        self.add_rows(rows)
+        return bool(rows)
+
+    def gains(self, prices: Floats) -> Floats:
+        """Each cell's value less what the rows charge for it."""
+        charged = self._entry_value * prices[self._entry_row]
+        return self.value - np.bincount(self._entry_cell, charged, len(self.value))
+
+    def price(self, usable: Mask | None = None) -> tuple[int, Prices | None]:
+        """Add columns that gain. Also gives the bound, if every column was looked at.
+
+        The bound is worked out as the checker does it, from prices rounded as in a certificate.
+        """
+        relax, arrays = self.relax, self.relax.arrays
+        prices = np.ldexp(np.rint(np.ldexp(np.maximum(self._duals, 0), PRICE_BITS)), -PRICE_BITS)
+        gains = self.gains(prices).reshape(2 * relax.layers, relax.size)
+        at_patient, at_club = np.zeros(len(relax.pool.patients)), np.zeros(relax.reach.size)
+        columns: list[Column] = []
+        complete = usable is None
+        for slot, edges in sorted(relax.columns.items(), key=lambda item: item[0] % 2):
+            edges = edges if usable is None else edges[usable[edges]]
+            gain, offset = gains[slot, edges], slot * relax.size
+            if slot % 2 == 0:
+                edges, gain = edges[gain > TINY], gain[gain > TINY]
+                np.maximum.at(at_patient, arrays.patient[edges], gain)
+                edges, gain = edges[gain > 100 * TINY], gain[gain > 100 * TINY]
+                gain *= self.rng.uniform(0.9, 1, len(gain))
+                for end in arrays.patient, arrays.giver:
+                    columns += [(c,) for c in (edges[best_of(end[edges], gain)] + offset).tolist()]
+            elif relax.view != "batch" and len(columns) > relax.reach.size // 20:
+                # Links that gain make cycles gain too, and links are far cheaper to find.
+                complete = False
+            else:
+                search = CycleSearch(arrays, relax.reach.size, edges, gain)
+                cycles, best = search.find(relax.longest[slot // 2], 2 * relax.reach.size, self.rng)
+                columns += [tuple(e + offset for e in cycle) for cycle in cycles]
+                complete &= best is not None
+                at_club = at_club if best is None else np.maximum(at_club, best)
+        added = self.add_columns(columns)
+        if not complete:
+            return added, None
+        rows = np.flatnonzero(prices)
+        terms = prices[rows] * self.limits[rows]
+        margin = self.margin + 1e-13 * len(at_patient) * prices.max(initial=0)
+        bound = math.fsum([*terms.tolist(), at_patient.sum(), at_club.sum(), margin])
+        return added, Prices(bound, rows, prices[rows])

@@ -1,0 +1,235 @@
+"""Branch, cut and price on a relaxation. The tree, with its leaves' prices, is the certificate."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from kxcore.backend.api import Placed
+from kxcore.formulations.ordering import arrange
+from kxcore.formulations.relaxation import Layers, Relaxation
+from kxcore.methods.diving import dive
+from kxcore.methods.greedy import greedy
+from kxcore.methods.incumbent import Incumbent
+from kxcore.methods.master import Master, Prices
+from kxcore.model.numbers import Floats, Ints
+
+Event = tuple[int | None, int, Layers]
+"""That a patient receives, from this donor or from any, within a down-set."""
+
+WHOLE = 1e-6
+RESOLUTION = 1e-9
+"""Values closer than this share of each other are beyond what the LP can tell apart."""
+
+
+class Node:
+    def __init__(self, rows: tuple[int, ...], prices: Prices | None) -> None:
+        self.rows = rows
+        self.prices = prices
+        """The best known for this node, which at first are its parent's."""
+        self.event: Event | None = None
+        self.children: tuple[Node, ...] = ()
+
+    @property
+    def bound(self) -> float:
+        return self.prices.bound if self.prices else math.inf
+
+
+class Search:
+    """Maximises the relaxation's own value, which a selection counts without discounts."""
+
+    def __init__(self, relax: Relaxation, best: Incumbent) -> None:
+        self.relax, self.best, self.master = relax, best, Master(relax)
+        self.root = Node((), None)
+        self.open: list[tuple[float, int, Node]] = [(0.0, 0, self.root)]
+        self.stuck: list[Node] = []
+        """Leaves that the incumbent does not close and that cannot be split."""
+        self.nodes = self.unordered = 0
+        self.step = float(relax.unit / self.master.scale)
+        self.found: Fraction | None = None
+        self._events: dict[tuple[Event, bool], int] = {}
+        self._active: set[int] = set()
+        self._order = count(1)
+        self._losses: dict[tuple[Event, bool], list[float]] = {}
+        if best.placed is not None:
+            self.offer(best.placed, best.method)
+
+    def offer(self, placed: Placed, method: str | None = None) -> None:
+        if self.best.allows(placed):
+            relax = self.relax
+            timed = placed if relax.view == "frames" else [(e, 0) for e, _ in placed]
+            value = relax.unit * sum(int(relax.arrays.weight[e]) * relax.discounts[t] for e, t in timed)
+            self.found = value if self.found is None else max(value, self.found)
+            self.best.offer(placed, method or f"branch and price ({relax.view})")
+            self.best.report()
+
+    @property
+    def cutoff(self) -> float:
+        """Only a node whose bound reaches this can hold a better schedule."""
+        if self.found is None:
+            return -self.master.penalty_floor
+        value = float(self.found / self.master.scale)
+        return value + max(self.step, RESOLUTION * abs(value), self.master.margin * 2)
+
+    def rounded(self, bound: float) -> Fraction:
+        """An LP bound as a true value, rounded down to the grid on which values lie."""
+        return Fraction(bound) * self.master.scale // self.relax.unit * self.relax.unit
+
+    def leaves(self, node: Node | None = None) -> Iterator[Node]:
+        todo = [node or self.root]
+        while todo:
+            node = todo.pop()
+            if node.children and node.bound >= self.cutoff:
+                todo += node.children
+            else:
+                yield node
+
+    def bound(self) -> Fraction | None:
+        worst = max(leaf.bound for leaf in self.leaves())
+        return None if worst == math.inf else self.rounded(worst)
+
+    @property
+    def finished(self) -> bool:
+        return not any(node.bound >= self.cutoff for _, _, node in self.open)
+
+    def run(self, nodes: float) -> None:
+        """Go on until `nodes` have been solved in all. Raises OutOfTime, and can be resumed."""
+        while self.open and self.nodes < nodes:
+            node = heapq.heappop(self.open)[2]
+            # Follow the side on which the event happens, since schedules are found deep down.
+            while node.bound >= self.cutoff:
+                try:
+                    self._process(node)
+                except BaseException:
+                    self._push(node)
+                    raise
+                if not node.children:
+                    break
+                self._push(node.children[1])
+                node = node.children[0]
+                if self.nodes >= nodes:
+                    self._push(node)
+                    break
+
+    def _push(self, node: Node) -> None:
+        level = node.bound // self.step if self.step > 1e-3 and node.prices else node.bound
+        heapq.heappush(self.open, (-level, -next(self._order), node))
+
+    def _activate(self, rows: tuple[int, ...]) -> None:
+        self.master.switch(self._active - set(rows), False)
+        self.master.switch(set(rows) - self._active, True)
+        self._active = set(rows)
+
+    def _solve(self, node: Node) -> bool:
+        """Price and cut until the bound is final. False if there is no point to branch on."""
+        master = self.master
+        self._activate(node.rows)
+        while master.optimise():
+            if master.objective >= self.cutoff and node.prices and master.cut():
+                continue
+            added, prices = master.price()
+            if prices and prices.bound < node.bound:
+                node.prices = prices
+            if node.bound < self.cutoff:
+                return False
+            settled = node.prices and self.step > 1e-3 and (
+                node.bound // self.step <= (master.objective + WHOLE) // self.step
+            )
+            if added and not settled:
+                continue
+            if master.cut() or (master.slack() > WHOLE and master.raise_penalty()):
+                continue
+            if added:
+                master.optimise()
+                if master.cut():
+                    continue
+            return True
+        self.stuck.append(node)
+        return False
+
+    def _process(self, node: Node) -> None:
+        self.nodes += 1
+        if not self._solve(node):
+            return
+        cells, amounts = self.master.support()
+        event = self._fractional(cells, amounts)
+        if event is None or node is self.root or self.nodes & (self.nodes - 1) == 0:
+            left_out = self.round(cells, amounts)
+            if event is not None and node.bound >= self.cutoff:
+                for point in dive(self.master, lambda: self.cutoff, node.bound, self.step):
+                    self.round(*point)
+            elif event is None and node.bound >= self.cutoff:
+                event = self._unordered(node, left_out, cells)
+        if node.bound < self.cutoff:
+            return
+        if event is None:
+            self.stuck.append(node)
+            return
+        node.event = event
+        node.children = tuple(Node((*node.rows, self._row(event, on)), node.prices) for on in (True, False))
+
+    def round(self, cells: Ints, amounts: Floats) -> list[int]:
+        """Offer a schedule near an LP point. Returns the edges of the point that it lacks."""
+        relax, task = self.relax, self.relax.task
+        slots, edges = np.divmod(cells, max(1, relax.size))
+        totals = np.bincount(edges, amounts, relax.size)
+        chosen = np.flatnonzero(totals > 0.5 + WHOLE).tolist()
+        whole = bool((np.minimum(totals, 1 - totals) < WHOLE).all())
+        if relax.view != "frames":
+            placed = arrange(task, chosen)
+        else:
+            times = np.bincount(edges, amounts * (slots // 2), relax.size)
+            shares = np.bincount(slots // 2 * relax.size + edges, amounts)
+            if (np.minimum(shares, 1 - shares) < WHOLE).all():
+                self.offer([divmod(c, relax.size)[::-1] for c in np.flatnonzero(shares > 0.5).tolist()])
+                return []
+            placed = arrange(task, chosen, {e: -times[e] / totals[e] for e in chosen})
+        self.offer(placed)
+        if not whole or len(placed) < len(chosen):
+            self.offer(greedy(task, [edge for edge, _ in placed]))
+        return sorted(set(chosen) - {edge for edge, _ in placed})
+
+    def _unordered(self, node: Node, left_out: list[int], cells: Ints) -> Event | None:
+        """A whole selection that could not be ordered is split on one of its edges."""
+        arrays = self.relax.arrays
+        self.unordered += bool(left_out)
+        for edge in [*left_out, *(cells % self.relax.size).tolist()] if left_out else []:
+            event = int(arrays.donor[edge]), int(arrays.patient[edge]), None
+            if self._events.get((event, True)) not in node.rows:
+                return event
+        return None
+
+    def _row(self, event: Event, happens: bool) -> int:
+        if (event, happens) not in self._events:
+            self._events[event, happens] = len(self.master.rows)
+            self._active.add(len(self.master.rows))
+            self.master.add_rows([self.relax.event_row(*event, happens)])
+        return self._events[event, happens]
+
+    def _fractional(self, cells: Ints, amounts: Floats) -> Event | None:
+        """Who is matched is settled first, then by when, then by whom."""
+        relax, arrays = self.relax, self.relax.arrays
+        slots, edges = np.divmod(cells, max(1, relax.size))
+        patients, people = arrays.patient[edges], len(relax.pool.patients)
+        candidates: list[tuple[float, Event]] = []
+
+        def consider(totals: Floats, bias: float) -> tuple[float, int]:
+            doubt = np.minimum(totals, 1 - totals)
+            at = int(doubt.argmax()) if len(doubt) else 0
+            return (doubt[at] * bias if len(doubt) and doubt[at] > WHOLE else 0.0), at
+
+        score, patient = consider(np.bincount(patients, amounts, people), 2)
+        candidates.append((score, (None, patient, None)))
+        for t in range(relax.layers if relax.view == "frames" else 0):
+            inside = relax.down_set((t,))[slots // 2]
+            score, patient = consider(np.bincount(patients[inside], amounts[inside], people), 1.5 - t / relax.layers / 2)
+            candidates.append((score, (None, patient, (t,))))
+        score, edge = consider(np.bincount(edges, amounts), 1)
+        if score:
+            candidates.append((score, (int(arrays.donor[edge]), int(arrays.patient[edge]), None)))
+        score, event = max(candidates, key=lambda candidate: candidate[0])
+        return event if score else None

@@ -1,0 +1,1 @@
+"""Pools, frames, problems and plans."""

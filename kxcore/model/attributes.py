@@ -1,0 +1,54 @@
+"""Free-form data on a pool and its people: anything that JSON can hold."""
+
+import math
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from kxcore.errors import InputError, quote
+from kxcore.model.numbers import WIDEST
+from kxverify.reading import fields, ident, mapping
+
+Attributes = Mapping[str, Mapping[str, Any]]
+MAX_DEPTH = 32
+
+
+def plain(value: object, depth: int = 0) -> Any:
+    """A JSON value. A number that no float prints as is kept whole, as text."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"an attribute is nested deeper than the limit of {MAX_DEPTH}.")
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Mapping):
+        return {ident(key, "an attribute's name"): plain(v, depth + 1) for key, v in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, depth + 1) for item in value]
+    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > WIDEST:
+        raise InputError("an attribute is longer than the limit of 1,000 digits.")
+    if isinstance(value, Decimal) and value.is_finite() and Decimal(repr(float(value))) == value:
+        return float(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    if value is None or isinstance(value, int):
+        return value
+    return ident(str(value), "an attribute") if value != "" else ""
+
+
+def clean_attributes(
+    given: object, donors: Iterable[str], patients: Iterable[str], clubs: Iterable[str]
+) -> Attributes:
+    if given is None:
+        return {}
+    found = fields(plain(given), '"attributes"', "", "donors patients clubs pool")
+    for role, names in ("donors", donors), ("patients", patients), ("clubs", clubs):
+        known = set(names)
+        for name, data in mapping(found.get(role, {}), f"the attributes of the {role}").items():
+            mapping(data, f"the attributes of {quote(name)}")
+            if name not in known:
+                raise InputError(f"there are attributes for {quote(name)}, who is not among the {role}.")
+        found[role] = {name: data for name, data in found.get(role, {}).items() if data}
+    mapping(found.get("pool", {}), "the attributes of the pool")
+    return {role: data for role, data in found.items() if data}

@@ -1,0 +1,86 @@
+"""Clubs and edges."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from attrs import frozen
+
+from kxcore.errors import InputError, quote
+from kxcore.model.numbers import Numeric, exact, non_negative
+from kxverify.reading import ident
+
+
+def ids(values: Iterable[str], place: str) -> tuple[str, ...]:
+    """One id, or several."""
+    if isinstance(values, str | int):
+        return (ident(values, place),)
+    if not isinstance(values, Iterable):
+        raise InputError(f"{place} is {quote(values)}; give a list of ids.")
+    return tuple(ident(value, place) for value in values)
+
+
+@frozen(init=False)
+class Club:
+    """Donors and patients who take part as long as given ≤ alpha · received + gamma."""
+
+    id: str
+    donors: tuple[str, ...]
+    patients: tuple[str, ...]
+    alpha: Fraction
+    gamma: Fraction
+
+    def __init__(
+        self,
+        id: str,
+        donors: Iterable[str] = (),
+        patients: Iterable[str] = (),
+        alpha: Numeric = 1,
+        gamma: Numeric = 0,
+    ) -> None:
+        place = f"club {quote(id)}"
+        self.__attrs_init__(  # type: ignore[attr-defined]
+            ident(id, "a club's id"),
+            ids(donors, f"{place}: a donor"),
+            ids(patients, f"{place}: a patient"),
+            non_negative(alpha, f"{place}: alpha"),
+            non_negative(gamma, f"{place}: gamma"),
+        )
+
+    @classmethod
+    def pair(cls, id: str, donor: str | None = None, patient: str | None = None) -> "Club":
+        """One donor and one patient, who share the club's id unless they are named."""
+        return cls(id, [donor or id], [patient or id])
+
+    @classmethod
+    def altruist(cls, id: str, donor: str | None = None) -> "Club":
+        """A donor who gives without receiving."""
+        return cls(id, [donor or id], gamma=1)
+
+    @classmethod
+    def multi_donor(
+        cls, id: str, donors: Iterable[str], patient: str | None = None, *, alpha: Numeric = 1
+    ) -> "Club":
+        """A patient with several donors, of whom `alpha` may give."""
+        return cls(id, donors, [patient or id], alpha)
+
+    def allowance(self, received: int) -> int:
+        """How many kidneys it may have given to other clubs, having received so many from them."""
+        a, g = self.alpha, self.gamma
+        top = a.numerator * received * g.denominator + g.numerator * a.denominator
+        return min(len(self.donors), top // (a.denominator * g.denominator))
+
+
+@frozen(init=False)
+class Edge:
+    """A possible transplant."""
+
+    donor: str
+    patient: str
+    weight: Fraction
+
+    def __init__(self, donor: str, patient: str, weight: Numeric = 1) -> None:
+        self.__attrs_init__(  # type: ignore[attr-defined]
+            ident(donor, "an edge's donor"),
+            ident(patient, "an edge's patient"),
+            weight if type(weight) is Fraction else exact(weight, "an edge's weight"),
+        )

@@ -1,0 +1,175 @@
+"""A schedule with its status and proof, and its native document."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from attrs import field, frozen
+
+from kxcore.errors import printable
+from kxcore.model.frames import Frame, frame_document
+from kxcore.model.numbers import show
+from kxverify.plan import parse_plan
+from kxverify.reading import ident, mapping
+from kxverify.rules import parse_rules
+
+
+class Transplant(NamedTuple):
+    donor: str
+    patient: str
+
+
+@frozen
+class PlanFrame:
+    """A frame and what happens in it."""
+
+    id: str
+    transplants: tuple[Transplant, ...] = field(converter=lambda ts: tuple(Transplant(*t) for t in ts))
+    cap: int | None = None
+    after: tuple[str, ...] = field(default=(), converter=tuple)
+    discount: Fraction = Fraction(1)
+
+
+class Level(NamedTuple):
+    """A criterion of the objective, and what the plan reaches on it."""
+
+    name: str
+    value: Fraction
+
+
+@frozen(repr=False)
+class Plan:
+    """What `solve` returns. One that was read from a file holds claims, until it is verified.
+
+    `bound` is the best bound known, and may rest on a solver's word. `proven_bound` is the one
+    that the certificate proves. Both concern the first criterion, as does `objective`.
+    """
+
+    frames: tuple[PlanFrame, ...] = field(converter=tuple)
+    status: Literal["optimal", "feasible"] = field(default="feasible", kw_only=True)
+    objective: Fraction | None = field(default=None, kw_only=True)
+    bound: Fraction | None = field(default=None, kw_only=True)
+    proven_bound: Fraction | None = field(default=None, kw_only=True)
+    certified: bool = field(default=False, kw_only=True)
+    certified_levels: int = field(default=0, kw_only=True)
+    levels: tuple[Level, ...] = field(default=(), kw_only=True)
+    rules: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
+    pool_digest: str | None = field(default=None, kw_only=True)
+    backend: str | None = field(default=None, kw_only=True)
+    method: str | None = field(default=None, kw_only=True)
+    versions: Mapping[str, str] = field(factory=dict, kw_only=True, hash=False)
+    certificate: tuple[Any, ...] = field(default=(), kw_only=True, hash=False)
+
+    @property
+    def transplants(self) -> tuple[Transplant, ...]:
+        return tuple(transplant for frame in self.frames for transplant in frame.transplants)
+
+    @property
+    def gap(self) -> Fraction | None:
+        """How far the objective may fall short, as a share of the bound."""
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+    def summary(self) -> str:
+        count, used = len(self.transplants), sum(bool(frame.transplants) for frame in self.frames)
+        text = f"{count:,} transplant{'s' * (count != 1)} in {used:,} frame{'s' * (used != 1)}"
+        if len(self.levels) > 1:
+            text += "".join(f", {printable(name)} {show(value)}" for name, value in self.levels)
+        elif self.objective not in (None, count):
+            text += f", worth {show(Fraction(self.objective or 0))}"
+        return f"{text}, {standing(self)}"
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        from kxcore.reporting.notebook import plan_html
+
+        return plan_html(self)
+
+
+def relative_gap(value: Fraction, bound: Fraction) -> Fraction:
+    return (bound - value) / (max(abs(bound), abs(value)) or 1)
+
+
+def percent(gap: Fraction) -> str:
+    """Rounded up, so that "within" stays true."""
+    return f"{math.ceil(gap * 10_000) / 100:g}%"
+
+
+def standing(plan: Plan) -> str:
+    """How good the plan is, and on whose word."""
+    if plan.certified:
+        return "certified optimal"
+    proved = f" (certified to level {plan.certified_levels})" * (plan.certified_levels > 0)
+    if plan.status == "optimal":
+        return f"optimal according to {printable(plan.backend or 'its author')}{proved}"
+    if plan.gap is None:
+        return "feasible"
+    if plan.gap:
+        return f"feasible, within {percent(plan.gap)} of the bound"
+    return f"feasible, and optimal on the first level{proved}"
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    def text(value: Fraction | None) -> str | None:
+        return None if value is None else str(value)
+
+    found = {
+        "format": "kx-plan",
+        "version": 1,
+        "status": plan.status,
+        "objective": text(plan.objective),
+        "bound": text(plan.bound),
+        "proven_bound": text(plan.proven_bound),
+        "certified": plan.certified,
+        "certified_levels": plan.certified_levels,
+        "levels": [{"name": name, "value": str(value)} for name, value in plan.levels] or None,
+        "rules": None if plan.rules is None else dict(plan.rules),
+        "pool": plan.pool_digest,
+        "backend": plan.backend,
+        "method": plan.method,
+        "versions": dict(plan.versions) or None,
+        "frames": [
+            frame_document(Frame(frame.id, frame.cap, frame.after, frame.discount))
+            | {"transplants": [{"donor": d, "patient": p} for d, p in frame.transplants]}
+            for frame in plan.frames
+        ],
+        "certificate": list(plan.certificate) or None,
+    }
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def plan_from_document(document: Any) -> Plan:
+    read = parse_plan(document)
+    if read.rules is not None:
+        parse_rules(read.rules)
+
+    def number(value: Fraction | int | None) -> Fraction | None:
+        return None if value is None else Fraction(value)
+
+    def name(key: str) -> str | None:
+        return None if document.get(key) is None else ident(document[key], f'"{key}"')
+
+    versions = mapping(document.get("versions") or {}, '"versions"')
+    return Plan(
+        [
+            PlanFrame(f.id, read.transplants[f.id], f.cap, f.after, Fraction(f.discount))
+            for f in read.frames
+        ],
+        status="optimal" if read.optimal else "feasible",
+        objective=number(read.objective),
+        bound=number(read.bound),
+        proven_bound=number(read.proven_bound),
+        certified=read.certified,
+        certified_levels=read.certified_levels,
+        levels=tuple(Level(key, Fraction(value)) for key, value in read.levels or []),
+        rules=read.rules,
+        pool_digest=read.pool,
+        backend=name("backend"),
+        method=name("method"),
+        versions={key: ident(value, "a version") for key, value in versions.items()},
+        certificate=tuple(read.certificate),
+    )

@@ -1,0 +1,320 @@
+"""A pool: clubs, and the edges between their people, held as arrays."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from attrs import evolve, frozen
+
+from kxcore.errors import InputError, Problems, quote, suggestion
+from kxcore.model.attributes import Attributes, clean_attributes
+from kxcore.model.club import Club, Edge
+from kxcore.model.numbers import Ints, Mask, exact, int_array, on_grid
+from kxverify.reading import ident
+
+MAX_EDGES = 10_000_000
+
+
+@frozen(eq=False)
+class Arrays:
+    """The edges as read-only columns, sorted by donor and then patient.
+
+    `donor`, `patient`, `giver` and `taker` are positions in the pool's donors, patients and
+    clubs. Edge e is worth exactly `weight[e] * unit`, and the weights are coprime integers.
+    """
+
+    donor: Ints
+    patient: Ints
+    giver: Ints
+    taker: Ints
+    weight: Ints
+    unit: Fraction
+
+    def __attrs_post_init__(self) -> None:
+        for column in self.donor, self.patient, self.giver, self.taker, self.weight:
+            column.flags.writeable = False
+
+
+def _coprime(weight: Ints, unit: Fraction) -> tuple[Ints, Fraction]:
+    common = abs(int(np.gcd.reduce(weight))) if len(weight) else 0
+    return (weight // common, unit * common) if common else (weight, Fraction(1))
+
+
+class _Edges(Sequence[Edge]):
+    def __init__(self, pool: "Pool") -> None:
+        self._pool = pool
+
+    def __len__(self) -> int:
+        return len(self._pool.arrays.donor)
+
+    @overload
+    def __getitem__(self, at: int) -> Edge: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[Edge]: ...
+    def __getitem__(self, at: int | slice) -> Edge | list[Edge]:
+        if isinstance(at, slice):
+            return [self[i] for i in range(len(self))[at]]
+        pool, arrays = self._pool, self._pool.arrays
+        weight = int(arrays.weight[at]) * arrays.unit
+        return Edge(pool.donors[arrays.donor[at]], pool.patients[arrays.patient[at]], weight)
+
+    def __iter__(self) -> Iterator[Edge]:
+        return (self[i] for i in range(len(self)))
+
+    def __repr__(self) -> str:
+        return repr(self[:20])[:-1] + ", ..." * (len(self) > 20) + "]"
+
+
+@frozen(init=False, eq=False, repr=False, slots=False)
+class Pool:
+    """Disjoint clubs, and weighted edges from donors to patients.
+
+    `attributes` is free-form data, such as `{"patients": {"p1": {"cpra": 0.98}}}`, under the keys
+    "donors", "patients", "clubs" and "pool".
+    """
+
+    clubs: tuple[Club, ...]
+    donors: tuple[str, ...]
+    patients: tuple[str, ...]
+    arrays: Arrays
+    attributes: Attributes
+
+    def __init__(
+        self,
+        clubs: Iterable[Club] = (),
+        edges: Iterable[Edge | tuple[Any, ...]] = (),
+        attributes: Mapping[str, Any] | None = None,
+    ) -> None:
+        """An edge is an `Edge`, or a tuple (donor, patient) or (donor, patient, weight)."""
+        rows = [(e.donor, e.patient, e.weight) if isinstance(e, Edge) else e for e in edges]
+        for row in rows:
+            if not isinstance(row, tuple | list) or len(row) not in (2, 3):
+                raise InputError(f"{quote(row)} is not (donor, patient) or (donor, patient, weight).")
+        weights = [row[2] if len(row) == 3 else 1 for row in rows]
+        made = from_names(clubs, [r[0] for r in rows], [r[1] for r in rows], weights, attributes)
+        self.__dict__.update(made.__dict__)
+
+    @property
+    def edges(self) -> Sequence[Edge]:
+        """The edges as objects, in the order of `arrays`."""
+        return _Edges(self)
+
+    def club_of_donor(self, donor: str) -> Club:
+        return self._homes[0][donor]
+
+    def club_of_patient(self, patient: str) -> Club:
+        return self._homes[1][patient]
+
+    def edge_index(self, donor: str, patient: str) -> int:
+        """The position of an edge in `edges`. Raises KeyError if there is no such edge."""
+        donors, patients, keys = self._positions
+        key = donors[donor] * len(patients) + patients[patient]
+        at = int(keys.searchsorted(key))
+        if at == len(keys) or keys[at] != key:
+            raise KeyError((donor, patient))
+        return at
+
+    @cached_property
+    def _homes(self) -> tuple[dict[str, Club], dict[str, Club]]:
+        clubs = self.clubs
+        return {d: c for c in clubs for d in c.donors}, {p: c for c in clubs for p in c.patients}
+
+    @cached_property
+    def _positions(self) -> tuple[dict[str, int], dict[str, int], Ints]:
+        keys = self.arrays.donor * len(self.patients) + self.arrays.patient
+        return positions(self.donors), positions(self.patients), keys
+
+    def __eq__(self, other: object) -> bool:
+        """The same content, in any order."""
+        return (
+            isinstance(other, Pool)
+            and self._content() == other._content()
+            and self.attributes == other.attributes
+        )
+
+    def __hash__(self) -> int:
+        return hash((len(self.clubs), len(self.edges)))
+
+    def _content(self) -> tuple[object, ...]:
+        clubs = {c.id: ({*c.donors}, {*c.patients}, c.alpha, c.gamma) for c in self.clubs}
+        return clubs, set(self.edges)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in self.__dict__.items() if not key.startswith("_")}
+
+    def summary(self) -> str:
+        return (
+            f"{len(self.clubs):,} clubs, {len(self.donors):,} donors, "
+            f"{len(self.patients):,} patients and {len(self.edges):,} edges"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Pool of {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        from kxcore.reporting.notebook import pool_html
+
+        return pool_html(self)
+
+
+def positions(names: Iterable[str]) -> dict[str, int]:
+    return {name: i for i, name in enumerate(names)}
+
+
+def replaced(pool: Pool, **changes: Any) -> Pool:
+    """A copy with some fields changed and nothing checked."""
+    copy = object.__new__(Pool)
+    copy.__dict__.update(pool.__getstate__() | changes)
+    return copy
+
+
+def reweighted(pool: Pool, weight: Ints, unit: Fraction) -> Pool:
+    weight, unit = _coprime(weight, unit)
+    return replaced(pool, arrays=evolve(pool.arrays, weight=weight, unit=unit))
+
+
+def with_edges(pool: Pool, keep: Mask) -> Pool:
+    a = pool.arrays
+    ends = a.donor[keep], a.patient[keep], a.giver[keep], a.taker[keep]
+    return replaced(pool, arrays=Arrays(*ends, *_coprime(a.weight[keep], a.unit)))
+
+
+def with_clubs(pool: Pool, clubs: Iterable[Club]) -> Pool:
+    """The pool of these clubs, with the edges and attributes of the people who are in them."""
+    kept, a = tuple(clubs), pool.arrays
+    donors, patients = _people(kept)
+    donor = np.array([donors.get(name, -1) for name in pool.donors], dtype=np.int64)[a.donor]
+    patient = np.array([patients.get(name, -1) for name in pool.patients], dtype=np.int64)[a.patient]
+    keep = (donor >= 0) & (patient >= 0)
+    known = {"donors": donors, "patients": patients, "clubs": positions(c.id for c in kept)}
+    attributes = {
+        role: {name: data for name, data in found.items() if role == "pool" or name in known[role]}
+        for role, found in pool.attributes.items()
+    }
+    return from_arrays(kept, donor[keep], patient[keep], a.weight[keep], a.unit, attributes)
+
+
+def _people(clubs: Sequence[Club]) -> tuple[dict[str, int], dict[str, int]]:
+    problems = Problems()
+    homes: dict[str, dict[str, str]] = {"club": {}, "donor": {}, "patient": {}}
+    for club in clubs:
+        if not isinstance(club, Club):
+            raise InputError(f"{quote(club)} is not a Club.")
+        for role, names in ("club", [club.id]), ("donor", club.donors), ("patient", club.patients):
+            for name in names:
+                if name not in homes[role]:
+                    homes[role][name] = club.id
+                elif homes[role][name] == club.id:
+                    problems.add(f"{role} {quote(name)} is listed twice.")
+                else:
+                    both = f"{quote(homes[role][name])} and {quote(club.id)}"
+                    problems.add(
+                        f"{role} {quote(name)} is in clubs {both}. A {role} belongs to one club."
+                    )
+    problems.check()
+    return positions(homes["donor"]), positions(homes["patient"])
+
+
+def _numbered(i: int) -> str:
+    return f"edge {i + 1}"
+
+
+def from_arrays(
+    clubs: Sequence[Club],
+    donor: Ints,
+    patient: Ints,
+    weight: Ints,
+    unit: Fraction,
+    attributes: Mapping[str, Any] | None = None,
+    place: Callable[[int], str] = _numbered,
+) -> Pool:
+    """People are numbered club by club. `place` names an edge in an error."""
+    donors, patients = map(tuple, _people(clubs))
+    if len(donor) > MAX_EDGES:
+        raise InputError(f"there are {len(donor):,} edges; the limit is {MAX_EDGES:,}.")
+    key = donor * len(patients) + patient
+    order = np.argsort(key, kind="stable")
+    again = np.flatnonzero(np.diff(key[order]) == 0)
+    problems = Problems()
+    for i in again[weight[order[again]] != weight[order[again + 1]]]:
+        first, second = order[i], order[i + 1]
+        problems.add(
+            f"{place(second)}: {quote(donors[donor[first]])} → {quote(patients[patient[first]])} "
+            f"has another weight at {place(first)}. An edge has one weight."
+        )
+    problems.check()
+    order = np.delete(order, again + 1)
+    donor, patient, number = donor[order], patient[order], np.arange(len(clubs))
+    giver = np.repeat(number, [len(club.donors) for club in clubs] or 0)[donor]
+    taker = np.repeat(number, [len(club.patients) for club in clubs] or 0)[patient]
+    pool = object.__new__(Pool)
+    pool.__dict__.update(
+        clubs=tuple(clubs),
+        donors=donors,
+        patients=patients,
+        arrays=Arrays(donor, patient, giver, taker, *_coprime(weight[order], unit)),
+        attributes=clean_attributes(attributes, donors, patients, [c.id for c in clubs]),
+    )
+    return pool
+
+
+def encode(
+    values: Sequence[Any],
+    convert: Callable[[Any, str], Any],
+    place: Callable[[int], str],
+    problems: Problems,
+) -> tuple[list[Any], Ints]:
+    """The distinct values, each converted once, and each entry's position among them."""
+    kinds = set(map(type, values))
+    # True equals 1 and a list has no hash, so odd values are not merged with others.
+    plain = not kinds & {bool, list, dict, set} and not {float, Fraction} <= kinds
+    keys = values if plain else range(len(values))
+    first = dict(zip(reversed(keys), range(len(values) - 1, -1, -1), strict=True))
+    code, converted = {}, []
+    for at, key in sorted((at, key) for key, at in first.items()):
+        with problems:
+            converted.append(convert(values[at], place(at)))
+        code[key] = len(converted) - 1
+    return converted, np.fromiter(map(code.__getitem__, keys), np.int64, len(values))
+
+
+def weight_column(
+    values: Sequence[Any],
+    place: Callable[[int], str],
+    problems: Problems,
+    convert: Callable[[Any, str], Fraction] = exact,
+) -> tuple[Ints, Fraction]:
+    """Raises whatever `problems` holds, since weights are read last."""
+    distinct, codes = encode(values, lambda v, at: convert(v, f"{at}: weight"), place, problems)
+    problems.check()
+    whole, unit = on_grid(distinct)
+    return int_array(whole)[codes], unit
+
+
+def from_names(
+    clubs: Iterable[Club],
+    donor: Sequence[Any],
+    patient: Sequence[Any],
+    weight: Sequence[Any],
+    attributes: Mapping[str, Any] | None = None,
+    place: Callable[[int], str] = _numbered,
+    convert: Callable[[Any, str], Fraction] = exact,
+) -> Pool:
+    listed, problems = tuple(clubs), Problems()
+    donors, patients = _people(listed)
+
+    def column(role: str, names: Sequence[Any], known: dict[str, int]) -> tuple[list[int], Ints]:
+        def find(value: object, at: str) -> int:
+            name = ident(value, f"{at}: the {role}")
+            if name not in known:
+                raise InputError(f"{at}: {role} {quote(name)} is in no club.{suggestion(name, known)}")
+            return known[name]
+
+        return encode(names, find, place, problems)
+
+    ends = column("donor", donor, donors), column("patient", patient, patients)
+    weights, unit = weight_column(weight, place, problems, convert)
+    sources, targets = (np.array(found, dtype=np.int64)[codes] for found, codes in ends)
+    return from_arrays(listed, sources, targets, weights, unit, attributes, place)

@@ -1,0 +1,1 @@
+"""Running a programme: recording what was done, and explaining a plan."""

@@ -1,0 +1,1 @@
+"""Plans and pools as pages and drawings."""

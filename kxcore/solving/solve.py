@@ -1,0 +1,171 @@
+"""`solve` and `alternatives`."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Unpack
+
+from attrs import evolve
+
+from kxcore.backend.api import Backend
+from kxcore.backend.calling import call
+from kxcore.backend.isolation import Isolator
+from kxcore.backend.registry import AUTO, find
+from kxcore.errors import BackendError, InfeasibleError, InputError, TimeLimitError, quote
+from kxcore.methods.auto import Auto
+from kxcore.model.plan import Plan
+from kxcore.model.pool import Pool
+from kxcore.model.problem import Problem, Rules, as_problem
+from kxcore.solving.attempt import check_capabilities
+from kxcore.solving.clearing import Interrupted, Progress, Settings, clear
+from kxcore.solving.lowering import lower
+
+
+def check_limit(value: float | None, name: str) -> None:
+    if value is not None and not (isinstance(value, int | float) and 0 <= value < math.inf):
+        raise InputError(f"the {name} is {quote(value)}; it must be a number from 0.")
+
+
+@contextlib.contextmanager
+def prepared(
+    backend: str | Backend = AUTO,
+    time_limit: float | None = None,
+    certify: bool | None = None,
+    isolate: bool = False,
+    memory_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Iterator[Settings]:
+    check_limit(time_limit, "time limit")
+    check_limit(memory_limit, "memory limit")
+    deadline = None if time_limit is None else time.monotonic() + time_limit
+    found = find(backend)
+    if backend == AUTO and certify is not None:
+        found = Auto("full" if certify else "none")
+    with Isolator(memory_limit) as isolator:
+        runner = isolator.run if isolate or memory_limit else call
+        yield Settings(found, runner, deadline, certify, progress=progress)
+
+
+def _conflict(problem: Problem, settings: Settings) -> InfeasibleError:
+    """Drop each required patient in turn, and keep those without whom the rest can be matched."""
+    needed = list(problem.rules["require"])
+    anything = {**problem.rules, "maximize": [{"name": "any plan", "values": []}]}
+    settings = evolve(settings, certify=False, progress=None)
+    if isinstance(settings.backend, Auto):
+        settings = evolve(settings, backend=Auto("none"))
+    for patient in list(needed) if len(needed) > 1 else []:
+        rest = [other for other in needed if other != patient]
+        try:
+            if rest and clear(Problem(problem.pool, **anything | {"require": rest}), settings) is None:
+                needed = rest
+        except TimeLimitError:
+            return InfeasibleError(tuple(needed), minimal=False)
+        except Interrupted:
+            raise Interrupted(None) from None
+    return InfeasibleError(tuple(needed))
+
+
+def best_plan(problem: Problem, settings: Settings) -> Plan:
+    if "horizon" in problem.rules:
+        from kxcore.solving.horizon import roll
+
+        return roll(problem, settings)
+    plan = clear(problem, settings)
+    if plan is None:
+        raise _conflict(problem, settings)
+    return plan
+
+
+def solve(
+    pool: Pool | Problem,
+    *,
+    backend: str | Backend = AUTO,
+    time_limit: float | None = None,
+    certify: bool | None = None,
+    isolate: bool = False,
+    memory_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **rules: Unpack[Rules],
+) -> Plan:
+    """Clear a pool, and return the best verified plan.
+
+    `certify` is True to finish the proof whatever it takes, and False to write none. `isolate`
+    runs the backend in another process, which is killed if it overruns `time_limit` (seconds) or
+    `memory_limit` (GB). Raises InputError, InfeasibleError, BackendError or Interrupted.
+    """
+    with prepared(backend, time_limit, certify, isolate, memory_limit, progress) as settings:
+        return best_plan(as_problem(pool, rules), settings)
+
+
+def _as_alternative(plan: Plan, best: Plan) -> Plan:
+    """Its status and bound are restated against all plans, not only those left."""
+    claims = best if plan.levels == best.levels else evolve(best, status="feasible", certified=False)
+    tied = [*(a == b for a, b in zip(plan.levels, best.levels, strict=True)), False].index(False)
+    return evolve(
+        claims,
+        frames=plan.frames,
+        objective=plan.objective,
+        levels=plan.levels,
+        method=plan.method,
+        certificate=best.certificate[: tied + 1],
+        certified_levels=min(tied, best.certified_levels),
+    )
+
+
+def next_plans(problem: Problem, settings: Settings, best: Plan, count: int) -> Iterator[Plan]:
+    found: list[Plan] = [best]
+    settings = evolve(settings, certify=False)
+    if isinstance(settings.backend, Auto):
+        settings = evolve(settings, backend=Auto("none"))
+    while len(found) <= count:
+        plan = clear(problem, settings, [plan.transplants for plan in found])
+        if plan is None:
+            return
+        if best.status == "optimal" and _rank(plan) > _rank(best):
+            raise BackendError(f"Backend {quote(best.backend)} beat the plan that it called optimal.")
+        found.append(plan)
+        yield plan
+
+
+def _rank(plan: Plan) -> Sequence[object]:
+    return [level.value for level in plan.levels]
+
+
+def alternatives(
+    pool: Pool | Problem,
+    count: int,
+    *,
+    backend: str | Backend = AUTO,
+    time_limit: float | None = None,
+    certify: bool | None = None,
+    isolate: bool = False,
+    memory_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **rules: Unpack[Rules],
+) -> list[Plan]:
+    """The best plan, then up to `count` next best that each differ in who gives to whom.
+
+    There are fewer if no more exist, or, with a warning, if time runs out.
+    """
+    import warnings
+
+    problem = as_problem(pool, rules)
+    if "horizon" in problem.rules:
+        raise InputError("a limited horizon gives one plan, so it has no alternatives.")
+    with prepared(backend, time_limit, certify, isolate, memory_limit, progress) as settings:
+        check_capabilities(settings.backend, lower(problem, problem.pool), True)
+        plans = [best_plan(problem, settings)]
+        sure = plans[0].status == "optimal"
+        try:
+            for plan in next_plans(problem, settings, plans[0], count):
+                sure &= plan.status == "optimal"
+                plans.append(plan)
+        except TimeLimitError:
+            sure = False
+        except Interrupted:
+            raise Interrupted(plans[0]) from None
+    if not sure:
+        text = "The search was cut short, so better alternatives than these may exist."
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
+    return [plans[0], *(_as_alternative(plan, plans[0]) for plan in plans[1:])]
