@@ -26,8 +26,12 @@ class Reply(NamedTuple):
 Listener = Callable[[Reply], None]
 
 
-def fault(backend: Backend, what: str) -> BackendError:
-    return BackendError(f"Backend {quote(backend.name)} {what}")
+class WrongAnswerError(BackendError):
+    """The backend did answer, and the answer is false."""
+
+
+def fault(backend: Backend, what: str) -> WrongAnswerError:
+    return WrongAnswerError(f"Backend {quote(backend.name)} {what}")
 
 
 def _plain(backend: Backend, answer: object, version: str) -> Reply:
@@ -61,4 +65,4 @@ def call(backend: Backend, task: Task, listener: Listener) -> Reply:
     except (BackendError, InputError):
         raise
     except (Exception, SystemExit) as error:
-        raise fault(backend, f"failed: {described(error)}") from error
+        raise BackendError(f"Backend {quote(backend.name)} failed: {described(error)}") from error

@@ -1,4 +1,4 @@
-"""The process in which an isolated backend runs. It answers tasks until its pipe closes."""
+"""The process in which an isolated backend runs. It does jobs until its pipe closes."""
 
 import contextlib
 import os
@@ -7,13 +7,13 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import IO, Any
 
-from attrs import evolve
-
-from kxcore.backend.api import Backend, Task
-from kxcore.backend.calling import call
 from kxcore.errors import BackendError, InputError
+
+Job = Callable[[Callable[[Any], None]], Any]
+"""Takes a function through which to report, and returns a result."""
 
 _PR_SET_PDEATHSIG = 1
 
@@ -46,7 +46,7 @@ def _watch(parent: int) -> None:
     os._exit(1)
 
 
-def answer(backend: Backend, task: Task, out: IO[bytes]) -> None:
+def perform(job: Job, out: IO[bytes]) -> None:
     lock = threading.Lock()
 
     def send(kind: str, content: Any) -> None:
@@ -55,8 +55,7 @@ def answer(backend: Backend, task: Task, out: IO[bytes]) -> None:
             out.flush()
 
     try:
-        result: Any = call(backend, task, lambda reply: send("report", reply))
-        kind = "done"
+        kind, result = "done", job(lambda news: send("report", news))
     except (BackendError, InputError) as error:
         kind, result = "error", error
     sys.stderr.flush()
@@ -67,7 +66,4 @@ def serve(parent: int) -> None:
     source, out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     detach(parent)
     while source.peek(1):
-        backend, task, ends_at = pickle.load(source)
-        # Monotonic clocks need not agree between processes, so the limit travels as a date.
-        deadline = None if ends_at is None else time.monotonic() + ends_at - time.time()
-        answer(backend, evolve(task, deadline=deadline), out)
+        perform(pickle.load(source), out)

@@ -9,13 +9,14 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 from typing import IO, Any
 
 from kxcore.backend import child
 from kxcore.backend.api import Backend, Task
-from kxcore.backend.calling import Listener, Reply, fault
+from kxcore.backend.calling import Listener, Reply, call
 from kxcore.backend.registry import described
-from kxcore.errors import TimeLimitError, quote
+from kxcore.errors import BackendError, TimeLimitError, quote
 
 GRACE = 1.2
 """Seconds past the time limit at which a backend is killed."""
@@ -67,7 +68,7 @@ class Isolator:
         self._reader = threading.Thread(target=_relay, args=(source, self._inbox), daemon=True)
         self._reader.start()
 
-    def _start(self, backend: Backend, task: Task) -> None:
+    def _start(self, job: child.Job, who: str) -> None:
         if not self._pid and self.fork and can_fork():
             (source, target), parent = os.pipe(), os.getpid()
             sys.stdout.flush()
@@ -76,31 +77,35 @@ class Isolator:
                 try:
                     signal.signal(signal.SIGTERM, signal.SIG_DFL)
                     child.detach(parent)
-                    child.answer(backend, task, os.fdopen(target, "wb"))
+                    child.perform(job, os.fdopen(target, "wb"))
                 finally:
                     os._exit(1)
             os.close(target)
             return self._listen(pid, os.fdopen(source, "rb"))
         import cloudpickle
 
-        left = task.time_left()
         try:
-            job = cloudpickle.dumps((backend, task, None if left is None else time.time() + left))
+            pickled = cloudpickle.dumps(job)
         except Exception as error:
-            raise fault(backend, f"cannot be sent to another process ({described(error)}).") from None
+            raise BackendError(f"{who} cannot be sent to another process ({described(error)}).") from None
         if not self._spawned:
             command = [sys.executable, "-c", _START, str(os.getpid()), *sys.path]
             self._spawned = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
             assert self._spawned.stdout
             self._listen(self._spawned.pid, self._spawned.stdout)
-        threading.Thread(target=_send, args=(self._spawned.stdin, job), daemon=True).start()
+        threading.Thread(target=_send, args=(self._spawned.stdin, pickled), daemon=True).start()
 
     def run(self, backend: Backend, task: Task, listener: Listener) -> Reply:
         """Like `call`. Raises TimeLimitError if the backend had to be killed for being late."""
-        began, left, finished = time.monotonic(), task.time_left(), False
+        who = f"Backend {quote(backend.name)}"
+        reply: Reply = self.do(partial(call, backend, task), who, listener, task.time_left())
+        return reply
+
+    def do(self, job: child.Job, who: str, listener: Listener, left: float | None = None) -> Any:
+        began, finished = time.monotonic(), False
         measured = began + 4 * POLL
         try:
-            self._start(backend, task)
+            self._start(job, who)
             while not self.cancelled:
                 try:
                     kind, content = self._inbox.get(timeout=POLL)
@@ -108,17 +113,17 @@ class Isolator:
                     kind, content = "quiet", None
                 if kind == "done":
                     finished = True
-                    return Reply(*content)
+                    return content
                 if kind == "error":
                     raise content
                 if kind == "gone":
-                    raise fault(backend, f"crashed ({_cause(self.close())}).")
+                    raise BackendError(f"{who} crashed ({_cause(self.close())}).")
                 if kind == "report":
                     listener(content)
                 if left is not None and time.monotonic() > began + left + GRACE:
-                    raise TimeLimitError(f"Backend {quote(backend.name)} overran the time limit and was stopped.")
+                    raise TimeLimitError(f"{who} overran the time limit and was stopped.")
                 if time.monotonic() > measured:
-                    self._check_memory(backend)
+                    self._check_memory(who)
                     measured = time.monotonic() + POLL
             raise KeyboardInterrupt
         finally:
@@ -133,7 +138,7 @@ class Isolator:
             return [process, *process.children(recursive=True)]
         return []
 
-    def _check_memory(self, backend: Backend) -> None:
+    def _check_memory(self, who: str) -> None:
         import psutil
 
         used = 0.0
@@ -142,7 +147,7 @@ class Isolator:
                 used += process.memory_info().rss / 1e9
         limit = self.memory_limit or 0.75 * (used + psutil.virtual_memory().available / 1e9)
         if used > limit:
-            raise fault(backend, f"passed the memory limit of {limit:.3g} GB and was stopped.")
+            raise BackendError(f"{who} passed the memory limit of {limit:.3g} GB and was stopped.")
 
     def close(self) -> int:
         """End the process and all that it started. Returns its exit code."""

@@ -80,7 +80,7 @@ def _listed(relax: Relaxation) -> Program:
         relax.unit,
         [1] * len(columns),
         [[(e, 0) for e in edges] for _, edges in columns],
-        written(relax.base_rows()),
+        written([*relax.base_rows(), *(() if timeless else relax.flow_rows())]),
         separate if timeless and relax.cycles else None,
         timeless,
     )

@@ -153,7 +153,7 @@ class Relaxation:
         return self.row(name, -int(happens), (self.slots_of(last), edges, -1 if happens else 1))
 
     def base_rows(self) -> Iterator[CellRow]:
-        """All rows but the reach rows and the debt rows of proper down-sets."""
+        """All rows but the flow rows, the reach rows and the debt rows of proper down-sets."""
         pool, slots = self.pool, self.slots
         for name, edges in zip(pool.patients, self.into, strict=True):
             if len(edges):
@@ -168,8 +168,6 @@ class Relaxation:
                 everything = slots[slots // 2 == layer], np.arange(self.size), 1
                 yield self.row(("cap", layer), cap, everything)
         yield from map(self.debt_row, self.debts)
-        if self.view == "batch":
-            yield from self._flow_rows()
         for side in self.task.side_rows:
             edges = np.flatnonzero(side.by_edge)
             cells = (slots[:, None] * self.size + edges).ravel()
@@ -177,7 +175,8 @@ class Relaxation:
             terms = [-h * w for h in factors for w in side.by_edge[edges].tolist()]
             yield CellRow(side._proof_name, cells, int_array(terms), -side.at_least)
 
-    def _flow_rows(self) -> Iterator[CellRow]:
+    def flow_rows(self) -> Iterator[CellRow]:
+        """In a batch, a pair gives at a position of a chain only if it received at the last."""
         for k in np.flatnonzero(self.reach.live & ~self.reach.starter).tolist():
             gives = [self.gifts[d] for d in self.donors_of[k]]
             if sum(map(len, gives)):

@@ -12,6 +12,7 @@ from kxcore.formulations.arrays import best_of, distinct, join
 from kxcore.formulations.cuts import broken_rows
 from kxcore.formulations.cycles import TINY, CycleSearch
 from kxcore.formulations.relaxation import CellRow, Relaxation
+from kxcore.methods.chains import gaining_chains, onward_gains
 from kxcore.methods.greedy import scaled
 from kxcore.model.numbers import Floats, Ints, Mask
 
@@ -21,7 +22,7 @@ INF = highspy.kHighsInf
 _PRIMAL, _DUAL = 4, 1
 
 Column = tuple[int, ...]
-"""The cells of a link or a cycle."""
+"""The cells of a link, a cycle or a chain."""
 
 
 class OutOfTime(Exception):
@@ -34,6 +35,8 @@ class Prices(NamedTuple):
     bound: float
     rows: Ints
     prices: Floats
+    flows: Floats | None
+    """For a batch, the prices of the flow rows, by position and club."""
 
 
 class Master:
@@ -225,9 +228,17 @@ class Master:
         gains = self.gains(prices).reshape(2 * relax.layers, relax.size)
         at_patient, at_club = np.zeros(len(relax.pool.patients)), np.zeros(relax.reach.size)
         columns: list[Column] = []
-        complete = usable is None
-        for slot, edges in sorted(relax.columns.items(), key=lambda item: item[0] % 2):
-            edges = edges if usable is None else edges[usable[edges]]
+        complete, flows = usable is None, None
+        offered = {s: e if usable is None else e[usable[e]] for s, e in relax.columns.items()}
+        if relax.view == "batch":
+            links = [offered.pop(2 * k, np.zeros(0, np.int64)) for k in range(relax.layers)]
+            flows = onward_gains(relax, gains, links, 2.0**-PRICE_BITS)
+            if relax.layers > 1:
+                first = gains[2, links[1]] + flows[2, arrays.taker[links[1]]]
+                np.maximum.at(at_patient, arrays.patient[links[1]], first)
+                noise = self.rng.random(relax.size) * at_patient.max(initial=0) / (8 * relax.layers)
+                columns += gaining_chains(relax, gains, links, noise)
+        for slot, edges in sorted(offered.items(), key=lambda item: item[0] % 2):
             gain, offset = gains[slot, edges], slot * relax.size
             if slot % 2 == 0:
                 edges, gain = edges[gain > TINY], gain[gain > TINY]
@@ -252,4 +263,4 @@ class Master:
         terms = prices[rows] * self.limits[rows]
         margin = self.margin + 1e-13 * len(at_patient) * prices.max(initial=0)
         bound = math.fsum([*terms.tolist(), at_patient.sum(), at_club.sum(), margin])
-        return added, Prices(bound, rows, prices[rows])
+        return added, Prices(bound, rows, prices[rows], flows)

@@ -8,17 +8,30 @@ import numpy as np
 
 from kxcore.backend.api import Task
 from kxcore.formulations.program import frame_caps
-from kxcore.methods.master import PRICE_BITS
+from kxcore.methods.master import PRICE_BITS, Master, Prices
 from kxcore.methods.search import Search
 
 WIDEST_SHIFT = 150
+
+
+def _priced(master: Master, prices: Prices, shift: int) -> dict[Any, int]:
+    """Whole prices, by the row's number in the LP or, for a flow row, by its name."""
+    found: dict[Any, int] = {
+        i: int(price) << (shift - master.shifts[i])
+        for i, price in zip(prices.rows.tolist(), np.ldexp(prices.prices, PRICE_BITS), strict=True)
+    }
+    if prices.flows is not None:
+        for k, club in np.argwhere(prices.flows[2:]).tolist():
+            price = int(np.ldexp(prices.flows[k + 2, club], PRICE_BITS))
+            found["flow", master.relax.pool.clubs[club].id, k + 2] = price << shift
+    return found
 
 
 def write_proof(search: Search, whole_tree: bool) -> dict[str, Any] | None:
     """The tree or its root alone. None if it rests on a row that a checker cannot derive."""
     master, relax, pool = search.master, search.relax, search.relax.pool
     shift = max(master.shifts, default=0)
-    number: dict[int, int] = {}
+    number: dict[Any, int] = {}
     tree: list[Any] = []
     todo = [search.root]
     while todo:
@@ -31,10 +44,10 @@ def write_proof(search: Search, whole_tree: bool) -> dict[str, Any] | None:
         elif node.prices is None or shift > WIDEST_SHIFT:
             return None
         else:
-            rows, prices = node.prices.rows.tolist(), np.ldexp(node.prices.prices, PRICE_BITS)
-            whole = [int(y) << (shift - master.shifts[i]) for i, y in zip(rows, prices, strict=True)]
-            tree.append({"rows": [number.setdefault(i, len(number)) for i in rows], "prices": whole})
-    names = [master.rows[i].name for i in number]
+            priced = _priced(master, node.prices, shift)
+            rows = [number.setdefault(name, len(number)) for name in priced]
+            tree.append({"rows": rows, "prices": list(priced.values())})
+    names = [master.rows[row].name if isinstance(row, int) else row for row in number]
     if None in names:
         return None
     leaves = [node for node in tree if isinstance(node, dict)]

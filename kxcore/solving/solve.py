@@ -9,10 +9,10 @@ from typing import Unpack
 from attrs import evolve
 
 from kxcore.backend.api import Backend
-from kxcore.backend.calling import call
+from kxcore.backend.calling import call, fault
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, find
-from kxcore.errors import BackendError, InfeasibleError, InputError, TimeLimitError, quote
+from kxcore.errors import InfeasibleError, InputError, TimeLimitError, quote
 from kxcore.methods.auto import Auto
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
@@ -123,7 +123,7 @@ def next_plans(problem: Problem, settings: Settings, best: Plan, count: int) -> 
         if plan is None:
             return
         if best.status == "optimal" and _rank(plan) > _rank(best):
-            raise BackendError(f"Backend {quote(best.backend)} beat the plan that it called optimal.")
+            raise fault(settings.backend, "beat the plan that it had called optimal.")
         found.append(plan)
         yield plan
 

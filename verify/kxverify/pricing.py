@@ -98,6 +98,6 @@ class Pricing:
                         for following, more in onward.items():
                             if so_far + more <= 0:
                                 break
-                            if so_far + more > reached.get(following, 0):
+                            if following != start and so_far + more > reached.get(following, 0):
                                 reached[following] = ahead[following] = so_far + more
                 front = ahead

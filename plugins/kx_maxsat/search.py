@@ -1,0 +1,105 @@
+"""RC2 finds no schedule until it finds the best, so a greedy pass comes first."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from fractions import Fraction
+from typing import Any
+
+from pysat.examples.rc2 import RC2, RC2Stratified
+from pysat.formula import WCNF
+from pysat.solvers import Solver
+
+import kxcore as kx
+from kx_maxsat.encoding import Encoding, OutOfTime
+
+ORACLE = "g4"
+"""Glucose can be interrupted, and its licence is permissive."""
+CONFLICTS = 300
+PROBES = 400
+
+
+class _Search:
+    def __init__(self, task: kx.Task) -> None:
+        self.task, self.method = task, "start"
+        self.best = None if task.start is None else task.placed(task.start)
+        self.stop = threading.Event()
+        self.interrupt: Callable[[], None] = lambda: None
+        self.lower: Callable[[], Fraction | None] = lambda: None
+        self.bound: Fraction | None = None
+        self.infeasible = False
+
+    def offer(self, placed: list[tuple[int, int]], method: str) -> None:
+        if self.best is None or self.task.value(placed) >= self.task.value(self.best):
+            self.best, self.method = placed, method
+
+    def answer(self) -> kx.Answer:
+        if self.best is None:
+            return kx.Answer(None, "infeasible" if self.infeasible else "feasible")
+        bound, best = self.lower(), self.best
+        status: Any = "optimal" if self.task.value(best) == bound else "feasible"
+        return kx.Answer(self.task.schedule(best), status, bound=bound, method=self.method)
+
+    def probe(self, encoding: Encoding) -> None:
+        """Ask for one more soft literal at a time, and keep it if that is easy."""
+        with Solver(name=ORACLE, bootstrap_with=encoding.cnf.clauses) as solver:
+            kept, true = list[int](), set[int]()
+            for literal, _ in sorted(encoding.soft, key=lambda soft: -soft[1])[:PROBES]:
+                if self.stop.is_set():
+                    return
+                if literal not in true:
+                    solver.conf_budget(CONFLICTS)
+                    if not solver.solve_limited([*kept, literal], expect_interrupt=True):
+                        continue
+                    true = set(solver.get_model())
+                    self.offer(encoding.placed(solver.get_model()), "SAT probing")
+                kept.append(literal)
+
+    def optimise(self, encoding: Encoding) -> None:
+        formula, anchor = WCNF(), encoding.cnf.new()
+        formula.hard, formula.nv = encoding.cnf.clauses, anchor
+        # One soft clause that always holds keeps RC2 off its paths for empty formulas.
+        for literal, reward in encoding.soft or [(anchor, 1)]:
+            formula.append([literal], weight=reward)
+        kind = RC2Stratified if len({reward for _, reward in encoding.soft}) > 1 else RC2
+        rc2 = kind(formula, solver=ORACLE, adapt=True, exhaust=True, minz=True)
+        self.interrupt = rc2.interrupt
+        self.lower = lambda: (encoding.top - rc2.cost) * encoding.unit
+        model = rc2.compute(expect_interrupt=True)
+        if model is not None:
+            self.offer(encoding.placed(model), "RC2")
+        # None means interrupted or unsatisfiable, and only the flag tells which.
+        self.infeasible = model is None and not self.stop.is_set()
+
+    def run(self) -> None:
+        try:
+            encoding = Encoding(self.task)
+        except OutOfTime:
+            return
+        self.probe(encoding)
+        if not self.stop.is_set():
+            self.optimise(encoding)
+
+
+def solve(task: kx.Task) -> kx.Answer:
+    """The solver runs in a thread, so that this one stays free for the clock and for Ctrl-C."""
+    search, reported = _Search(task), 0.0
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(search.run)
+        try:
+            while not running.done() and task.time_left() != 0:
+                if time.monotonic() > reported + 0.5:
+                    reported = time.monotonic()
+                    task.report(search.answer())
+                wait([running], 0.05)
+            last = search.answer()
+            task.report(last)
+        finally:
+            while not running.done():
+                search.stop.set()
+                search.interrupt()
+                wait([running], 0.02)
+        running.result()
+    # RC2 can take an interrupted call for a refutation, so its cost after one is not trusted.
+    return last if search.stop.is_set() else search.answer()
