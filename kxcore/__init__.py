@@ -19,7 +19,13 @@ if TYPE_CHECKING:
     from kxcore.backend.registry import BackendInfo, backends, hookimpl, register, unregister
     from kxcore.checking.campaign import crosscheck_random
     from kxcore.checking.compare import Comparison, Result, crosscheck
-    from kxcore.errors import BackendError, InfeasibleError, InputError, InputWarning, TimeLimitError
+    from kxcore.errors import (
+        BackendError,
+        InfeasibleError,
+        InputError,
+        InputWarning,
+        TimeLimitError,
+    )
     from kxcore.formats.export import export
     from kxcore.formats.files import read, read_frames, read_plan, write
     from kxcore.generators.demo import demo_pool

@@ -49,11 +49,15 @@ def _plain(backend: Backend, answer: object, version: str) -> Reply:
                 str(frame): [(str(d), str(p)) for d, p in map(ends, transplants)]
                 for frame, transplants in answer.schedule.items()
             }
-        bound, value = (None if x is None else Fraction(str(x)) for x in (answer.bound, answer.value))
+        bound, value = (
+            None if x is None else Fraction(str(x)) for x in (answer.bound, answer.value)
+        )
     except (TypeError, ValueError, AttributeError) as error:
         raise fault(backend, f"returned a malformed answer ({described(error)}).") from None
     method = None if answer.method is None else str(answer.method)
-    return Reply(schedule, answer.status, bound, value, method, getattr(answer, "proof", None), version)
+    return Reply(
+        schedule, answer.status, bound, value, method, getattr(answer, "proof", None), version
+    )
 
 
 def call(backend: Backend, task: Task, listener: Listener) -> Reply:

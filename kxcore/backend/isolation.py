@@ -87,7 +87,9 @@ class Isolator:
         try:
             pickled = cloudpickle.dumps(job)
         except Exception as error:
-            raise BackendError(f"{who} cannot be sent to another process ({described(error)}).") from None
+            raise BackendError(
+                f"{who} cannot be sent to another process ({described(error)})."
+            ) from None
         if not self._spawned:
             command = [sys.executable, "-c", _START, str(os.getpid()), *sys.path]
             self._spawned = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)

@@ -20,7 +20,10 @@ def cores() -> int:
 
 
 def with_isolators(
-    work: Callable[[Isolator, Item], Outcome], items: Sequence[Item], jobs: int, memory_limit: float | None = None
+    work: Callable[[Isolator, Item], Outcome],
+    items: Sequence[Item],
+    jobs: int,
+    memory_limit: float | None = None,
 ) -> Iterator[Outcome]:
     """Outcomes as they come, from threads that each own a process. Leaving the loop ends them."""
     todo, done = iter(list(items)), queue.SimpleQueue[tuple[bool, Any]]()
@@ -55,7 +58,9 @@ def with_isolators(
                 thread.join()
 
 
-def _on_dask(work: Callable[[Item], Outcome], items: Sequence[Item], address: str) -> Iterator[Outcome]:
+def _on_dask(
+    work: Callable[[Item], Outcome], items: Sequence[Item], address: str
+) -> Iterator[Outcome]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
@@ -63,13 +68,17 @@ def _on_dask(work: Callable[[Item], Outcome], items: Sequence[Item], address: st
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {quote(address)} ({described(error)}).") from None
+        raise InputError(
+            f"no Dask scheduler answers at {quote(address)} ({described(error)})."
+        ) from None
     with client:
         for future in as_completed(client.map(work, items, pure=False), loop=client.loop):
             try:
                 yield future.result()
             except KilledWorker as error:
-                raise BackendError(f"A job kept killing its Dask workers ({described(error)}).") from None
+                raise BackendError(
+                    f"A job kept killing its Dask workers ({described(error)})."
+                ) from None
 
 
 def in_parallel(

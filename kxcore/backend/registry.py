@@ -133,17 +133,21 @@ def backends() -> list[BackendInfo]:
                 version = str(backend.version())
         except Exception as error:
             problem = described(error)
-        listed.append(BackendInfo(name, version, tuple(sorted(backend.capabilities)), source, problem))
+        listed.append(
+            BackendInfo(name, version, tuple(sorted(backend.capabilities)), source, problem)
+        )
     return listed + _registry().broken
 
 
 def find(backend: str | Backend) -> Backend:
     if isinstance(backend, Backend):
         return backend
-    if backend == AUTO:
-        from kxcore.methods.auto import Auto
+    if str(backend).partition(":")[0] == AUTO:
+        from kxcore.methods.auto import Auto, shortcuts_off
 
-        return Auto()
+        for variant in Auto(), *shortcuts_off():
+            if variant.name == backend:
+                return variant
     registry = _registry()
     if backend in registry.found:
         return registry.found[backend][0]

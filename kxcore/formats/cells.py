@@ -44,7 +44,9 @@ def id_text(cell: Cell, place: str) -> str:
             raise InputError(f"{place} is a number too long to be kept exactly. Store it as text.")
         return str(int(cell)) if cell == int(cell) else repr(cell)
     if not isinstance(cell, str):
-        raise InputError(f"{place} is stored as {quote(str(cell))}, not as text. Format it as text.")
+        raise InputError(
+            f"{place} is stored as {quote(str(cell))}, not as text. Format it as text."
+        )
     return ident(cell, place)
 
 
@@ -62,9 +64,13 @@ def number_reader(column: Iterable[Cell], semicolons: bool) -> Callable[[Cell, s
             mark = cell[-4]
             if marks != {mark} and (marks or mark == "," or semicolons):
                 whole = cell.replace(mark, "")
-                raise InputError(f"{place} is {quote(cell)}, which is ambiguous. Write {whole} or {cell}0.")
+                raise InputError(
+                    f"{place} is {quote(cell)}, which is ambiguous. Write {whole} or {cell}0."
+                )
         text = cell.replace("\u2212", "-")
-        return exact(text.replace(",", ".") if text.count(",") == 1 and "." not in text else text, place)
+        return exact(
+            text.replace(",", ".") if text.count(",") == 1 and "." not in text else text, place
+        )
 
     return read
 
@@ -87,7 +93,12 @@ def typed(cell: Cell) -> Any:
 
 def untyped(value: object) -> Cell:
     """The cell that `typed` reads back as this value."""
-    if isinstance(value, str) and trimmed(value) == value and value.isprintable() and typed(value) == value:
+    if (
+        isinstance(value, str)
+        and trimmed(value) == value
+        and value.isprintable()
+        and typed(value) == value
+    ):
         return value
     if type(value) in (int, float) and len(repr(value)) < 16:
         return value

@@ -36,12 +36,18 @@ def read_table(path: Path, encoding: str | None) -> tuple[Rows, str]:
         mark = _delimiter([line for line in text[:200_000].split("\n") if line.strip()][:60])
     rows: Rows = []
     try:
-        reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=mark != " ", strict=False)
+        reader = csv.reader(
+            io.StringIO(text), delimiter=mark, skipinitialspace=mark != " ", strict=False
+        )
         for number, row in enumerate(reader, first):
             cells = [trimmed(cell) for cell in row]
-            rows.append((number, [c[1:] if c and c[0] == "'" and _ACTIVE.match(c) else c for c in cells]))
+            rows.append(
+                (number, [c[1:] if c and c[0] == "'" and _ACTIVE.match(c) else c for c in cells])
+            )
     except (csv.Error, ValueError) as error:
-        raise InputError(f"row {first + len(rows)}: {error}. Is a quotation mark left open?") from None
+        raise InputError(
+            f"row {first + len(rows)}: {error}. Is a quotation mark left open?"
+        ) from None
     if rows and "\n" in str((rows[-1][1] or [""])[-1]) and text.count('"') % 2:
         raise InputError(f"row {rows[-1][0]}: a quotation mark is left open.")
     return rows, mark
@@ -55,6 +61,8 @@ def table_text(path: Path, rows: Iterable[Sequence[Cell]]) -> str:
     """Excel takes a file for UTF-8 only if it starts with a byte-order mark."""
     out = io.StringIO()
     writer = csv.writer(out, delimiter="\t" if suffix(path) == ".tsv" else ",")
-    writer.writerows(["'" + c if isinstance(c, str) and _ACTIVE.match(c) else c for c in row] for row in rows)
+    writer.writerows(
+        ["'" + c if isinstance(c, str) and _ACTIVE.match(c) else c for c in row] for row in rows
+    )
     text = out.getvalue()
     return text if text.isascii() else "\ufeff" + text

@@ -32,17 +32,23 @@ def counts(line: str, number: int) -> tuple[int, int]:
     """A line with the numbers of vertices and of edges."""
     found = [field for field in _fields(line) if field]
     if len(found) != 2 or not all(re.fullmatch(r"[0-9]{1,12}", field) for field in found):
-        raise InputError(f"line {number}: {quote(line)} is not the two counts, of vertices and edges.")
+        raise InputError(
+            f"line {number}: {quote(line)} is not the two counts, of vertices and edges."
+        )
     return check_vertices(int(found[0]), number), int(found[1])
 
 
 def check_vertices(count: int, number: int) -> int:
     if count > MAX_VERTICES:
-        raise InputError(f"line {number}: {count:,} vertices are over the limit of {MAX_VERTICES:,}.")
+        raise InputError(
+            f"line {number}: {count:,} vertices are over the limit of {MAX_VERTICES:,}."
+        )
     return count
 
 
-def parse_edges(lines: list[str], first: int, declared: int, sources: range, targets: range) -> EdgeList:
+def parse_edges(
+    lines: list[str], first: int, declared: int, sources: range, targets: range
+) -> EdgeList:
     """`first` is the number of the first of these lines in the file."""
     while lines and not lines[-1].strip():
         lines = lines[:-1]
@@ -59,7 +65,9 @@ def parse_edges(lines: list[str], first: int, declared: int, sources: range, tar
         rows = [_fields(lines[number - first]) for number in numbers]
         for number, row in zip(numbers, rows, strict=True):
             if len(row) != 3 or not all(re.fullmatch(r"-?[0-9]{1,12}", end) for end in row[:2]):
-                problems.add(f"line {number}: {quote(lines[number - first])} is not: from, to, weight.")
+                problems.add(
+                    f"line {number}: {quote(lines[number - first])} is not: from, to, weight."
+                )
         problems.check()
         table = np.array([(int(a), int(b), weight) for a, b, weight in rows], kind)
     if len(table) != declared:
@@ -85,15 +93,21 @@ def numbered(pool: Pool, path: Path) -> tuple[int, int, list[tuple[int, int, str
     taker = [number[pool.club_of_patient(patient).id] for patient in pool.patients]
     edges = sorted((giver[d], taker[p], weight) for d, p, weight in edge_rows(pool))
     check_decimals([weight for _, _, weight in edges])
-    warn(path, "this format holds no ids or attributes. Pairs are numbered in order, then altruists.")
+    warn(
+        path, "this format holds no ids or attributes. Pairs are numbered in order, then altruists."
+    )
     return len(pool.patients), len(order) - len(pool.patients), edges
 
 
 def unfit(club: Club, what: str) -> InputError:
-    return InputError(f"club {quote(club.id)} does not fit: this format holds only {what}. Use .json.")
+    return InputError(
+        f"club {quote(club.id)} does not fit: this format holds only {what}. Use .json."
+    )
 
 
 def check_decimals(weights: list[str]) -> None:
     for weight in weights:
         if "/" in weight:
-            raise InputError(f"the weight {weight} has no exact decimal for this format. Use .json.")
+            raise InputError(
+                f"the weight {weight} has no exact decimal for this format. Use .json."
+            )

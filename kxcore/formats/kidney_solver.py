@@ -21,11 +21,17 @@ def _filled(lines: list[str], at: int) -> int | None:
 def _block(lines: list[str], at: int, pairs: int | None) -> tuple[int, EdgeList, int | None]:
     """Returns the number of sources, their edges, and where the next block starts."""
     size, declared = counts(lines[at], at + 1)
-    end = next((i for i in range(at, len(lines)) if "-" in lines[i] and _END.fullmatch(lines[i])), None)
+    end = next(
+        (i for i in range(at, len(lines)) if "-" in lines[i] and _END.fullmatch(lines[i])), None
+    )
     if end is None:
         raise InputError('the closing line "-1 -1 -1" is missing. Is the file cut short?')
     targets = range(size if pairs is None else pairs)
-    return size, parse_edges(lines[at + 1 : end], at + 2, declared, range(size), targets), _filled(lines, end + 1)
+    return (
+        size,
+        parse_edges(lines[at + 1 : end], at + 2, declared, range(size), targets),
+        _filled(lines, end + 1),
+    )
 
 
 def read_input(path: Path, encoding: str | None) -> Pool:
@@ -41,7 +47,9 @@ def read_input(path: Path, encoding: str | None) -> Pool:
         with located(source):
             altruists, gifts, rest = _block(lines, rest, pairs)
             if rest is not None:
-                raise InputError(f"line {rest + 1}: there is more after the altruists' closing line.")
+                raise InputError(
+                    f"line {rest + 1}: there is more after the altruists' closing line."
+                )
 
     def place(i: int) -> str:
         at = i - len(edges.weight)
@@ -51,7 +59,10 @@ def read_input(path: Path, encoding: str | None) -> Pool:
         clubs = [Club.pair(str(i)) for i in range(pairs)]
         clubs += [Club.altruist(f"altruist-{i}") for i in range(altruists)]
         weight, unit = weight_column(edges.weight + gifts.weight, place, Problems())
-        donor, patient = np.append(edges.source, gifts.source + pairs), np.append(edges.target, gifts.target)
+        donor, patient = (
+            np.append(edges.source, gifts.source + pairs),
+            np.append(edges.target, gifts.target),
+        )
         return from_arrays(clubs, donor, patient, weight, unit, None, place)
 
 

@@ -30,7 +30,9 @@ def parse_yaml(text: str) -> Any:
                     raise InputError(f"{place}: nested deeper than the limit of {MAX_DEPTH}.")
                 continue
             if isinstance(event, yaml.ScalarEvent):
-                value = None if not event.style and event.value in ("", "~", "null") else event.value
+                value = (
+                    None if not event.style and event.value in ("", "~", "null") else event.value
+                )
             elif isinstance(event, yaml.AliasEvent):
                 if event.anchor not in anchors:
                     raise InputError(f"{place}: the alias {quote(event.anchor)} is not defined.")
@@ -48,7 +50,10 @@ def parse_yaml(text: str) -> Any:
                 anchors[event.anchor] = value, seen - began
             stack[-1][0].append(value)
     except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
+        mark, problem = (
+            getattr(error, "problem_mark", None),
+            getattr(error, "problem", None) or error,
+        )
         place = f"line {mark.line + 1}: " if mark else ""
         raise InputError(f"{place}not valid YAML ({printable(str(problem))}).") from None
     if len(stack[0][0]) != 1:
@@ -62,7 +67,9 @@ def _pairs(items: list[Any], place: str) -> dict[str, Any]:
         if not isinstance(key, str) or key == "<<":
             raise InputError(f"{place}: a key must be plain text; merge keys are not read.")
         if key in found:
-            raise InputError(f"{place}: the key {quote(key)} is repeated in the mapping that starts here.")
+            raise InputError(
+                f"{place}: the key {quote(key)} is repeated in the mapping that starts here."
+            )
         found[key] = value
     return found
 
@@ -76,12 +83,16 @@ def _tree(element: Element, place: str, depth: int = 0) -> Any:
     if depth > MAX_DEPTH:
         raise InputError(f"{place}: nested deeper than the limit of {MAX_DEPTH}.")
     if text and (len(element) or _tag(element) in _LISTS):
-        raise InputError(f"{place}: <{printable(_tag(element))}> holds the stray text {quote(text)}.")
+        raise InputError(
+            f"{place}: <{printable(_tag(element))}> holds the stray text {quote(text)}."
+        )
     if _tag(element) in _LISTS:
         return [_tree(child, place, depth + 1) for child in element]
     if depth and not len(element) and (text or not element.attrib):
         return text
-    items: list[Any] = [part for key, value in element.attrib.items() for part in (key.lower(), value.strip())]
+    items: list[Any] = [
+        part for key, value in element.attrib.items() for part in (key.lower(), value.strip())
+    ]
     items += [part for child in element for part in (_tag(child), _tree(child, place, depth + 1))]
     return _pairs(items, place)
 

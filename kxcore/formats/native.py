@@ -69,4 +69,6 @@ def parse_frames_file(value: object) -> Frames:
 
 
 def frames_text(frames: Frames) -> str:
-    return json_text({"format": "kx-frames", "version": 1, "frames": list(map(frame_document, frames))})
+    return json_text(
+        {"format": "kx-frames", "version": 1, "frames": list(map(frame_document, frames))}
+    )

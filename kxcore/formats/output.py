@@ -33,7 +33,9 @@ def _scratch(target: Path) -> tuple[int, Path]:
         raise PermissionError(0, "it is read-only")
     mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else 0o666
     scratch = target.with_name(f".{target.name[:80]}.{os.urandom(4).hex()}.part")
-    return os.open(scratch, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), mode), scratch
+    return os.open(
+        scratch, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), mode
+    ), scratch
 
 
 def check_writable(path: PathLike) -> None:
@@ -94,3 +96,9 @@ def json_text(document: Mapping[str, Any], raw: Mapping[str, list[str]] | None =
         text = "[\n  " + ",\n  ".join(items) + "\n ]" if items else json.dumps(value)
         lines.append(f" {json.dumps(key)}: {text}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def make_folder(path: Path) -> Path:
+    with _writing(path):
+        path.mkdir(parents=True, exist_ok=True)
+    return path

@@ -12,7 +12,9 @@ from kxcore.formats.text import beside, read_text
 from kxcore.model.club import Club
 from kxcore.model.pool import Pool, from_arrays, weight_column
 
-_HEADER = re.compile(r"#\s*(NUMBER\s+ALTERNATIVES|NUMBER\s+EDGES|ALTERNATIVE\s+NAME\s+([0-9]{1,12}))\s*:(.*)", re.I)
+_HEADER = re.compile(
+    r"#\s*(NUMBER\s+ALTERNATIVES|NUMBER\s+EDGES|ALTERNATIVE\s+NAME\s+([0-9]{1,12}))\s*:(.*)", re.I
+)
 _ALTRUIST = re.compile(r"altruist|alturist", re.I)
 
 
@@ -56,13 +58,19 @@ def _details(path: Path, encoding: str | None, altruist: list[bool]) -> dict[str
 
     found: dict[str, Any] = {"donors": {}, "patients": {}}
     with located(path):
-        rows = [(n, [str(c or "").strip() for c in row]) for n, row in read_rows(path, encoding) if any(row)]
+        rows = [
+            (n, [str(c or "").strip() for c in row])
+            for n, row in read_rows(path, encoding)
+            if any(row)
+        ]
         start = next((i for i, (_, row) in enumerate(rows) if row[0].lower() == "pair"), None)
         if start is None:
             raise InputError('it has no header that starts with "Pair".')
         header = [cell.lower() for cell in rows[start][1]]
         records = [(n, dict(zip(header, row, strict=False))) for n, row in rows[start + 1 :]]
-        if sorted(r["pair"] for _, r in records) != sorted(str(i + 1) for i in range(len(altruist))):
+        if sorted(r["pair"] for _, r in records) != sorted(
+            str(i + 1) for i in range(len(altruist))
+        ):
             raise InputError(f"it must have one row for each of the {len(altruist):,} vertices.")
         for number, record in records:
             name, at = record["pair"], int(record["pair"]) - 1
@@ -70,7 +78,12 @@ def _details(path: Path, encoding: str | None, altruist: list[bool]) -> dict[str
             if flag != "1" and (flag != "0" or altruist[at]):
                 raise InputError(f"row {number}: Altruist is {quote(flag)}, against the .wmd.")
             altruist[at] = flag == "1"
-            for role, column, key in ("donors", "donor", "blood_group"), ("patients", "patient", "blood_group"), ("patients", "%pra", "pra"), ("patients", "wife-p?", "wife"):
+            for role, column, key in (
+                ("donors", "donor", "blood_group"),
+                ("patients", "patient", "blood_group"),
+                ("patients", "%pra", "pra"),
+                ("patients", "wife-p?", "wife"),
+            ):
                 if record.get(column) and (role == "donors" or not altruist[at]):
                     found[role].setdefault(name, {})[key] = typed(record[column])
     return found
@@ -83,19 +96,31 @@ def read_wmd(path: Path, encoding: str | None) -> Pool:
         recent = lines[start].lstrip().startswith("#")
         names, size, declared, end = _hashed(lines) if recent else _counted(lines, start)
         if sorted(names) != list(range(1, size + 1)):
-            raise InputError(f"it declares {size:,} vertices, but does not name just 1 to {size:,}.")
+            raise InputError(
+                f"it declares {size:,} vertices, but does not name just 1 to {size:,}."
+            )
         known = range(int(recent), size + int(recent))
         edges = parse_edges(lines[end:], end + 1, declared, known, known)
     altruist = [bool(_ALTRUIST.search(names[i + 1])) for i in range(size)]
     details = beside(path, ".dat")
     attributes = _details(details, encoding, altruist) if details else None
     with located(path):
-        clubs = [(Club.altruist if alone else Club.pair)(str(i + 1)) for i, alone in enumerate(altruist)]
+        clubs = [
+            (Club.altruist if alone else Club.pair)(str(i + 1)) for i, alone in enumerate(altruist)
+        ]
         paired = ~np.array(altruist, dtype=bool)
         weight, unit = weight_column(edges.weight, edges.place, Problems())
         real = np.flatnonzero(paired[edges.target])  # Edges into altruists are dummies.
         patient = (paired.cumsum() - 1)[edges.target[real]]
-        return from_arrays(clubs, edges.source[real], patient, weight[real], unit, attributes, lambda i: edges.place(real[i]))
+        return from_arrays(
+            clubs,
+            edges.source[real],
+            patient,
+            weight[real],
+            unit,
+            attributes,
+            lambda i: edges.place(real[i]),
+        )
 
 
 def wmd_files(pool: Pool, path: Path) -> dict[Path, str | bytes]:
@@ -103,7 +128,11 @@ def wmd_files(pool: Pool, path: Path) -> dict[Path, str | bytes]:
     if stale := beside(path, ".dat"):
         raise InputError(f"{quote(stale.name)} would be read with it. Choose another name.")
     edges += [(i, pairs + k, "0") for i in range(pairs) for k in range(altruists)]
-    lines = ["# DATA TYPE: wmd", f"# NUMBER ALTERNATIVES: {pairs + altruists}", f"# NUMBER EDGES: {len(edges)}"]
+    lines = [
+        "# DATA TYPE: wmd",
+        f"# NUMBER ALTERNATIVES: {pairs + altruists}",
+        f"# NUMBER EDGES: {len(edges)}",
+    ]
     for i in range(1, pairs + altruists + 1):
         lines.append(f"# ALTERNATIVE NAME {i}: {'Pair' if i <= pairs else 'Altruist'} {i}")
     lines += [f"{giver + 1},{taker + 1},{weight}" for giver, taker, weight in edges]

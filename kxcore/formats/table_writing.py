@@ -19,7 +19,11 @@ Sheet = list[list[Cell]]
 def number_cell(value: Fraction) -> Cell:
     """A number where a spreadsheet keeps it exactly, and otherwise text."""
     text = decimal_text(value)
-    return Decimal(text) if "/" not in text and len(text) < 16 and "E" not in str(Decimal(text)) else text
+    return (
+        Decimal(text)
+        if "/" not in text and len(text) < 16 and "E" not in str(Decimal(text))
+        else text
+    )
 
 
 def _kept(name: str) -> str:
@@ -30,7 +34,9 @@ def _kept(name: str) -> str:
 
 def _heading(name: str) -> str:
     confusable = word(name) in PEOPLE or near_miss(word(name), PEOPLE) or name.startswith(ATTRIBUTE)
-    return ATTRIBUTE * bool(confusable or any(key in word(name) for key in ("alpha", "gamma"))) + _kept(name)
+    return ATTRIBUTE * bool(
+        confusable or any(key in word(name) for key in ("alpha", "gamma"))
+    ) + _kept(name)
 
 
 def pool_sheets(pool: Pool) -> dict[str, Sheet]:
@@ -40,13 +46,21 @@ def pool_sheets(pool: Pool) -> dict[str, Sheet]:
         if not members or club.id in pool.attributes.get("clubs", {}):
             members.insert(0, ("club", club.id))
         for role, name in members:
-            cells = [_kept(name), role, _kept(club.id), number_cell(club.alpha), number_cell(club.gamma)]
+            cells = [
+                _kept(name),
+                role,
+                _kept(club.id),
+                number_cell(club.alpha),
+                number_cell(club.gamma),
+            ]
             records.append((cells, pool.attributes.get(role + "s", {}).get(name, {})))
     if "pool" in pool.attributes:
         records.append(([None, "pool", None, None, None], pool.attributes["pool"]))
     keys = list(dict.fromkeys(key for _, data in records for key in data))
     people: Sheet = [["id", "role", "club", "alpha", "gamma", *map(_heading, keys)]]
-    people += [cells + [untyped(data[k]) if k in data else None for k in keys] for cells, data in records]
+    people += [
+        cells + [untyped(data[k]) if k in data else None for k in keys] for cells, data in records
+    ]
     matches: Sheet = [["donor", "patient", "weight"]]
     matches += [[pool.donors[d], pool.patients[p], w] for d, p, w in edge_rows(pool, number_cell)]
     return {"people": people, "matches": matches}

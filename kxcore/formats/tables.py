@@ -55,7 +55,9 @@ class Columns:
 
     def __init__(self, table: Table, start: int, words: Mapping[str, str]) -> None:
         number, self.header = table.rows[start]
-        self.rows = [(n, row) for n, row in table.rows[start + 1 :] if any(c is not None for c in row)]
+        self.rows = [
+            (n, row) for n, row in table.rows[start + 1 :] if any(c is not None for c in row)
+        ]
         self.known: dict[str, int] = {}
         self.others: list[int] = []
         problems, exact = Problems(), {word(cell) for cell in self.header} & set(words.values())
@@ -67,11 +69,19 @@ class Columns:
             elif self.known.setdefault(key, i) != i:
                 both = f"{quote(self.header[self.known[key]])} and {quote(cell)}"
                 problems.add(f"row {number}: {both} could each be the {key}. Rename one.")
-        absent = [spelling for spelling, key in words.items() if key not in self.known and len(spelling) > 4]
+        absent = [
+            spelling
+            for spelling, key in words.items()
+            if key not in self.known and len(spelling) > 4
+        ]
         for name in (str(self.header[i]) for i in self.others):
-            meant = near_miss(word(name), absent) or next((s for s in absent if s in words.values() and s in word(name)), None)
+            meant = near_miss(word(name), absent) or next(
+                (s for s in absent if s in words.values() and s in word(name)), None
+            )
             if meant and not name.startswith(ATTRIBUTE):
-                problems.add(f"row {number}: is {quote(name)} the {words[meant]}? Call it that, or something else.")
+                problems.add(
+                    f"row {number}: is {quote(name)} the {words[meant]}? Call it that, or something else."
+                )
         for n, row in self.rows:
             if any(cell is not None for cell in row[len(self.header) :]):
                 problems.add(f"row {n}: it has more cells than the header. Is a comma unquoted?")
@@ -85,7 +95,9 @@ class Columns:
 
 def _header(rows: Rows, words: Mapping[str, str], needed: set[str]) -> int | None:
     filled = [i for i, (_, row) in enumerate(rows) if any(row)][:_HEADER_WITHIN]
-    return next((i for i in filled if needed <= {words.get(word(cell)) for cell in rows[i][1]}), None)
+    return next(
+        (i for i in filled if needed <= {words.get(word(cell)) for cell in rows[i][1]}), None
+    )
 
 
 def _people(table: Table) -> tuple[list[Club], dict[str, Any]]:
@@ -100,13 +112,21 @@ def _people(table: Table) -> tuple[list[Club], dict[str, Any]]:
     clubs: dict[str, dict[str, Any]] = {}
     homes: dict[tuple[str, str], str] = {}
     attributes: dict[str, Any] = {"donors": {}, "patients": {}, "clubs": {}, "pool": {}}
-    fields = zip(columns.rows, *map(columns.column, ("id", "role", "club", "alpha", "gamma")), strict=True)
+    fields = zip(
+        columns.rows, *map(columns.column, ("id", "role", "club", "alpha", "gamma")), strict=True
+    )
     for (number, row), id_cell, role_cell, club_cell, alpha, gamma in fields:
         place, role = f"row {number}", ROLES.get(word(role_cell))
         with problems:
-            data = {n: typed(row[i]) for n, i in zip(names, columns.others, strict=True) if row[i] is not None}
+            data = {
+                n: typed(row[i])
+                for n, i in zip(names, columns.others, strict=True)
+                if row[i] is not None
+            }
             if role is None:
-                raise InputError(f"{place}: the role is {quote(role_cell or '')}, not donor or patient.")
+                raise InputError(
+                    f"{place}: the role is {quote(role_cell or '')}, not donor or patient."
+                )
             if role == "pool":
                 attributes["pool"] |= data
                 continue
@@ -118,7 +138,9 @@ def _people(table: Table) -> tuple[list[Club], dict[str, Any]]:
                 role, club["altruist"] = "donor", place
             if (role, name) in homes:
                 where = f"is in clubs {quote(homes[role, name])} and {quote(home)}. A {role} belongs to one club."
-                raise InputError(f"{place}: {role} {quote(name)} {'is listed twice.' if homes[role, name] == home else where}")
+                raise InputError(
+                    f"{place}: {role} {quote(name)} {'is listed twice.' if homes[role, name] == home else where}"
+                )
             homes[role, name] = home
             club["club" if role == "club" else role + "s"].append(name)
             attributes[role + "s"][home if role == "club" else name] = data
@@ -126,13 +148,23 @@ def _people(table: Table) -> tuple[list[Club], dict[str, Any]]:
                 if cell is not None:
                     value = non_negative(read(cell, f"{place}: {key}"), f"{place}: {key}")
                     if club.setdefault(key, value) != value:
-                        raise InputError(f"{place}: club {quote(home)} has {key} {value} here and {club[key]} above.")
+                        raise InputError(
+                            f"{place}: club {quote(home)} has {key} {value} here and {club[key]} above."
+                        )
     for home, club in clubs.items():
         if "altruist" in club and club["patients"]:
-            problems.add(f"{club['altruist']}: an altruist is in club {quote(home)}, which has a patient.")
+            problems.add(
+                f"{club['altruist']}: an altruist is in club {quote(home)}, which has a patient."
+            )
     problems.check()
     made = [
-        Club(home, c["donors"], c["patients"], c.get("alpha", 1), c.get("gamma", int(not c["patients"])))
+        Club(
+            home,
+            c["donors"],
+            c["patients"],
+            c.get("alpha", 1),
+            c.get("gamma", int(not c["patients"])),
+        )
         for home, c in clubs.items()
     ]
     return made, attributes
@@ -149,19 +181,29 @@ def _listed(table: Table, start: int, path: Path) -> list[Match]:
         weights = [1] * len(weights)
         for i in columns.others:
             if columns.rows and all(type(typed(row[i])) in (int, float) for _, row in columns.rows):
-                warn(path, f"every weight is 1. If {quote(columns.header[i])} holds them, call it weight.")
+                warn(
+                    path,
+                    f"every weight is 1. If {quote(columns.header[i])} holds them, call it weight.",
+                )
     numbers = [number for number, _ in columns.rows]
-    return list(zip(numbers, columns.column("donor"), columns.column("patient"), weights, strict=True))
+    return list(
+        zip(numbers, columns.column("donor"), columns.column("patient"), weights, strict=True)
+    )
 
 
 def _matrix(table: Table, patients: set[str], path: Path) -> list[Match]:
     """Donors down the side and patients across the top. A blank or a 0 is no edge."""
 
     def names(row: list[Cell]) -> bool:
-        return any(type(c) in (str, int, float) and id_text(c, "a header") in patients for c in row[1:])
+        return any(
+            type(c) in (str, int, float) and id_text(c, "a header") in patients for c in row[1:]
+        )
 
     start = next((i for i, (_, row) in enumerate(table.rows[:_HEADER_WITHIN]) if names(row)), None)
-    if start is None or not (table.rows[start][1][0] is None or word(table.rows[start][1][0]).startswith(("donor", "from", "id"))):
+    if start is None or not (
+        table.rows[start][1][0] is None
+        or word(table.rows[start][1][0]).startswith(("donor", "from", "id"))
+    ):
         raise InputError(
             "no header row has the columns donor and patient. A matrix starts with a blank or "
             '"donor", then the patients, and has a row for each donor.'
@@ -181,12 +223,18 @@ def _matrix(table: Table, patients: set[str], path: Path) -> list[Match]:
         for patient, cell in zip(columns.header[1:], row[1:], strict=False):
             if cell is not None:
                 with problems:
-                    weight = read(marks.get(str(cell).lower(), cell), f"row {number}: the weight for {quote(patient)}")
+                    weight = read(
+                        marks.get(str(cell).lower(), cell),
+                        f"row {number}: the weight for {quote(patient)}",
+                    )
                     zeros += not weight
                     found += [(number, row[0], patient, weight)] * bool(weight)
     problems.check()
     if zeros and blanks:
-        warn(path, "the matrix has blanks and zeros, and both are read as no edge. List the matches to give a weight of 0.")
+        warn(
+            path,
+            "the matrix has blanks and zeros, and both are read as no edge. List the matches to give a weight of 0.",
+        )
     return found
 
 
@@ -200,12 +248,19 @@ def _pool(people: Table, matches: Table, path: Path) -> Pool:
         problems, ends = Problems(), []
         for number, donor, patient, _ in found:
             with problems:
-                ends.append((id_text(donor, f"row {number}: the donor"), id_text(patient, f"row {number}: the patient")))
+                ends.append(
+                    (
+                        id_text(donor, f"row {number}: the donor"),
+                        id_text(patient, f"row {number}: the patient"),
+                    )
+                )
         problems.check()
         weights: list[Cell | Fraction | Unreadable] = [match[3] for match in found]
         read = number_reader(weights, matches.semicolons)
         donors, takers = [end[0] for end in ends], [end[1] for end in ends]
-        return from_names(clubs, donors, takers, weights, attributes, lambda i: f"row {found[i][0]}", read)
+        return from_names(
+            clubs, donors, takers, weights, attributes, lambda i: f"row {found[i][0]}", read
+        )
 
 
 def read_delimited(matches: Path, people: Path, encoding: str | None) -> Pool:

@@ -34,7 +34,9 @@ def suffix(path: Path) -> str:
 def beside(path: Path, ending: str) -> Path | None:
     """The companion file with this ending, compressed or not, if there is one."""
     stem = uncompressed(path).with_suffix("")
-    names = [f"{stem}{end}{packed}" for end in (ending, ending.upper()) for packed in ("", *COMPRESSED)]
+    names = [
+        f"{stem}{end}{packed}" for end in (ending, ending.upper()) for packed in ("", *COMPRESSED)
+    ]
     return next((Path(name) for name in names if os.path.isfile(name)), None)
 
 
@@ -61,7 +63,9 @@ def decode(data: bytes, path: Path, encoding: str | None) -> str:
             warn(path, "not UTF-8, so read as Windows-1252. If names look wrong, give --encoding.")
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"line {line}: not {known or 'UTF-8'} text. Give its --encoding.") from None
+        raise InputError(
+            f"line {line}: not {known or 'UTF-8'} text. Give its --encoding."
+        ) from None
     except (LookupError, ValueError):
         raise InputError(f"{quote(known)} is not a known text encoding.") from None
     if "\r" in text:

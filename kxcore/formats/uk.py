@@ -36,7 +36,9 @@ def _record(value: object, place: str, vital: tuple[str, ...] = ()) -> dict[str,
     for key in vital:
         for given in () if key in found else found.keys() - _NAMES.keys():
             if meant := near_miss(given, _NAMES[key]):
-                raise InputError(f"{place} has the key {quote(given)}. Did you mean {quote(meant)}?")
+                raise InputError(
+                    f"{place} has the key {quote(given)}. Did you mean {quote(meant)}?"
+                )
     return found
 
 
@@ -44,12 +46,20 @@ def _id(value: object, place: str) -> str:
     return ident(value.strip() if isinstance(value, str) else value, place)
 
 
-def _people(value: object, role: str, vital: tuple[str, ...]) -> Iterator[tuple[str, dict[str, Any]]]:
+def _people(
+    value: object, role: str, vital: tuple[str, ...]
+) -> Iterator[tuple[str, dict[str, Any]]]:
     """People come keyed by id, or as a list of records that hold their ids."""
-    keyed = value.items() if isinstance(value, dict) else ((None, x) for x in listed(value, f"the {role}s"))
+    keyed = (
+        value.items()
+        if isinstance(value, dict)
+        else ((None, x) for x in listed(value, f"the {role}s"))
+    )
     seen = set()
     for i, (key, item) in enumerate(keyed, 1):
-        record = _record({} if item is None else item, f"{role} {i if key is None else quote(key)}", vital)
+        record = _record(
+            {} if item is None else item, f"{role} {i if key is None else quote(key)}", vital
+        )
         name = _id(record.pop("id", key), f"the id of {role} {i}")
         if key is not None and name != _id(key, "an id"):
             raise InputError(f"{role} {quote(key)} also calls itself {quote(name)}.")
@@ -91,7 +101,9 @@ def _clubs(sources: dict[str, list[str]], patients: list[str]) -> list[Club]:
 
 def _attributes(record: dict[str, Any], from_text: bool) -> dict[str, Any]:
     extra = record.pop("properties", None)
-    found = record | (extra if isinstance(extra, dict) else {} if extra is None else {"properties": extra})
+    found = record | (
+        extra if isinstance(extra, dict) else {} if extra is None else {"properties": extra}
+    )
     return {k: typed(v) if from_text and isinstance(v, str) else v for k, v in found.items()}
 
 
@@ -107,7 +119,9 @@ def parse_uk(document: object, path: Path, from_text: bool = False) -> Pool:
     attributes: dict[str, dict[str, Any]] = {"donors": {}, "patients": {}}
     edges: list[tuple[str, str, Any]] = []
     problems = Problems()
-    for donor, record in _people(top.get("data", top.get("donors")), "donor", ("sources", "matches")):
+    for donor, record in _people(
+        top.get("data", top.get("donors")), "donor", ("sources", "matches")
+    ):
         place = f"donor {quote(donor)}"
         with problems:
             paired = listed(_or_empty(record.pop("sources", None)), f"{place}: its recipients")
@@ -120,14 +134,22 @@ def parse_uk(document: object, path: Path, from_text: bool = False) -> Pool:
                 match = item
                 if type(item) is not dict or item.keys() != {"recipient", "score"}:
                     match = _record(item, f"{place}: a match", ("recipient", "score"))
-                edges.append((donor, _id(match.get("recipient"), f"{place}: a match's recipient"), match.get("score")))
+                edges.append(
+                    (
+                        donor,
+                        _id(match.get("recipient"), f"{place}: a match's recipient"),
+                        match.get("score"),
+                    )
+                )
             attributes["donors"][donor] = _attributes(record, from_text)
     problems.check()
     for patient, record in _people(_or_empty(top.get("recipients")), "recipient", ()):
         data = attributes["patients"][patient] = _attributes(record, from_text)
         if schema >= 2 and data.get("cpra") is not None:
             data["cpra"] = _share(data["cpra"], f"the cPRA of {quote(patient)}")
-    known = dict.fromkeys([*(p for paired in sources.values() for p in paired), *attributes["patients"]])
+    known = dict.fromkeys(
+        [*(p for paired in sources.values() for p in paired), *attributes["patients"]]
+    )
     unlisted = list(dict.fromkeys(patient for _, patient, _ in edges if patient not in known))
     if unlisted:
         some = f"{len(unlisted)} recipient(s), such as {quote(unlisted[0])},"

@@ -25,7 +25,14 @@ def _sheets(data: bytes, values: bool) -> dict[str, list[list[Any]]]:
         sheet.reset_dimensions()  # type: ignore[union-attr]
         rows = found[sheet.title] = []
         for row in sheet.iter_rows():
-            rows.append([(cell.value, cell.data_type) if cell.value is not None or cell.data_type == "str" else None for cell in row])
+            rows.append(
+                [
+                    (cell.value, cell.data_type)
+                    if cell.value is not None or cell.data_type == "str"
+                    else None
+                    for cell in row
+                ]
+            )
             cells += len(row)
             if cells > MAX_CELLS or len(rows) > MAX_ROWS:
                 raise InputError(f"it spans more than {MAX_CELLS:,} cells or {MAX_ROWS:,} rows.")
@@ -84,7 +91,9 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
         if len(rows) > MAX_ROWS:
             raise InputError(f"sheet {quote(name)} needs more than {MAX_ROWS:,} rows. Use .csv.")
         for text in {value for row in rows for value in row if isinstance(value, str)}:
-            if len(text) > MAX_TEXT or any((c < " " and c not in "\t\n") or c in "\ufffe\uffff" for c in text):
+            if len(text) > MAX_TEXT or any(
+                (c < " " and c not in "\t\n") or c in "\ufffe\uffff" for c in text
+            ):
                 raise InputError(f"a workbook cannot hold the text {quote(text)}. Use .json.")
     book, out = openpyxl.Workbook(write_only=True), io.BytesIO()
     for name, rows in tables.items():

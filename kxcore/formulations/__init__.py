@@ -7,4 +7,13 @@ from kxcore.formulations.ladder import ladders
 from kxcore.formulations.listed import picef, selection
 from kxcore.formulations.program import Program, Row
 
-__all__ = ["Clauses", "Program", "Row", "formulation_one", "integer_debt", "ladders", "picef", "selection"]
+__all__ = [
+    "Clauses",
+    "Program",
+    "Row",
+    "formulation_one",
+    "integer_debt",
+    "ladders",
+    "picef",
+    "selection",
+]

@@ -79,4 +79,6 @@ class Clauses:
             digits.append(column[0] if column else zero)
         for bit, digit in enumerate(digits):
             if not limit >> bit & 1:
-                self.add(-digit, *(-digits[b] for b in range(bit + 1, len(digits)) if limit >> b & 1))
+                self.add(
+                    -digit, *(-digits[b] for b in range(bit + 1, len(digits)) if limit >> b & 1)
+                )

@@ -95,7 +95,9 @@ class CycleSearch:
             if len(trail) + 1 == longest:
                 return
             edge_of = club * self._width + np.minimum(so_far, self._width / 2)
-            taken, parent = spans(self.first[club], self._key.searchsorted(edge_of) - self.first[club])
+            taken, parent = spans(
+                self.first[club], self._key.searchsorted(edge_of) - self.first[club]
+            )
             club, gain = self.taker[taken], so_far[parent] + self.gain[taken]
             cell = origin[parent] * size + club
             keep = np.flatnonzero((gain > reached[cell] + TINY) & (club != starts[origin[parent]]))

@@ -20,7 +20,9 @@ def integer_debt(club: Club) -> tuple[int, int, int]:
     for b in count(1):
         for a in floor(slope * b), ceil(slope * b):
             c = max(b * given - a * received for received, given in enumerate(most))
-            if all(min(len(club.donors), (a * r + c) // b) == given for r, given in enumerate(most)):
+            if all(
+                min(len(club.donors), (a * r + c) // b) == given for r, given in enumerate(most)
+            ):
                 return a, b, c
     raise AssertionError("unreachable")
 

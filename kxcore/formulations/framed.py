@@ -10,7 +10,9 @@ from kxcore.model.frames import whole_discounts
 from kxcore.model.numbers import Ints
 
 
-def credit_rows(parents: list[list[int]]) -> tuple[int, list[tuple[list[int], list[int]]], list[int]]:
+def credit_rows(
+    parents: list[list[int]],
+) -> tuple[int, list[tuple[list[int], list[int]]], list[int]]:
     """How one club's credit moves along a DAG.
 
     There is a flow into each frame from each parent, or from the debt γ if it has none. Returns

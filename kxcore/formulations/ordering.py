@@ -12,7 +12,9 @@ ATTEMPTS = 30
 LOOKAHEAD = 12
 
 
-def arrange(task: Task, edges: Iterable[int], priority: Mapping[int, float] | None = None) -> Placed:
+def arrange(
+    task: Task, edges: Iterable[int], priority: Mapping[int, float] | None = None
+) -> Placed:
     """A valid schedule of as many of the edges as could be ordered. No two may share a person.
 
     Where no club has a choice of how to spend its credit, and frames are enough, nothing that can
@@ -60,7 +62,9 @@ class _Orderer:
         self.row = longest_row(task)
         caps = [task.frames[t].cap for t in self.row]
         self.caps = [len(edges) if cap is None else cap for cap in caps]
-        self.cycles = self._cycles(max(self.caps, default=0) if task.cycle_cap is None else task.cycle_cap)
+        self.cycles = self._cycles(
+            max(self.caps, default=0) if task.cycle_cap is None else task.cycle_cap
+        )
 
     def _cycles(self, longest: int) -> list[list[int]]:
         """A shortest cycle through each edge that is on one of at most `longest`."""
@@ -70,7 +74,12 @@ class _Orderer:
                 continue
             came, front = {self.taker[edge]: edge}, [self.taker[edge]]
             for _ in range(longest - 1):
-                steps = {self.taker[e]: e for c in front for e in self.gifts[c] if self.taker[e] not in came}
+                steps = {
+                    self.taker[e]: e
+                    for c in front
+                    for e in self.gifts[c]
+                    if self.taker[e] not in came
+                }
                 came |= steps
                 front = list(steps)
                 if not front or self.giver[edge] in came:
@@ -138,7 +147,11 @@ class _Orderer:
             for i, (rank, _, cycle) in enumerate(cycles if room > 1 else []):
                 if ready and ready[0][0] < rank - 1e-12:
                     break
-                if len(cycle) <= room and left.issuperset(cycle) and all(can_give(e, 1) for e in cycle):
+                if (
+                    len(cycle) <= room
+                    and left.issuperset(cycle)
+                    and all(can_give(e, 1) for e in cycle)
+                ):
                     return cycles.pop(i)[2]
             return [ready[0][1]] if ready else []
 

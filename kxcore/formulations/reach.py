@@ -57,7 +57,9 @@ class Reach:
             onward[giver].add(taker)
         near = [1 << club for club in range(self.size)]
         for _ in range(longest - 1):
-            wider = [reduce(or_, map(near.__getitem__, onward[c]), near[c]) for c in range(self.size)]
+            wider = [
+                reduce(or_, map(near.__getitem__, onward[c]), near[c]) for c in range(self.size)
+            ]
             if wider == near:
                 break
             near = wider

@@ -171,7 +171,9 @@ class Relaxation:
         for side in self.task.side_rows:
             edges = np.flatnonzero(side.by_edge)
             cells = (slots[:, None] * self.size + edges).ravel()
-            factors = [side.by_frame[s // 2 if self.view == "frames" else 0] for s in slots.tolist()]
+            factors = [
+                side.by_frame[s // 2 if self.view == "frames" else 0] for s in slots.tolist()
+            ]
             terms = [-h * w for h in factors for w in side.by_edge[edges].tolist()]
             yield CellRow(side._proof_name, cells, int_array(terms), -side.at_least)
 

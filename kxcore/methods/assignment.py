@@ -21,7 +21,12 @@ MAX_CLUBS = 16_000
 def applies(task: Task, reach: Reach) -> bool:
     simple = all(most in ([0], [1], [0, 0], [0, 1]) for most in reach.allowances)
     heaviest = int(np.abs(task.pool.arrays.weight).max(initial=0))
-    return simple and reach.longest > 0 and reach.size <= MAX_CLUBS and (heaviest + 1) * reach.size**2 < 2**50
+    return (
+        simple
+        and reach.longest > 0
+        and reach.size <= MAX_CLUBS
+        and (heaviest + 1) * reach.size**2 < 2**50
+    )
 
 
 class Assignment:
@@ -114,7 +119,9 @@ class Repair:
         self.wrong[members] = len(clubs) - chain > (self.chain_cap if chain else self.cycle_cap)
 
     def _cost(self, length: Any, chain: Any) -> Any:
-        return np.where(chain, np.maximum(length - self.chain_cap, 0), length * (length > self.cycle_cap))
+        return np.where(
+            chain, np.maximum(length - self.chain_cap, 0), length * (length > self.cycle_cap)
+        )
 
     def _changes(self, u: int, others: Ints) -> Any:
         cost, here, there = self._cost, self.position[u], self.position[others]

@@ -38,8 +38,9 @@ class Auto(Backend):
     name = "auto"
     capabilities = frozenset(CAPABILITIES)
 
-    def __init__(self, effort: Effort = "default", nodes: float = math.inf, repair: bool = True) -> None:
-        self.effort, self.nodes, self.repair = effort, nodes, repair
+    def __init__(self, effort: Effort = "default", nodes: float = math.inf, skip: int = 0) -> None:
+        self.effort, self.nodes, self.skip = effort, nodes, skip
+        self.name = ["auto", "auto:no-repair", "auto:frames-only"][skip]
 
     def version(self) -> str:
         return __version__
@@ -64,9 +65,12 @@ class Auto(Backend):
         plain = undiscounted(task)
         # Under discounts a selection's bound is tight only if all edges weigh the same.
         timeless = task.frames.in_a_row and (plain or bool((weights == 1).all()))
-        timeless &= plain or all(row._proof_name is None or row._proof_name[0] != "level" for row in task.side_rows)
+        timeless &= plain or all(
+            row._proof_name is None or row._proof_name[0] != "level" for row in task.side_rows
+        )
+        timeless &= self.skip < 2 or task.cycle_cap is not None
         seeds: list[int] = []
-        if timeless and self.repair and assignment.applies(task, reach) and task.time_left() != 0:
+        if timeless and not self.skip and assignment.applies(task, reach) and task.time_left() != 0:
             relaxed = assignment.Assignment(task, reach)
             best.limit(relaxed.bound if plain else spread(task, relaxed.bound), relaxed.proof())
             if not self._done(best):
@@ -74,7 +78,9 @@ class Auto(Backend):
                 best.offer(arrange(task, seeds), "bound and repair")
             del relaxed
         if not self._done(best):
-            best.offer(greedy(task, [edge for edge, _ in best.placed or []] if seeds else []), "greedy")
+            best.offer(
+                greedy(task, [edge for edge, _ in best.placed or []] if seeds else []), "greedy"
+            )
             best.report()
         if not self._done(best) and timeless:
             self._search(task, "selection" if task.cycle_cap is None else "batch", best, seeds)
@@ -94,7 +100,9 @@ class Auto(Backend):
             return spread(task, bound) if discounted else bound
 
         try:
-            while not search.finished and search.nodes < self.nodes and search.unordered < UNORDERED:
+            while (
+                not search.finished and search.nodes < self.nodes and search.unordered < UNORDERED
+            ):
                 search.run(min(self.nodes, search.nodes + (ROUND if search.nodes else 1)))
                 if (bound := search.bound()) is not None:
                     best.limit(true(bound))
@@ -113,4 +121,11 @@ class Auto(Backend):
         """Whether the whole tree can be checked in time."""
         cells = sum(1 for _ in search.leaves()) * search.relax.size * len(search.relax.slots)
         left = search.relax.task.time_left()
-        return cells < min(MAX_CHECKED, math.inf if left is None else (left + 0.5) * CHECKED_PER_SECOND)
+        return cells < min(
+            MAX_CHECKED, math.inf if left is None else (left + 0.5) * CHECKED_PER_SECOND
+        )
+
+
+def shortcuts_off() -> list[Backend]:
+    """For cross-checks, in which a shortcut that works would hide the method behind it."""
+    return [Auto(skip=1), Auto(skip=2)]

@@ -57,7 +57,11 @@ def dive(
                 if not _settle(master, fixed, min(target, before - WHOLE)):
                     break
             if master.objective < target:
-                target = (master.objective + WHOLE) // step * step - WHOLE if step > 1e-3 else master.objective * 0.999
+                target = (
+                    (master.objective + WHOLE) // step * step - WHOLE
+                    if step > 1e-3
+                    else master.objective * 0.999
+                )
     finally:
         master.restrict(fixed + banned, 0, INF)
     yield point

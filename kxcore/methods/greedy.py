@@ -52,11 +52,16 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
     for _ in range(ROUNDS):
         edges = free(edges)
         edges = edges[rng.random(len(edges)) * len(edges) < 4 * EDGES_EACH * reach.size]
-        few = edges[best_of(arrays.giver[edges], gain[edges] + rng.random(len(edges)) / 8, EDGES_EACH)]
+        few = edges[
+            best_of(arrays.giver[edges], gain[edges] + rng.random(len(edges)) / 8, EDGES_EACH)
+        ]
         search = CycleSearch(arrays, reach.size, few, gain[few])
         cycles = search.find(min(reach.longest, LONGEST), 4 * reach.size, rng, 1)[0]
         for cycle in sorted(cycles, key=lambda cycle: -sum(gain[e] for e in cycle) / len(cycle)):
-            able = all(gave[c] < most[c][min(got[c] + 1, len(most[c]) - 1)] for c in arrays.giver[list(cycle)])
+            able = all(
+                gave[c] < most[c][min(got[c] + 1, len(most[c]) - 1)]
+                for c in arrays.giver[list(cycle)]
+            )
             if able and len(free(np.array(cycle))) == len(cycle) and len(chosen) < room:
                 for edge in cycle:
                     take(edge)
@@ -67,7 +72,9 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
     heap: list[tuple[float, int]] = []
 
     def offer(club: int) -> None:
-        if gave[club] < most[club][got[club]] and (task.chain_cap is None or depth[club] < task.chain_cap):
+        if gave[club] < most[club][got[club]] and (
+            task.chain_cap is None or depth[club] < task.chain_cap
+        ):
             edges = free(np.arange(first[club], first[club + 1]))
             edges = edges[reach.across[edges] & (gain[edges] >= 0)]
             if len(edges):

@@ -83,6 +83,8 @@ class Incumbent:
 
     def report(self) -> None:
         """Tell the caller of a better schedule at once, and of the bound now and then."""
-        if self.placed is not None and (self._news or time.monotonic() > self._reported + 4 * REPORT_EVERY):
+        if self.placed is not None and (
+            self._news or time.monotonic() > self._reported + 4 * REPORT_EVERY
+        ):
             self._reported, self._news = time.monotonic(), False
             self.task.report(self.answer())

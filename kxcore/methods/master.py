@@ -25,6 +25,10 @@ Column = tuple[int, ...]
 """The cells of a link, a cycle or a chain."""
 
 
+def solver_version() -> str:
+    return f"HiGHS {highspy.Highs().version()}"
+
+
 class OutOfTime(Exception):
     """The time limit was reached."""
 
@@ -77,7 +81,11 @@ class Master:
         self.add_rows(list(relax.base_rows()))
 
     def _product(
-        self, entries: tuple[Ints, Ints, Floats], members: tuple[Ints, Ints], by_row: bool, count: int
+        self,
+        entries: tuple[Ints, Ints, Floats],
+        members: tuple[Ints, Ints],
+        by_row: bool,
+        count: int,
     ) -> tuple[int, Ints, Ints, Floats]:
         """The coefficients of rows (row, cell, value) on columns (column, cell), compressed."""
         wanted = np.zeros(len(self.value), dtype=bool)
@@ -99,15 +107,22 @@ class Master:
             shift = 0
             if row.name is None or row.name[0] == "level":
                 shift = max(0, int(np.abs(row.coefficients).max(initial=0)).bit_length() - 7)
-            parts.append(np.asarray(row.coefficients / 2**shift, float) if shift else row.coefficients)
+            parts.append(
+                np.asarray(row.coefficients / 2**shift, float) if shift else row.coefficients
+            )
             limits.append(row.limit / 2**shift)
             self.shifts.append(shift)
         number = np.repeat(np.arange(len(rows), dtype=np.int32), [len(row.cells) for row in rows])
-        cells, values = np.concatenate([row.cells for row in rows]), np.concatenate(parts).astype(float)
+        cells, values = (
+            np.concatenate([row.cells for row in rows]),
+            np.concatenate(parts).astype(float),
+        )
         members = self._member_column, self._member_cell
         matrix = self._product((number, cells, values), members, True, len(rows))
         self.lp.addRows(len(rows), np.full(len(rows), -INF), np.array(limits), *matrix)
-        self.rows += [row._replace(cells=row.cells[:0].copy(), coefficients=values[:0].copy()) for row in rows]
+        self.rows += [
+            row._replace(cells=row.cells[:0].copy(), coefficients=values[:0].copy()) for row in rows
+        ]
         self.limits = np.concatenate([self.limits, limits])
         self._entry_row = np.concatenate([self._entry_row, number + first])
         self._entry_cell = np.concatenate([self._entry_cell, cells])
@@ -143,7 +158,9 @@ class Master:
 
     def restrict(self, columns: Sequence[int], lower: float, upper: float) -> None:
         count = len(columns)
-        self.lp.changeColsBounds(count, np.array(columns), np.full(count, lower), np.full(count, upper))
+        self.lp.changeColsBounds(
+            count, np.array(columns), np.full(count, lower), np.full(count, upper)
+        )
         self._strategy = _DUAL
 
     def raise_penalty(self) -> bool:

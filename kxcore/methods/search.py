@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -62,7 +61,9 @@ class Search:
         if self.best.allows(placed):
             relax = self.relax
             timed = placed if relax.view == "frames" else [(e, 0) for e, _ in placed]
-            value = relax.unit * sum(int(relax.arrays.weight[e]) * relax.discounts[t] for e, t in timed)
+            value = relax.unit * sum(
+                int(relax.arrays.weight[e]) * relax.discounts[t] for e, t in timed
+            )
             self.found = value if self.found is None else max(value, self.found)
             self.best.offer(placed, method or f"branch and price ({relax.view})")
             self.best.report()
@@ -136,8 +137,10 @@ class Search:
                 node.prices = prices
             if node.bound < self.cutoff:
                 return False
-            settled = node.prices and self.step > 1e-3 and (
-                node.bound // self.step <= (master.objective + WHOLE) // self.step
+            settled = (
+                node.prices
+                and self.step > 1e-3
+                and (node.bound // self.step <= (master.objective + WHOLE) // self.step)
             )
             if added and not settled:
                 continue
@@ -170,7 +173,9 @@ class Search:
             self.stuck.append(node)
             return
         node.event = event
-        node.children = tuple(Node((*node.rows, self._row(event, on)), node.prices) for on in (True, False))
+        node.children = tuple(
+            Node((*node.rows, self._row(event, on)), node.prices) for on in (True, False)
+        )
 
     def round(self, cells: Ints, amounts: Floats) -> list[int]:
         """Offer a schedule near an LP point. Returns the edges of the point that it lacks."""
@@ -185,7 +190,9 @@ class Search:
             times = np.bincount(edges, amounts * (slots // 2), relax.size)
             shares = np.bincount(slots // 2 * relax.size + edges, amounts)
             if (np.minimum(shares, 1 - shares) < WHOLE).all():
-                self.offer([divmod(c, relax.size)[::-1] for c in np.flatnonzero(shares > 0.5).tolist()])
+                self.offer(
+                    [divmod(c, relax.size)[::-1] for c in np.flatnonzero(shares > 0.5).tolist()]
+                )
                 return []
             placed = arrange(task, chosen, {e: -times[e] / totals[e] for e in chosen})
         self.offer(placed)
@@ -226,7 +233,9 @@ class Search:
         candidates.append((score, (None, patient, None)))
         for t in range(relax.layers if relax.view == "frames" else 0):
             inside = relax.down_set((t,))[slots // 2]
-            score, patient = consider(np.bincount(patients[inside], amounts[inside], people), 1.5 - t / relax.layers / 2)
+            score, patient = consider(
+                np.bincount(patients[inside], amounts[inside], people), 1.5 - t / relax.layers / 2
+            )
             candidates.append((score, (None, patient, (t,))))
         score, edge = consider(np.bincount(edges, amounts), 1)
         if score:

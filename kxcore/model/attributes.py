@@ -48,7 +48,9 @@ def clean_attributes(
         for name, data in mapping(found.get(role, {}), f"the attributes of the {role}").items():
             mapping(data, f"the attributes of {quote(name)}")
             if name not in known:
-                raise InputError(f"there are attributes for {quote(name)}, who is not among the {role}.")
+                raise InputError(
+                    f"there are attributes for {quote(name)}, who is not among the {role}."
+                )
         found[role] = {name: data for name, data in found.get(role, {}).items() if data}
     mapping(found.get("pool", {}), "the attributes of the pool")
     return {role: data for role, data in found.items() if data}

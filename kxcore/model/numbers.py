@@ -26,7 +26,9 @@ def exact(value: object, place: str = "the number") -> Fraction:
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         found = Fraction(value)
     else:
-        found = Fraction(number(str(value) if isinstance(value, float | np.number) else value, place))
+        found = Fraction(
+            number(str(value) if isinstance(value, float | np.number) else value, place)
+        )
     if abs(found.numerator) > WIDEST or found.denominator > WIDEST:
         raise InputError(f"{place} is longer than the limit of 1,000 digits.")
     return found

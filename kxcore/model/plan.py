@@ -25,7 +25,9 @@ class PlanFrame:
     """A frame and what happens in it."""
 
     id: str
-    transplants: tuple[Transplant, ...] = field(converter=lambda ts: tuple(Transplant(*t) for t in ts))
+    transplants: tuple[Transplant, ...] = field(
+        converter=lambda ts: tuple(Transplant(*t) for t in ts)
+    )
     cap: int | None = None
     after: tuple[str, ...] = field(default=(), converter=tuple)
     discount: Fraction = Fraction(1)

@@ -91,7 +91,9 @@ class Pool:
         rows = [(e.donor, e.patient, e.weight) if isinstance(e, Edge) else e for e in edges]
         for row in rows:
             if not isinstance(row, tuple | list) or len(row) not in (2, 3):
-                raise InputError(f"{quote(row)} is not (donor, patient) or (donor, patient, weight).")
+                raise InputError(
+                    f"{quote(row)} is not (donor, patient) or (donor, patient, weight)."
+                )
         weights = [row[2] if len(row) == 3 else 1 for row in rows]
         made = from_names(clubs, [r[0] for r in rows], [r[1] for r in rows], weights, attributes)
         self.__dict__.update(made.__dict__)
@@ -186,7 +188,9 @@ def with_clubs(pool: Pool, clubs: Iterable[Club]) -> Pool:
     kept, a = tuple(clubs), pool.arrays
     donors, patients = _people(kept)
     donor = np.array([donors.get(name, -1) for name in pool.donors], dtype=np.int64)[a.donor]
-    patient = np.array([patients.get(name, -1) for name in pool.patients], dtype=np.int64)[a.patient]
+    patient = np.array([patients.get(name, -1) for name in pool.patients], dtype=np.int64)[
+        a.patient
+    ]
     keep = (donor >= 0) & (patient >= 0)
     known = {"donors": donors, "patients": patients, "clubs": positions(c.id for c in kept)}
     attributes = {
@@ -309,7 +313,9 @@ def from_names(
         def find(value: object, at: str) -> int:
             name = ident(value, f"{at}: the {role}")
             if name not in known:
-                raise InputError(f"{at}: {role} {quote(name)} is in no club.{suggestion(name, known)}")
+                raise InputError(
+                    f"{at}: {role} {quote(name)} is in no club.{suggestion(name, known)}"
+                )
             return known[name]
 
         return encode(names, find, place, problems)

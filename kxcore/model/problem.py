@@ -87,7 +87,9 @@ class Problem:
                 hint = suggestion(patient, pool.patients)
                 raise InputError(f"the required patient {quote(patient)} is not in the pool.{hint}")
         if "horizon" in found and found.get("require"):
-            raise InputError("a limited horizon cannot promise a required patient. Drop one of them.")
+            raise InputError(
+                "a limited horizon cannot promise a required patient. Drop one of them."
+            )
         self.__attrs_init__(pool, found)  # type: ignore[attr-defined]
         if "cycle_cap" in found:
             _check_batch(clubs_as_ruled(self))

@@ -19,7 +19,10 @@ def _without(pool: Pool, clubs: Iterable[Club], donors: set[str], patients: set[
     """A club goes once its last person has."""
     kept = []
     for club in clubs:
-        left = [d for d in club.donors if d not in donors], [p for p in club.patients if p not in patients]
+        left = (
+            [d for d in club.donors if d not in donors],
+            [p for p in club.patients if p not in patients],
+        )
         if any(left) or not (club.donors or club.patients):
             kept.append(evolve(club, donors=left[0], patients=left[1]))
     return with_clubs(pool, kept)
@@ -76,7 +79,9 @@ def advance(
         try:
             keep[pool.edge_index(donor, patient)] = False
         except KeyError:
-            raise InputError(f"{quote(donor)} → {quote(patient)} is no edge, so it cannot fail.") from None
+            raise InputError(
+                f"{quote(donor)} → {quote(patient)} is no edge, so it cannot fail."
+            ) from None
         cancelled.add((donor, patient))
     history = [
         evolve(frame, transplants=[t for t in frame.transplants if t not in cancelled])
@@ -88,7 +93,10 @@ def advance(
         lines = [violation.message for violation in verdict.violations]
         advice = "Mark the transplants that waited on a failed one as failed too, or stop earlier."
         raise InputError("\n".join(["this history breaks the rules:", *lines, advice]))
-    gone = _known(withdrawn_donors, pool.donors, "donor"), _known(withdrawn_patients, pool.patients, "patient")
+    gone = (
+        _known(withdrawn_donors, pool.donors, "donor"),
+        _known(withdrawn_patients, pool.patients, "patient"),
+    )
     before = with_edges(ruled, keep)
     if arrivals is not None:
         before = with_arrivals(before, arrivals, cancelled)

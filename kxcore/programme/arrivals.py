@@ -19,7 +19,10 @@ def with_arrivals(pool: Pool, arrivals: Pool, failed: Collection[tuple[str, str]
                     f"club {quote(new.id)} is in the pool with α = {old.alpha} and γ = {old.gamma}. "
                     "Leave those out, or give a new club a new id."
                 )
-            donors, patients = dict.fromkeys(old.donors + new.donors), dict.fromkeys(old.patients + new.patients)
+            donors, patients = (
+                dict.fromkeys(old.donors + new.donors),
+                dict.fromkeys(old.patients + new.patients),
+            )
             clubs[new.id] = evolve(old, donors=donors, patients=patients)
         attributes = {role: dict(found) for role, found in pool.attributes.items()}
         for role, found in arrivals.attributes.items():

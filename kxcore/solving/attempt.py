@@ -110,4 +110,6 @@ class Attempt:
         except TimeLimitError as error:
             if self.version is None and self.level == 0:
                 raise TimeLimitError(f"{error} It had reported no schedule.") from None
-            warnings.warn(f"{error} Its best schedule so far is kept.", RuntimeWarning, stacklevel=2)
+            warnings.warn(
+                f"{error} Its best schedule so far is kept.", RuntimeWarning, stacklevel=2
+            )

@@ -68,7 +68,9 @@ def _solve_level(attempt: Attempt, name: str, settings: Settings) -> None:
         if attempt.frames is None:
             for placed in greedy(task), []:
                 if attempt.frames is None and all(row.holds(placed) for row in task.side_rows):
-                    schedule = {frame: list(pairs) for frame, pairs in task.schedule(placed).items()}
+                    schedule = {
+                        frame: list(pairs) for frame, pairs in task.schedule(placed).items()
+                    }
                     attempt.take(Auto(), Reply(schedule, "feasible", None, None, "greedy start"))  # type: ignore[arg-type]
     if deadline is not None and not own and settings.certify is not False:
         deadline -= min(5.0, PROOF_SHARE * max(0.0, deadline - time.monotonic()))
@@ -99,7 +101,9 @@ def finish(attempts: Sequence[Attempt], backend: Backend) -> Plan:
     """The plan of the last attempt. What it claims as proved is what the verifier found."""
     first, last = attempts[0], attempts[-1]
     problem, proofs = first.problem, [attempt.proof for attempt in attempts]
-    plan = Plan(last.frames or [], rules=problem.rules, certificate=tuple(proofs) if any(proofs) else ())
+    plan = Plan(
+        last.frames or [], rules=problem.rules, certificate=tuple(proofs) if any(proofs) else ()
+    )
     verdict = judge(problem.pool, plan)
     if not verdict.valid and all(found.kind == "certificate" for found in verdict.violations):
         plan = evolve(plan, certificate=())  # It was past one of the checker's limits.

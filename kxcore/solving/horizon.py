@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
+from kxcore.backend.calling import Reply
 from kxcore.model.club import Edge
 from kxcore.model.criteria import Criterion
+from kxcore.model.frames import Frames
 from kxcore.model.numbers import Numeric
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
@@ -14,8 +16,6 @@ from kxcore.programme.advance import after_transplants
 from kxcore.solving.attempt import Attempt
 from kxcore.solving.clearing import Interrupted, Settings, clear, finish, prove
 from kxcore.solving.lowering import lower
-from kxcore.model.frames import Frames
-from kxcore.backend.calling import Reply
 
 
 def _fixed(stated: object, pool: Pool) -> Criterion:
@@ -45,12 +45,16 @@ def roll(problem: Problem, settings: Settings) -> Plan:
         schedule = {frame.id: [*pairs] for frame, pairs in zip(task.frames, done, strict=False)}
         method, version = f"horizon of {rules['horizon']}", versions.get(settings.backend.name)
         attempt = Attempt.of(problem, 0, task)
-        attempt.take(settings.backend, Reply(schedule, "feasible", None, None, method, None, version))
+        attempt.take(
+            settings.backend, Reply(schedule, "feasible", None, None, method, None, version)
+        )
         return attempt
 
     try:
         while not (done and settings.out_of_time):
-            step = clear(Problem(pool, cap=rules["cap"], frames=rules["horizon"], maximize=maximize), each)
+            step = clear(
+                Problem(pool, cap=rules["cap"], frames=rules["horizon"], maximize=maximize), each
+            )
             if step is None or not step.transplants:
                 break
             done += [frame.transplants for frame in step.frames]

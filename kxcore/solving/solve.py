@@ -57,7 +57,10 @@ def _conflict(problem: Problem, settings: Settings) -> InfeasibleError:
     for patient in list(needed) if len(needed) > 1 else []:
         rest = [other for other in needed if other != patient]
         try:
-            if rest and clear(Problem(problem.pool, **anything | {"require": rest}), settings) is None:
+            if (
+                rest
+                and clear(Problem(problem.pool, **anything | {"require": rest}), settings) is None
+            ):
                 needed = rest
         except TimeLimitError:
             return InfeasibleError(tuple(needed), minimal=False)
@@ -100,7 +103,9 @@ def solve(
 
 def _as_alternative(plan: Plan, best: Plan) -> Plan:
     """Its status and bound are restated against all plans, not only those left."""
-    claims = best if plan.levels == best.levels else evolve(best, status="feasible", certified=False)
+    claims = (
+        best if plan.levels == best.levels else evolve(best, status="feasible", certified=False)
+    )
     tied = [*(a == b for a, b in zip(plan.levels, best.levels, strict=True)), False].index(False)
     return evolve(
         claims,

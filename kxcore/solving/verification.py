@@ -31,7 +31,12 @@ def checked_pool(pool: Pool) -> kxverify.pool.Pool:
             for donor, first, last in zip(pool.donors, cuts, cuts[1:], strict=False)
         }
         clubs = [
-            kxverify.pool.Club(c.id, c.donors, c.patients, *(x.numerator if x.denominator == 1 else x for x in (c.alpha, c.gamma)))
+            kxverify.pool.Club(
+                c.id,
+                c.donors,
+                c.patients,
+                *(x.numerator if x.denominator == 1 else x for x in (c.alpha, c.gamma)),
+            )
             for c in pool.clubs
         ]
         people = dict(pool.attributes.get("patients", {}))

@@ -23,11 +23,15 @@ class CpSat(kx.Backend):
             return kx.Answer(task.start)  # Too wide for CP-SAT's integers.
         x = [model.new_int_var(0, upper, "") for upper in program.upper]
         for row in program.rows:
-            total = cp_model.LinearExpr.weighted_sum([x[j] for j in row.variables], row.coefficients)
+            total = cp_model.LinearExpr.weighted_sum(
+                [x[j] for j in row.variables], row.coefficients
+            )
             model.add(total <= row.limit)
         # Wide weights are rounded up, which keeps the bound true but may leave a gap.
         coarse = 1 + sum(map(abs, program.values)) // 2**50
-        model.maximize(cp_model.LinearExpr.weighted_sum(x, [-(-v // coarse) for v in program.values]))
+        model.maximize(
+            cp_model.LinearExpr.weighted_sum(x, [-(-v // coarse) for v in program.values])
+        )
         solver.parameters.num_workers = 1  # The same input then gives the same plan.
         solver.parameters.linearization_level = 2
         if (left := task.time_left()) is not None:

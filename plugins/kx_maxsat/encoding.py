@@ -97,8 +97,12 @@ class Encoding:
             a, b, c = integer_debt(club)
             if c >= b * len(gifts):
                 continue
-            earners = [p for p in patients if a and any(self.across[e] for e in self.into.get(p, []))]
-            received = [self._any([self.x[e] for e in self.into[p] if self.across[e]]) for p in earners]
+            earners = [
+                p for p in patients if a and any(self.across[e] for e in self.into.get(p, []))
+            ]
+            received = [
+                self._any([self.x[e] for e in self.into[p] if self.across[e]]) for p in earners
+            ]
             gives = [self._any([self.x[e] for e in edges]) for edges in gifts]
             self.cnf.at_most([*((g, b) for g in gives), *((r, -a) for r in received)], c)
             if len(parents) > 1:
@@ -113,7 +117,11 @@ class Encoding:
         return by
 
     def _tokens(
-        self, gifts: list[list[int]], gives: list[int], by: list[list[int]], debt: tuple[int, int, int]
+        self,
+        gifts: list[list[int]],
+        gives: list[int],
+        by: list[list[int]],
+        debt: tuple[int, int, int],
     ) -> None:
         (a, b, c), cnf = debt, self.cnf
         spent: list[list[int]] = [[] for _ in range(len(by) + 1)]
@@ -127,7 +135,9 @@ class Encoding:
                 tokens = [cnf.new() for _ in range(min(supply, b))]
                 for first, second in zip(tokens, tokens[1:], strict=False):
                     cnf.add(-second, first)
-                for frame, earned in zip(during, by[source] if source < len(by) else [], strict=False):
+                for frame, earned in zip(
+                    during, by[source] if source < len(by) else [], strict=False
+                ):
                     cnf.add(-tokens[0], -frame, earned)
                 spent[source] += tokens
                 collected += tokens
@@ -145,7 +155,9 @@ class Encoding:
         for e, x in enumerate(self.x):
             self.cnf.add(-x, *users[e])
         for row in program.rows:
-            self.cnf.at_most(zip((chosen[j] for j in row.variables), row.coefficients, strict=True), row.limit)
+            self.cnf.at_most(
+                zip((chosen[j] for j in row.variables), row.coefficients, strict=True), row.limit
+            )
             if self.task.time_left() == 0:
                 raise OutOfTime
 

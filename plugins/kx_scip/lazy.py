@@ -9,11 +9,15 @@ from kxcore.formulations import Row
 
 
 class LazyRows(Conshdlr):  # type: ignore[misc]
-    def __init__(self, variables: list[Any], separate: Callable[[Sequence[float]], list[Row]]) -> None:
+    def __init__(
+        self, variables: list[Any], separate: Callable[[Sequence[float]], list[Row]]
+    ) -> None:
         self.variables, self.separate = variables, separate
 
     def attach(self, model: Any) -> None:
-        model.includeConshdlr(self, "lazy", "", sepapriority=1, enfopriority=-1, chckpriority=-9_000_000, sepafreq=1)
+        model.includeConshdlr(
+            self, "lazy", "", sepapriority=1, enfopriority=-1, chckpriority=-9_000_000, sepafreq=1
+        )
         model.addPyCons(model.createCons(self, "lazy"))
         # SCIP cannot see these rows, so it must not infer symmetry or independent parts.
         model.setParam("misc/usesymmetry", 0)
@@ -40,7 +44,9 @@ class LazyRows(Conshdlr):  # type: ignore[misc]
         return {"result": SCIP_RESULT.SEPARATED if rows else otherwise}
 
     def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.INFEASIBLE if self._broken(solution) else SCIP_RESULT.FEASIBLE}
+        return {
+            "result": SCIP_RESULT.INFEASIBLE if self._broken(solution) else SCIP_RESULT.FEASIBLE
+        }
 
     def consenfops(self, *arguments: Any) -> dict[str, Any]:
         return self.conscheck(None, None)

@@ -33,7 +33,10 @@ def build(program: Program) -> tuple[Any, list[Any], Fraction] | None:
         size = max(1, max(map(abs, row.coefficients), default=0) // TOP)
         terms = zip(row.variables, row.coefficients, strict=True)
         # A scaled row is loosened, so that rounding never cuts off a valid schedule.
-        model.addCons(quicksum(c / size * variables[j] for j, c in terms) <= row.limit / size + 1e-3 * (size > 1))
+        model.addCons(
+            quicksum(c / size * variables[j] for j, c in terms)
+            <= row.limit / size + 1e-3 * (size > 1)
+        )
         if task.time_left() == 0:
             return None
     if program.separate:
@@ -65,10 +68,14 @@ class Run:
 
     def answer(self) -> kx.Answer:
         if self.best is None:
-            return kx.Answer(None, "infeasible" if self.infeasible else "feasible", bound=self.bound)
+            return kx.Answer(
+                None, "infeasible" if self.infeasible else "feasible", bound=self.bound
+            )
         optimal = self.task.value(self.best) == self.bound
         schedule = self.task.schedule(self.best)
-        return kx.Answer(schedule, "optimal" if optimal else "feasible", bound=self.bound, method=self.method)
+        return kx.Answer(
+            schedule, "optimal" if optimal else "feasible", bound=self.bound, method=self.method
+        )
 
     def solve(self, program: Program, method: str) -> None:
         task, built = self.task, build(program)
@@ -84,7 +91,9 @@ class Run:
                 solution = model.getBestSol()
                 x = [model.getSolVal(solution, x) for x in variables[: len(program.uses)]]
                 placed = program.placed(x)
-                whole = len(placed) == sum(len(program.uses[j]) for j, on in enumerate(x) if on > 0.5)
+                whole = len(placed) == sum(
+                    len(program.uses[j]) for j, on in enumerate(x) if on > 0.5
+                )
                 better = self.best is None or task.value(placed) >= task.value(self.best)
                 if better and all(row.holds(placed) for row in task.side_rows):
                     self.best, self.method = placed, method

@@ -66,7 +66,11 @@ class Encoding:
         else:
             self._batch()
         for row in task.side_rows:
-            times = [(None, row.by_frame[0])] if len(set(row.by_frame)) == 1 else [*enumerate(row.by_frame)]
+            times = (
+                [(None, row.by_frame[0])]
+                if len(set(row.by_frame)) == 1
+                else [*enumerate(row.by_frame)]
+            )
             amounts = enumerate(row.by_edge.tolist())
             terms = [(self.holds(e, t), -w * h) for e, w in amounts for t, h in times]
             self._assert(_at_most(terms, -row.at_least))
@@ -76,7 +80,9 @@ class Encoding:
             for i, (reward, below) in enumerate(ladder):
                 lower = [self.holds(*outcome) if outcome else f"(not m{p})" for outcome in below]
                 self._declare(f"r{p}_{i}", "Bool")
-                self._assert(f"(= r{p}_{i} (not {_any(lower + [f'(not r{p}_{i - 1})'] * (i > 0))}))")
+                self._assert(
+                    f"(= r{p}_{i} (not {_any(lower + [f'(not r{p}_{i - 1})'] * (i > 0))}))"
+                )
                 self.soft.append((f"r{p}_{i}", reward))
 
     def _declare(self, name: str, sort: str) -> None:
@@ -135,18 +141,28 @@ class Encoding:
             # The totals, as counts. With one frame they are the whole rule.
             for received in range(len(gets) + 1):
                 few = _at_most(((got, 1) for got in gets.values()), received)
-                self._assert(f"(=> {few} {_at_most(((g, 1) for g in gives.values()), club.allowance(received))})")
+                self._assert(
+                    f"(=> {few} {_at_most(((g, 1) for g in gives.values()), club.allowance(received))})"
+                )
             if len(frames) > 1:
                 for d in gives:
                     self._declare(f"s{d}", "Int")
                     for e in gifts[d]:
                         time = f"t{self.patient[e]}"
                         self._assert(f"(=> x{e} (and (<= s{d} {time}) (<= {time} s{d})))")
-                earned = {(p, d): f"(and {got} {self._no_later(f't{p}', f's{d}', pasts)})" for p, got in gets.items() for d in gives}
+                earned = {
+                    (p, d): f"(and {got} {self._no_later(f't{p}', f's{d}', pasts)})"
+                    for p, got in gets.items()
+                    for d in gives
+                }
                 self._payments(club, gives, list(gets), earned)
 
     def _payments(
-        self, club: kx.Club, gives: dict[int, str], patients: list[int], earned: dict[tuple[int, int], str]
+        self,
+        club: kx.Club,
+        gives: dict[int, str],
+        patients: list[int],
+        earned: dict[tuple[int, int], str],
     ) -> None:
         if club.gamma < 1:
             for d, gift in gives.items():
@@ -173,4 +189,8 @@ class Encoding:
         for e in range(len(self.patient)):
             self._assert(f"(= x{e} {_any(users[e])})")
         for row in program.rows:
-            self._assert(_at_most(zip((f"y{j}" for j in row.variables), row.coefficients, strict=True), row.limit))
+            self._assert(
+                _at_most(
+                    zip((f"y{j}" for j in row.variables), row.coefficients, strict=True), row.limit
+                )
+            )

@@ -34,7 +34,10 @@ class _Search:
         optimiser.set("ctrl_c", False)
         optimiser.from_string("\n".join(encoding.lines))
         hard = z3.And(*optimiser.assertions(), context)
-        goals = [optimiser.add_soft(z3.Bool(name, context), str(reward)) for name, reward in encoding.soft]
+        goals = [
+            optimiser.add_soft(z3.Bool(name, context), str(reward))
+            for name, reward in encoding.soft
+        ]
         used = [z3.Bool(f"x{e}", context) for e in range(len(encoding.patient))]
 
         def offer(model: Any) -> Fraction | None:
@@ -42,9 +45,13 @@ class _Search:
             with contextlib.suppress(z3.Z3Exception):
                 if z3.is_true(model.eval(hard, True)):
                     edges = [e for e, x in enumerate(used) if z3.is_true(model.eval(x, True))]
-                    times = (model.eval(z3.Int(f"t{encoding.patient[e]}", context), True) for e in edges)
+                    times = (
+                        model.eval(z3.Int(f"t{encoding.patient[e]}", context), True) for e in edges
+                    )
                     placed = [(e, t.as_long()) for e, t in zip(edges, times, strict=True)]
-                    if not self.stopped and (self.best is None or task.value(placed) >= task.value(self.best)):
+                    if not self.stopped and (
+                        self.best is None or task.value(placed) >= task.value(self.best)
+                    ):
                         self.best, self.method = placed, "core-guided SMT"
                     return task.value(placed)
             return None

@@ -59,7 +59,9 @@ class Pool:
             if row:
                 patients = sorted(row)
                 weights = [row[patient] for patient in patients]
-                total.update(json.dumps([donor, patients, weights], default=Fraction.__str__).encode())
+                total.update(
+                    json.dumps([donor, patients, weights], default=Fraction.__str__).encode()
+                )
         return "sha256:" + total.hexdigest()
 
 

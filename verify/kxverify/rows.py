@@ -112,7 +112,9 @@ class Rows:
         view = self.view
         (name,) = _within([club], view.pool.clubs, "clubs")
         own = view.pool.clubs[name]
-        gives = set(own.donors) if donors is None else _within(donors, set(own.donors), "club's donors")
+        gives = (
+            set(own.donors) if donors is None else _within(donors, set(own.donors), "club's donors")
+        )
         gets = set(own.patients)
         if patients is not None:
             gets = _within(patients, gets, "club's patients")
@@ -173,7 +175,9 @@ class Rows:
 
     def _event(self, branch: Branch, happens: bool) -> Row:
         donor, patient, slots = branch
-        edges = [e for e in self.view.into[patient] if donor is None or e in self.view.out_of[donor]]
+        edges = [
+            e for e in self.view.into[patient] if donor is None or e in self.view.out_of[donor]
+        ]
         return Row([Term(slots, edges, -1 if happens else 1)], -int(happens), (branch, happens))
 
     def _take(self, donor: object, patient: object, layers: object) -> Row:

@@ -92,7 +92,9 @@ def _check_shape(found: dict[str, Any]) -> None:
     given = {key for key in SHAPE.split() if key in found}
     counted = not isinstance(found.get("frames"), list)
     rows = [{"cap"}, {"cap", "frames"}, {"cap", "frames", "discount"}, {"cap", "horizon"}]
-    if given not in ([*rows, {"uncapped"}, {"cycle_cap", "chain_cap"}] if counted else [{"frames"}]):
+    if given not in (
+        [*rows, {"uncapped"}, {"cycle_cap", "chain_cap"}] if counted else [{"frames"}]
+    ):
         names = ", ".join(sorted(given)).replace("_", " ") or "none"
         raise InputError(
             f"these rules do not make a problem: {names}. Give a cap (alone, with a horizon, or "

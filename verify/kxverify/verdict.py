@@ -122,7 +122,11 @@ def _layout(plan: Plan, rules: Rules) -> Iterator[Violation]:
     true = {frame.id: frame for frame in rules.frames_named(list(plan.transplants))}
     for frame in plan.frames:
         other = true.get(frame.id, frame)
-        if (frame.cap, {*frame.after}, frame.discount) != (other.cap, {*other.after}, other.discount):
+        if (frame.cap, {*frame.after}, frame.discount) != (
+            other.cap,
+            {*other.after},
+            other.discount,
+        ):
             text = f"Frame {quote(frame.id)} differs in cap, order or discount from the rules."
             yield Violation("frame", text, frames=(frame.id,))
 

@@ -51,7 +51,9 @@ class View:
             self.into[patient].append(edge)
         self.starters = {name for name in pool.clubs if self.allowance(name, 0)}
         self.spare = {
-            name for name, club in pool.clubs.items() if self.allowance(name, len(club.patients)) > 1
+            name
+            for name, club in pool.clubs.items()
+            if self.allowance(name, len(club.patients)) > 1
         }
         self._lay_out()
         self.slots = tuple(range(0, 2 * len(self.caps), 1 if cycles else 2))

@@ -1,0 +1,263 @@
+"""`solve`, `demo`, `explain` and `advance`."""
+
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+import kxcore as kx
+from kxcore.cli import options
+from kxcore.cli.display import Ticker, plan_table
+from kxcore.errors import InputError, printable, quote
+
+
+def _numbered(path: str, number: int) -> Path:
+    from kxcore.formats.text import uncompressed
+
+    plain = uncompressed(Path(path))
+    return plain.with_name(f"{plain.stem}.alt{number}{Path(path).name[len(plain.stem) :]}")
+
+
+def _show(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: bool) -> None:
+    from kxcore.formats.files import plan_text
+    from kxverify.rules import parse_rules
+
+    if as_json:
+        texts = [plan_text(plan) for plan in plans]
+        click.echo(f"[{', '.join(texts)}]" if several else texts[0].rstrip())
+        return
+    best = plans[0]
+    if best.transplants:
+        click.echo(plan_table(pool, best) + "\n")
+    click.echo(f"{best.summary()}.\nRules: {parse_rules(best.rules).describe()}.")
+    click.echo(printable(f"Found by {best.backend} ({best.method}), and verified."))
+    for number, plan in enumerate(plans[1:], 1):
+        click.echo(f"\nAlternative {number}: {plan.summary()}.")
+        for sign, these, those in ("-", best, plan), ("+", plan, best):
+            for donor, patient in sorted(set(these.transplants) - set(those.transplants)):
+                click.echo(printable(f"  {sign} {donor} → {patient}"))
+
+
+@click.command()
+@click.argument("pool_file", metavar="POOL")
+@options.rules
+@options.output("Write the plan: .json to verify later, or .csv or .xlsx to read.", required=False)
+@click.option("--report", metavar="FILE.html", help="Write a page about the plan.")
+@click.option("--backend", default="auto", metavar="NAME", help="The solver. See `kx backends`.")
+@options.time_limit("Stop after S seconds with the best plan so far.")
+@click.option(
+    "--memory-limit",
+    type=click.FloatRange(0, min_open=True),
+    metavar="GB",
+    help="Stop a backend that uses more.",
+)
+@click.option(
+    "--certify/--no-certify",
+    default=None,
+    help="Finish the proof whatever it takes, or write none.",
+)
+@click.option(
+    "--alternatives",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="Also find the N next best plans.",
+)
+@options.as_json
+@options.reading
+def solve(
+    pool_file: str,
+    output: str | None,
+    report: str | None,
+    backend: str,
+    time_limit: float | None,
+    memory_limit: float | None,
+    certify: bool | None,
+    alternatives: int,
+    as_json: bool,
+    people: str | None,
+    encoding: str | None,
+    **rules: Any,
+) -> int:
+    """Clear a pool and print the verified plan.
+
+    \b
+    kx solve pool.wmd --cap 4 -o plan.json
+    kx solve pool.json --cycle-cap 3 --chain-cap 3 --maximize transplants,weight
+    kx solve matches.csv --people people.csv --require p7 --report plan.html
+    """
+    began, code = time.monotonic(), 0
+    options.check_outputs([output, report], [pool_file, people, rules["frames_file"]])
+    pool = kx.read(pool_file, people=people, encoding=encoding)
+    problem = kx.Problem(pool, **options.stated(rules))
+    if time_limit is not None:
+        time_limit = max(time_limit - (time.monotonic() - began), 0.0)
+    try:
+        with Ticker() as ticker:
+            how: dict[str, Any] = {"backend": backend, "time_limit": time_limit, "certify": certify}
+            how |= {"isolate": True, "memory_limit": memory_limit, "progress": ticker.solving}
+            plans = (
+                kx.alternatives(problem, alternatives, **how)
+                if alternatives
+                else [kx.solve(problem, **how)]
+            )
+    except kx.Interrupted as stop:
+        if stop.plan is None:
+            raise
+        click.echo("Interrupted. The best verified plan so far is kept.", err=True)
+        plans, code = [stop.plan], 130
+    try:
+        for number, plan in enumerate(plans if output else []):
+            kx.write(plan, _numbered(output or "", number) if number else output or "")
+        if report:
+            kx.report(pool, plans[0], report)
+    finally:  # Even if a file cannot be written, the answer is not lost.
+        _show(pool, plans, as_json, alternatives > 0)
+    if len(plans) <= alternatives and not code:
+        click.echo(f"Only {len(plans) - 1} alternative(s) were found.", err=True)
+    return code
+
+
+@click.command()
+@options.output("Also write the demo pool, to try the other commands on.", required=False)
+@click.option("--report", metavar="FILE.html", help="Write a page about the plan.")
+@options.as_json
+def demo(output: str | None, report: str | None, as_json: bool) -> None:
+    """Solve a bundled pool.
+
+    \b
+    kx demo -o demo.json --report demo.html
+    """
+    options.check_outputs([output, report], [])
+    pool = kx.demo_pool()
+    plan = kx.solve(pool, cap=3)
+    if output:
+        kx.write(pool, output)
+    if report:
+        kx.report(pool, plan, report)
+    if not as_json:
+        batch = kx.solve(pool, cycle_cap=3, chain_cap=3)
+        click.echo(f'A pool of {pool.summary()}. The altruist "gift" starts a chain that')
+        click.echo('spans frames, and "twins" give two kidneys for the one that they receive.')
+        click.echo(
+            f"A standard batch with the same caps gives {len(batch.transplants)} transplants.\n"
+        )
+    _show(pool, [plan], as_json, False)
+
+
+@click.command()
+@click.argument("pool_file", metavar="POOL")
+@click.argument("plan_file", metavar="PLAN")
+@click.argument("patient")
+@options.time_limit("Give up on the cause after S seconds.")
+@options.as_json
+@options.reading
+def explain(
+    pool_file: str,
+    plan_file: str,
+    patient: str,
+    time_limit: float | None,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Say why a patient is unmatched, or what their transplant depends on.
+
+    \b
+    kx explain pool.json plan.json p7
+    """
+    import attrs
+
+    found = kx.explain(
+        kx.read(pool_file, **reading), kx.read_plan(plan_file), patient, time_limit=time_limit
+    )
+    facts = {
+        key: value for key, value in attrs.asdict(found, recurse=False).items() if key != "plan"
+    }
+    click.echo(json.dumps(facts, default=str) if as_json else found.text)
+
+
+def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """A bare id must be one person's, or else a club's or a pair's."""
+    from kxverify.reading import ident
+
+    donors, patients, clubs = list[str](), list[str](), {club.id: club for club in pool.clubs}
+    for name in (ident(name, "--withdraw") for name in names):
+        meanings = {((name,), ())} if name in pool.donors else set[tuple[tuple[str, ...], ...]]()
+        meanings |= {((), (name,))} if name in pool.patients else set()
+        if name in clubs:
+            whole = clubs[name].donors, clubs[name].patients
+            meanings = {
+                m
+                for m in meanings
+                if not all(set(a) <= set(b) for a, b in zip(m, whole, strict=True))
+            } | {whole}
+        if len(meanings) != 1:
+            cause = "could be several people. Use --withdraw-donor or --withdraw-patient"
+            raise InputError(f"{quote(name)} {cause if meanings else 'is not in the pool'}.")
+        for gone, more in zip((donors, patients), meanings.pop(), strict=True):
+            gone += more
+    return donors, patients
+
+
+@click.command()
+@click.argument("pool_file", metavar="POOL")
+@click.argument("plan_file", metavar="PLAN")
+@options.output("Where to write the next pool.")
+@click.option(
+    "--through",
+    multiple=True,
+    metavar="FRAME",
+    help="Only this frame, and those before it, were done. Repeatable.",
+)
+@click.option(
+    "--failed",
+    multiple=True,
+    nargs=2,
+    metavar="DONOR PATIENT",
+    help="A transplant that failed its crossmatch. Repeatable.",
+)
+@click.option(
+    "--withdraw", multiple=True, metavar="ID", help="A club, donor or patient who left. Repeatable."
+)
+@click.option(
+    "--withdraw-donor", multiple=True, metavar="ID", help="The same, for a donor who shares an id."
+)
+@click.option(
+    "--withdraw-patient",
+    multiple=True,
+    metavar="ID",
+    help="The same, for a patient who shares an id.",
+)
+@click.option("--arrivals", metavar="POOL", help="New clubs and their edges.")
+@click.option("--overwrite", is_flag=True, help="Let the next pool replace POOL.")
+@options.reading
+def advance(pool_file: str, plan_file: str, output: str, overwrite: bool, **given: Any) -> None:
+    """Record what was done, and write the remaining pool with its new debts.
+
+    \b
+    kx advance pool.json plan.json -o next.json
+    kx advance pool.json plan.json --through 2 --failed d4 p9 --withdraw c7 -o next.json
+    """
+    inputs = [plan_file, given["arrivals"], *([] if overwrite else [pool_file, given["people"]])]
+    options.check_outputs([output], inputs, ", or give --overwrite to replace the pool")
+    pool = kx.read(pool_file, people=given["people"], encoding=given["encoding"])
+    donors, patients = _withdrawn(pool, given["withdraw"])
+    left = kx.advance(
+        pool,
+        kx.read_plan(plan_file),
+        through=given["through"] or None,
+        failed=given["failed"],
+        withdrawn_donors=[*donors, *given["withdraw_donor"]],
+        withdrawn_patients=[*patients, *given["withdraw_patient"]],
+        arrivals=kx.read(given["arrivals"], encoding=given["encoding"])
+        if given["arrivals"]
+        else None,
+    )
+    same = Path(output).resolve() == Path(pool_file).resolve()
+    kx.write(left, output, people=given["people"] if same else None)
+    click.echo(f"Wrote {printable(output)}: {left.summary()}.")
+
+
+COMMANDS = solve, demo, explain, advance

@@ -1,0 +1,73 @@
+"""Tables and progress for a terminal. Users' text is escaped on the way."""
+
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import click
+
+from kxcore.errors import printable
+
+if TYPE_CHECKING:
+    import kxcore as kx
+
+
+def number(value: Fraction | None) -> str:
+    from kxcore.model.numbers import show
+
+    return "" if value is None else show(value)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    cells = [
+        ["" if cell is None else printable(str(cell)) for cell in row] for row in [header, *rows]
+    ]
+    widths = [min(40, max(map(len, column))) for column in zip(*cells, strict=True)]
+    widths[-1] = len(header[-1])
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def plan_table(pool: "kx.Pool", plan: "kx.Plan") -> str:
+    rows = []
+    for frame in plan.frames:
+        for i, (donor, patient) in enumerate(frame.transplants):
+            clubs = f"{pool.club_of_donor(donor).id} → {pool.club_of_patient(patient).id}"
+            weight = number(pool.edges[pool.edge_index(donor, patient)].weight)
+            rows.append(["" if i else frame.id, donor, patient, weight, clubs])
+    return table(["frame", "donor", "patient", "weight", "clubs"], rows)
+
+
+class Ticker:
+    """A line on standard error once work has lasted a while: rewritten on a terminal, else rare."""
+
+    def __init__(self) -> None:
+        self.began, self.live = time.monotonic(), sys.stderr.isatty()
+        self.due, self.width = self.began + (1 if self.live else 3), 0
+
+    def __enter__(self) -> "Ticker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.live and self.width:
+            click.echo("\r" + " " * self.width + "\r", err=True, nl=False)
+
+    def say(self, text: str) -> None:
+        if (now := time.monotonic()) >= self.due:
+            line = f"{now - self.began:.0f} s: {printable(text)}".ljust(
+                self.width if self.live else 0
+            )
+            click.echo("\r" * self.live + line, err=True, nl=not self.live)
+            self.due, self.width = now + (0.2 if self.live else 5), len(line)
+
+    def solving(self, progress: "kx.Progress") -> None:
+        from kxcore.model.plan import percent, relative_gap
+
+        name, value, bound = progress
+        gap = "" if value is None else f", gap {percent(relative_gap(value, bound))}"
+        self.say(f"{name} {number(value) or 'none yet'}, bound {number(bound)}{gap}")
+
+    def counting(self, done: int, total: int) -> None:
+        self.say(f"{done:,} of {total:,} done")

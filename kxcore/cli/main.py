@@ -1,0 +1,84 @@
+"""The command group, and the one place where errors become exit codes."""
+
+import io
+import os
+import signal
+import sys
+import warnings
+
+import click
+
+from kxcore.cli import checking, clearing, making
+from kxcore.errors import BackendError, InfeasibleError, InputError
+from kxcore.version import __version__
+
+
+def _version(context: click.Context, _: object, asked: bool) -> None:
+    if asked:
+        from kxcore.backend.registry import AUTO, backends
+        from kxcore.methods.master import solver_version
+
+        click.echo(f"kxcore {__version__}")
+        for info in backends():
+            click.echo(
+                f"{info.name}: {solver_version() if info.name == AUTO and not info.problem else info.version or 'unavailable'}"
+            )
+        context.exit()
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_version,
+    help="Show the versions of kxcore and its solvers.",
+)
+def kx() -> None:
+    """Clear kidney exchanges with clubs and operation frames, and prove the answer.
+
+    \b
+    kx demo
+    kx solve pool.wmd --cap 4 -o plan.json
+    kx verify pool.wmd plan.json
+
+    Exit codes: 0 done; 1 an invalid plan, a disagreement or unmet requirements; 2 bad input;
+    3 a backend failed; 130 interrupted.
+    """
+
+
+for command in (*clearing.COMMANDS, *checking.COMMANDS, *making.COMMANDS):
+    kx.add_command(command)
+
+
+def _warn(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+def run(arguments: list[str]) -> int:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.showwarning = _warn
+    try:
+        return int(kx.main(arguments, "kx", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        return 130
+    except (InfeasibleError, InputError, BackendError) as error:
+        click.echo(str(error), err=True)
+        return (
+            1 if isinstance(error, InfeasibleError) else 2 if isinstance(error, InputError) else 3
+        )
+    except MemoryError:
+        click.echo("There is not enough memory for this input.", err=True)
+        return 2
+    except OSError as error:  # Files are handled where they are written, so this is the output.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        click.echo(f"The system refused: {error}.", err=True)
+        return 2

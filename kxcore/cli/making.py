@@ -1,0 +1,205 @@
+"""`convert`, `export`, `generate` and `study`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+import kxcore as kx
+from kxcore.cli import options
+from kxcore.cli.display import Ticker, table
+from kxcore.errors import InputError, printable
+
+KINDS = ["saidman", "sparse", "uk"]
+
+
+def _wrote(pool: "kx.Pool", path: str, people: str | None = None) -> None:
+    kx.write(pool, path, people=people)
+    click.echo(f"Wrote {printable(path)}: {pool.summary()}.")
+
+
+@click.command()
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT")
+@options.reading
+def convert(source: str, target: str, people: str | None, encoding: str | None) -> None:
+    """Translate a pool. The format follows the file's name, and plain .json is the native one.
+
+    --people belongs to IN if that is a table, and otherwise to OUT.
+
+    \b
+    kx convert pool.wmd pool.json
+    kx convert pool.json template.xlsx
+    kx convert pool.json matches.csv --people people.csv
+    """
+    from kxcore.formats.files import TABLES
+    from kxcore.formats.text import suffix
+
+    written = suffix(Path(source)) not in (*TABLES, ".txt") and suffix(Path(target)) in TABLES
+    theirs, ours = (None, people) if written else (people, None)
+    options.check_outputs([target, ours], [source, theirs])
+    _wrote(kx.read(source, people=theirs, encoding=encoding), target, ours)
+
+
+@click.command()
+@click.argument("pool_file", metavar="POOL")
+@options.rules
+@options.output("The model: .lp, .mps, .wcnf or .smt2.")
+@options.reading
+def export(
+    pool_file: str, output: str, people: str | None, encoding: str | None, **rules: Any
+) -> None:
+    """Write the integer program, for any solver.
+
+    \b
+    kx export pool.json --uncapped -o model.lp
+    """
+    options.check_outputs([output], [pool_file, people, rules["frames_file"]])
+    kx.export(kx.read(pool_file, people=people, encoding=encoding), output, **options.stated(rules))
+    click.echo(f"Wrote {printable(output)}.")
+
+
+def _set_packing(output: str, seed: int, given: dict[str, Any]) -> None:
+    from kxcore.formats.output import write_file
+    from kxcore.formats.text import uncompressed
+
+    packing = kx.set_packing
+    draw = packing.planted if given.pop("planted", False) else packing.random
+    if given.keys() == {"source"} and draw is packing.random:
+        made = packing.read(given["source"])
+    elif given.keys() == {"preset"}:
+        made = draw(*packing.PRESETS[given["preset"]], seed=seed)
+    elif given.keys() - {"set_size"} == {"items", "sets"}:
+        made = draw(
+            given["items"], given["sets"], given.get("set_size", min(3, given["items"])), seed=seed
+        )
+    else:
+        raise InputError("set-packing takes --items N --sets M, or --preset NAME, or --from FILE.")
+    _wrote(made.pool, output)
+    if made.best is not None:
+        path, optimum = (
+            uncompressed(Path(output)).with_suffix(".optimum.json"),
+            made.optimum(len(made.best)),
+        )
+        answer = {"optimum": optimum, "packing": {f"set {j + 1}": made.sets[j] for j in made.best}}
+        write_file(path, json.dumps(answer) + "\n")
+        click.echo(f"Wrote {printable(str(path))}: with --uncapped, the optimum is {optimum}.")
+
+
+@click.command()
+@click.argument("kind", type=click.Choice([*KINDS, "set-packing"]))
+@options.output("Where to write the pool.")
+@click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    metavar="S",
+    help="The same seed gives the same pool.",
+)
+@click.option(
+    "--size", type=int, metavar="N", help="Clubs, altruists included. The default is 100."
+)
+@click.option("--altruists", type=float, metavar="SHARE", help="Of the clubs. The default is 0.05.")
+@click.option(
+    "--multi-donor",
+    type=float,
+    metavar="SHARE",
+    help="Of the patients. The default is the kind's own.",
+)
+@click.option("--removed", type=float, metavar="SHARE", help="Of the edges. The default is 0.")
+@click.option("--scores", is_flag=True, help="Weights from 1 to 100, in place of 1.")
+@click.option("--items", type=int, metavar="N", help="Set packing: the number of items.")
+@click.option("--sets", type=int, metavar="M", help="Set packing: the number of sets.")
+@click.option(
+    "--set-size",
+    type=int,
+    metavar="K",
+    help="Set packing: the items in each set. The default is 3.",
+)
+@click.option(
+    "--preset", type=click.Choice(["easy", "medium", "hard"]), help="Set packing: a measured size."
+)
+@click.option(
+    "--planted", is_flag=True, help="Set packing: hide an optimum, and write it beside the pool."
+)
+@click.option("--from", "source", metavar="FILE", help="Set packing: your own sets.")
+def generate(kind: str, output: str, seed: int, **more: Any) -> None:
+    """Draw a random pool, or an NP-hard one.
+
+    \b
+    kx generate uk --size 300 --removed 0.7 --seed 1 -o pool.json
+    kx generate set-packing --items 30 --sets 60 --planted -o hard.json
+    """
+    given = options.stated(more)
+    options.check_outputs([output], [given.get("source")])
+    if kind == "set-packing":
+        return _set_packing(output, seed, given)
+    if given.keys() - {"size", "altruists", "multi_donor", "removed", "scores"}:
+        raise InputError(
+            f"{kind} takes only --size, --altruists, --multi-donor, --removed and --scores."
+        )
+    return _wrote(kx.generate(kind, given.pop("size", 100), seed=seed, **given), output)
+
+
+@click.command()
+@click.argument("name", type=click.Choice(["frames", "two-donors", "more-donors"]))
+@options.output("The folder for the results. A study resumes from it.")
+@click.option(
+    "--generator", type=click.Choice(KINDS), help="Where pools come from. The default is uk."
+)
+@click.option("--master", metavar="POOL", help="Sample pools from this one instead.")
+@click.option(
+    "--sizes",
+    default="50,100,150,200,250,300",
+    show_default=True,
+    metavar="LIST",
+    help="Numbers of clubs.",
+)
+@click.option(
+    "--seeds",
+    type=click.IntRange(1),
+    default=50,
+    show_default=True,
+    metavar="N",
+    help="Pools of each size.",
+)
+@options.time_limit("For each solve.")
+@options.parallel
+@options.as_json
+@options.reading
+def study(
+    name: str,
+    output: str,
+    generator: str | None,
+    master: str | None,
+    sizes: str,
+    as_json: bool,
+    people: str | None,
+    encoding: str | None,
+    **how: Any,
+) -> None:
+    """Run one of the paper's experiments.
+
+    \b
+    kx study frames -o results
+    kx study more-donors --master pool.json --sizes 50,100 --seeds 20 -o results
+    """
+    from kxverify.reading import whole
+
+    if generator and master:
+        raise InputError("give --generator or --master, not both.")
+    pools = kx.read(master, people=people, encoding=encoding) if master else generator or "uk"
+    listed = [whole(size, "a size") for size in sizes.replace(",", " ").split()]
+    with Ticker() as ticker:
+        rows = kx.study(name, output, pools=pools, sizes=listed, progress=ticker.counting, **how)
+    if as_json:
+        click.echo(json.dumps(rows))
+    else:
+        click.echo(table(list(rows[0]), (list(row.values()) for row in rows)))
+        click.echo(
+            f"\nGains are in percent. Wrote runs.csv, summary.csv, gains.png and gains.svg in {printable(output)}."
+        )
+
+
+COMMANDS = convert, export, generate, study

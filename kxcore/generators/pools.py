@@ -1,0 +1,130 @@
+"""Random pools: from a population, or sampled from a larger pool."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from kxcore.errors import InputError, quote, suggestion
+from kxcore.generators.populations import GROUPS, POPULATIONS, choose, compatible
+from kxcore.model.club import Club
+from kxcore.model.pool import MAX_EDGES, Pool, from_arrays, with_clubs, with_edges
+
+MAX_SIZE = 50_000
+_BLOCK = 2**21
+
+
+def seeded(seed: int) -> np.random.Generator:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"the seed is {quote(seed)}; it must be a whole number from 0.")
+    return np.random.default_rng(seed)
+
+
+def _sample(
+    master: Pool, rng: np.random.Generator, size: int, altruists: int, multi_donor: float | None
+) -> Pool:
+    alone = [club for club in master.clubs if not club.patients]
+    paired = [club for club in master.clubs if club.patients]
+    strata = [("altruists", alone, altruists), ("clubs with a patient", paired, size - altruists)]
+    if multi_donor is not None and any(len(club.donors) > 1 for club in paired):
+        several = round(multi_donor * (size - altruists))
+        strata[1:] = [
+            ("clubs with several donors", [c for c in paired if len(c.donors) > 1], several),
+            (
+                "clubs with one donor",
+                [c for c in paired if len(c.donors) <= 1],
+                size - altruists - several,
+            ),
+        ]
+    clubs = []
+    for what, among, count in strata:
+        if count > len(among):
+            raise InputError(
+                f"a sample of {size} needs {count} {what}; the master pool has {len(among)}."
+            )
+        clubs += [among[i] for i in np.sort(rng.choice(len(among), count, replace=False))]
+    return with_clubs(master, clubs)
+
+
+def generate(
+    kind: str | Pool,
+    size: int,
+    *,
+    seed: int = 0,
+    altruists: float = 0.05,
+    multi_donor: float | None = None,
+    removed: float = 0.0,
+    scores: bool = False,
+) -> Pool:
+    """A pool of `size` clubs, of the kind "saidman", "sparse" or "uk", or sampled from a pool.
+
+    `altruists` is a share of the clubs, `multi_donor` of the patients (by default the kind's own),
+    and `removed` of the edges. `scores` draws weights from 1 to 100 in place of 1.
+    """
+    if not isinstance(size, int | np.integer) or not 0 <= size <= MAX_SIZE:
+        raise InputError(f"the size is {quote(size)}; it must be from 0 to {MAX_SIZE:,}.")
+    for name, share in (
+        ("altruists", altruists),
+        ("multi-donor", multi_donor or 0),
+        ("removed", removed),
+    ):
+        if not 0 <= share <= 1:
+            raise InputError(f"{name} is {share}; it is a share, from 0 to 1.")
+    rng, alone = seeded(seed), int(altruists * size + 0.5)
+    if isinstance(kind, Pool):
+        if scores:
+            raise InputError("a sample keeps its master pool's weights, so it takes no scores.")
+        pool = _sample(kind, rng, size, alone, multi_donor)
+        return with_edges(pool, rng.random(len(pool.edges)) >= removed)
+    if kind not in POPULATIONS:
+        raise InputError(
+            f"{quote(kind)} is no kind of pool.{suggestion(kind, POPULATIONS)} Known: {', '.join(POPULATIONS)}."
+        )
+    population, count = POPULATIONS[kind], size - alone
+    several = rng.random(count) < (population.multi_donor if multi_donor is None else multi_donor)
+    donors_each = 1 + several * (1 + choose(rng, population.extra_donors, count))
+    people = population.draw(rng, donors_each, alone)
+    owner = np.append(np.repeat(np.arange(count), donors_each), np.arange(count, size))
+
+    found, step = [np.zeros((0, 2), np.int64)], _BLOCK // (count + 1)
+    for first in range(0, len(owner), step):
+        group, home = (
+            people.donor_group[first : first + step, None],
+            owner[first : first + step, None],
+        )
+        lucky = rng.random((len(home), count)) < people.negative * (1 - removed)
+        found.append(
+            np.argwhere(
+                lucky & compatible(group, people.patient_group) & (home != np.arange(count))
+            )
+            + (first, 0)
+        )
+        if sum(map(len, found)) > MAX_EDGES:
+            raise InputError(
+                f"this pool would have over {MAX_EDGES:,} edges. Make it smaller, or remove more."
+            )
+    donor, patient = np.concatenate(found).T
+    weight = rng.integers(1, 101, len(donor)) if scores else np.ones(len(donor), np.int64)
+
+    cuts = owner.searchsorted(np.arange(size + 1)).tolist()
+    names = [f"d{d + 1}" for d in range(len(owner))]
+    clubs = [
+        Club(
+            f"c{k + 1}",
+            names[cuts[k] : cuts[k + 1]],
+            [f"p{k + 1}"] * (k < count),
+            gamma=int(k >= count),
+        )
+        for k in range(size)
+    ]
+    attributes = {
+        "donors": {
+            name: {"blood_group": GROUPS[g]}
+            for name, g in zip(names, people.donor_group, strict=True)
+        },
+        "patients": {
+            f"p{k + 1}": {"blood_group": GROUPS[g]}
+            | {key: values[k] for key, values in people.details.items()}
+            for k, g in enumerate(people.patient_group)
+        },
+    }
+    return from_arrays(clubs, donor, patient, weight, Fraction(1), attributes)

@@ -1,0 +1,87 @@
+"""Why patients are unmatched, as far as the graph alone can tell."""
+
+from typing import NamedTuple
+
+import numpy as np
+from attrs import evolve
+
+from kxcore.backend.api import Task
+from kxcore.formulations.debt import allowances
+from kxcore.formulations.reach import Reach
+from kxcore.model.frames import Frames
+from kxcore.model.numbers import Mask
+from kxcore.model.pool import Pool, with_edges
+from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.solving.lowering import lower
+
+SEARCHED = 12
+"""How far above the cap a cycle is looked for."""
+
+
+class Reason(NamedTuple):
+    kind: str
+    text: str
+
+
+NO_DONOR = Reason("no_donor", "No donor in the pool is compatible.")
+NO_CREDIT = Reason(
+    "no_credit", "No compatible donor is in a club that can ever earn the credit to give."
+)
+COMPETING = Reason(
+    "competing", "Within reach, but other transplants need the same donors, credit or frames."
+)
+
+
+def _earnable(task: Task) -> Pool:
+    """Without the gifts of clubs that could not pay for one even with all that they can receive."""
+    pool, most = task.pool, allowances(task)
+    home = np.repeat(np.arange(len(pool.clubs)), [len(club.patients) for club in pool.clubs] or 0)
+    arrays, across = pool.arrays, pool.arrays.giver != pool.arrays.taker
+    keep = np.ones(len(across), dtype=bool)
+    while True:
+        reached = np.bincount(arrays.patient[keep & across], minlength=len(home)) > 0
+        received = np.bincount(home[reached], minlength=len(most)).tolist()
+        able = np.array([table[r] > 0 for table, r in zip(most, received, strict=True)], dtype=bool)
+        if (able[arrays.giver] | ~across)[keep].all():
+            return with_edges(pool, keep)
+        keep &= able[arrays.giver] | ~across
+
+
+def _reached(task: Task) -> Mask:
+    return (
+        np.bincount(
+            task.pool.arrays.patient[Reach(task).usable()], minlength=len(task.pool.patients)
+        )
+        > 0
+    )
+
+
+def quick_reasons(problem: Problem) -> dict[str, Reason]:
+    """For each patient, what stands in the way if a plan leaves them out."""
+    task = lower(problem, clubs_as_ruled(problem))
+    pool, batch = task.pool, task.cycle_cap is not None
+    free = evolve(task, frames=Frames.row(1, None), cycle_cap=None, chain_cap=None)
+    free = evolve(free, pool=_earnable(free))
+    task = evolve(task, pool=free.pool)
+    offered = np.bincount(pool.arrays.patient, minlength=len(pool.patients)) > 0
+    ever, now = _reached(free), _reached(task)
+    found = [
+        COMPETING if a else NO_CREDIT if b else NO_DONOR for a, b in zip(ever, offered, strict=True)
+    ]
+    waiting, present = ever & ~now, Reach(task).longest
+    what = "cycle or chain" if batch else "cycle"
+    for cap in range(min(present, task.chain_cap or present) + 1, present + SEARCHED + 1):
+        if waiting.any():
+            wider = evolve(task, frames=Frames.row(1, cap))
+            if batch:
+                wider = evolve(
+                    task, cycle_cap=max(cap, present), chain_cap=max(cap, task.chain_cap or 0)
+                )
+            for p in np.flatnonzero(waiting & _reached(wider)).tolist():
+                found[p] = Reason(
+                    "cap", f"Reachable only by a {what} of {cap}, which is longer than the cap."
+                )
+                waiting[p] = False
+    for p in np.flatnonzero(waiting).tolist():
+        found[p] = Reason("cap", f"Reachable only by a {what} of more than {present + SEARCHED}.")
+    return dict(zip(pool.patients, found, strict=True))

@@ -1,0 +1,85 @@
+"""The report: one self-contained page about a plan."""
+
+from collections import Counter, defaultdict
+from fractions import Fraction
+from typing import NamedTuple
+
+from attrs import evolve
+
+from kxcore.formats.output import write_file
+from kxcore.formats.text import PathLike
+from kxcore.model.club import Club
+from kxcore.model.plan import Plan, standing
+from kxcore.model.pool import Pool
+from kxcore.model.problem import clubs_as_ruled
+from kxcore.programme.reasons import quick_reasons
+from kxcore.reporting import drawing
+from kxcore.reporting.rendering import render
+from kxcore.solving.verification import checked_pool, require_valid, stated_problem
+from kxcore.version import __version__
+
+
+class Ledger(NamedTuple):
+    club: Club
+    steps: list[tuple[int, int, int, Fraction]]
+    """A frame's position, the kidneys received and given in it, and the credit after it."""
+    left: Fraction
+    free_donors: list[str]
+
+
+def _ledgers(pool: Pool, plan: Plan) -> list[Ledger]:
+    moves: dict[str, dict[int, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    for i, frame in enumerate(plan.frames):
+        for donor, patient in frame.transplants:
+            giver, taker = pool.club_of_donor(donor), pool.club_of_patient(patient)
+            if giver is not taker:
+                moves[giver.id][i]["given"] += 1
+                moves[taker.id][i]["received"] += 1
+    used, found = {donor for donor, _ in plan.transplants}, []
+    for club in pool.clubs:
+        credit, steps = club.gamma, []
+        for i, count in moves[club.id].items():
+            credit += club.alpha * count["received"] - count["given"]
+            steps.append((i, count["received"], count["given"], credit))
+        found.append(Ledger(club, steps, credit, [d for d in club.donors if d not in used]))
+    return found
+
+
+def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
+    """The page for a plan, which is verified again first. It is written to `path`, if given."""
+    verdict, problem = require_valid(pool, plan), stated_problem(pool, plan)
+    ruled, matched = clubs_as_ruled(problem), {patient for _, patient in plan.transplants}
+    unmatched = defaultdict(list)
+    for patient, reason in quick_reasons(problem).items():
+        if patient not in matched:
+            unmatched[reason.text].append(patient)
+    names = [
+        c if isinstance(c, str) else c["name"] for c in problem.rules.get("maximize", ["weight"])
+    ]
+    checked = evolve(
+        plan,
+        objective=verdict.value,
+        certified=verdict.certified,
+        certified_levels=verdict.certified_levels,
+    )
+    page = render(
+        "report.html",
+        pool=pool,
+        plan=checked,
+        standing=standing(checked),
+        verdict=verdict,
+        rules=verdict.rules.rpartition(" (")[0],
+        levels=list(zip(names, verdict.values, verdict.proven, strict=True)),
+        digest=checked_pool(pool).digest(),
+        version=__version__,
+        lines=drawing.exchange(ruled, plan),
+        dag=drawing.dag(plan),
+        d=drawing,
+        donors={donor for donor, _ in plan.transplants},
+        patients=matched,
+        ledgers=_ledgers(ruled, plan),
+        unmatched=sorted(unmatched.items()),
+    )
+    if path is not None:
+        write_file(path, page)
+    return page
