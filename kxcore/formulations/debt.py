@@ -4,7 +4,7 @@ Only whole numbers of kidneys are given and received, so any line that passes be
 integer points says the same as α and γ do. Solvers then never see 0.9999999999 or 1/49.
 """
 
-from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count, pairwise
 from math import ceil, floor, gcd
 
@@ -36,7 +36,8 @@ def allowances(task: Task) -> list[list[int]]:
     return [[min(most, 1 if len(table) > 1 else chains) for most in table] for table in tables]
 
 
-def facets(most: Sequence[int]) -> list[tuple[int, int, int]]:
+@lru_cache(maxsize=4096)
+def facets(most: tuple[int, ...]) -> list[tuple[int, int, int]]:
     """The sides (a, b, c) of the convex hull of 0 ≤ given ≤ most[received], from above."""
     hull: list[tuple[int, int]] = []
     for r, g in enumerate(most):

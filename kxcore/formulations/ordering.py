@@ -24,14 +24,17 @@ def arrange(
     orderer = _Orderer(task, chosen)
     if task.cycle_cap is not None:
         return [(edge, 0) for edge in orderer.batch()]
-    best = orderer.run(priority or orderer.densities())
+    ranks = dict(priority or orderer.densities())
+    best = placed = orderer.run(ranks)
     rng = random.Random(0)
     for _ in range(ATTEMPTS if priority is None and orderer.has_choices() else 0):
-        if len(best) == len(chosen):
-            break
-        placed = orderer.run(orderer.loops_first(rng))
-        if (len(placed) == len(chosen), task.value(placed)) > (False, task.value(best)):
-            best = placed
+        if len(placed) == len(chosen):
+            return placed
+        # What was passed by goes first next time, as in Hierholzer's way to an Euler tour.
+        top = max(ranks.values())
+        ranks |= {edge: top + rng.random() for edge in sorted(ranks.keys() - dict(placed).keys())}
+        placed = orderer.run(ranks)
+        best = max(best, placed, key=task.value)
     return best
 
 
@@ -122,11 +125,6 @@ class _Orderer:
             for edge, weight in total.items():
                 best[edge] = max(best[edge], weight / length)
         return best | {edge: own[edge] for cycle in self.cycles for edge in cycle}
-
-    def loops_first(self, rng: random.Random) -> dict[int, float]:
-        """Random priorities, under which credit goes first where it can come back from."""
-        returning = {edge for cycle in self._cycles(len(self.edges)) for edge in cycle}
-        return {edge: rng.random() + (edge in returning) for edge in self.edges}
 
     def run(self, priority: Mapping[int, float]) -> Placed:
         """Fill each frame with the cycles and ready edges of highest priority that fit."""

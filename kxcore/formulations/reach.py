@@ -8,11 +8,11 @@ import numpy as np
 from kxcore.backend.api import Task
 from kxcore.formulations.debt import allowances
 from kxcore.formulations.program import frame_caps
-from kxcore.model.numbers import Mask
+from kxcore.model.numbers import Ints, Mask
 
 
 class Reach:
-    """A *starter* owes a kidney from the outset. A *spare* club can give more than one.
+    """A *starter* owes a kidney from the outset. A *spare* club can give more than it gets.
 
     Every gift traces back to a starter or to a cycle inside one frame, and leaves such a cycle
     only through a spare club.
@@ -22,7 +22,10 @@ class Reach:
         self.task, self.size = task, len(task.pool.clubs)
         self.allowances = allowances(task)
         self.starter: Mask = np.array([table[0] > 0 for table in self.allowances], dtype=bool)
-        self.spare: Mask = np.array([table[-1] > 1 for table in self.allowances], dtype=bool)
+        gains = [[r for r, most in enumerate(table) if most > r > 0] for table in self.allowances]
+        self.surplus: Ints = np.array([0 if not r else 2 if r[0] == 1 else 1 for r in gains])
+        """In halves, at most how much of a spare kidney one cycle through a club yields."""
+        self.spare: Mask = self.surplus > 0
         longest = max(frame_caps(task), default=0) if task.cycle_cap is None else task.cycle_cap
         self.longest = min(longest, self.size)
         arrays = task.pool.arrays

@@ -41,8 +41,8 @@ class Debt(NamedTuple):
     a: int
     b: int
     c: int
-    donors: range
-    patients: range
+    donors: Sequence[int]
+    patients: Sequence[int]
 
 
 class Relaxation:
@@ -121,22 +121,35 @@ class Relaxation:
             donors, patients = self.donors_of[k], self.patients_of[k]
             if not donors or (self.view == "batch" and patients):
                 continue
-            sides = [side for side in facets(most) if side[0] or side[2] < len(donors)]
+            sides = [side for side in facets(tuple(most)) if side[0] or side[2] < len(donors)]
             found += [Debt(k, *side, donors, patients) for side in sides]
             for d in donors if most[0] == 0 < most[-1] else ():
                 one = range(d, d + 1)
                 if len(patients) > 1 and most[-2] == 0:
                     found += [Debt(k, 1, 1, 0, one, range(p, p + 1)) for p in patients]
                 elif most[-1] > 1:
-                    found.append(Debt(k, *facets([min(1, m) for m in most])[0], one, patients))
+                    found.append(Debt(k, *facets(tuple(min(1, m) for m in most))[0], one, patients))
         return found
+
+    @cached_property
+    def uneven(self) -> list[int]:
+        """The small clubs whose allowance is not concave, unless `debts` has their hull already."""
+        return [
+            k
+            for k, most in enumerate(self.reach.allowances)
+            if 2 < len(most) <= 12
+            and len(self.donors_of[k]) <= 12
+            and most[-2]
+            and (np.diff(most, 2) > 0).any()
+        ]
 
     def debt_row(self, debt: Debt, last: Layers = None) -> CellRow:
         pool, slots = self.pool, self.slots_of(last)
-        donors = None if debt.donors == self.donors_of[debt.club] else [pool.donors[debt.donors[0]]]
-        patients = None
-        if debt.patients != self.patients_of[debt.club]:
-            patients = [pool.patients[debt.patients[0]]]
+        donors = patients = None
+        if len(debt.donors) < len(self.donors_of[debt.club]):
+            donors = [pool.donors[d] for d in debt.donors]
+        if len(debt.patients) < len(self.patients_of[debt.club]):
+            patients = [pool.patients[p] for p in debt.patients]
         return self.row(
             ("debt", pool.clubs[debt.club].id, debt.a, debt.b, donors, patients, last),
             debt.c,

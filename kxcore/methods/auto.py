@@ -19,20 +19,21 @@ from kxcore.methods.search import Search
 from kxcore.version import __version__
 
 Effort = Literal["none", "default", "full"]
+"""How much goes into the proof."""
 
-ROUND = 25
+ROUND = 10
 """Nodes between two reports of the bound."""
 UNORDERED = 40
 """Selections that fail to be ordered before time is put back into the model."""
 CHECKED_PER_SECOND = 1_500_000
-"""Cells of a leaf, roughly, on a slow machine."""
-MAX_CHECKED = 150_000_000
+"""Cells of a leaf that the checker gets through, on a slow machine."""
+MAX_CHECKED = {"none": 0, "default": 30_000_000, "full": 200_000_000}
 
 
 class Auto(Backend):
-    """Greedy, then bound and repair, then branch and price: each only if the last left a gap.
+    """Bound and repair, then select and schedule, then search the frames: each if a gap is left.
 
-    With `nodes`, it only bounds: the search stops there, or when it has proved `task.start` best.
+    `nodes` limits each search. `skip` leaves out the first so many of those methods.
     """
 
     name = "auto"
@@ -47,7 +48,7 @@ class Auto(Backend):
 
     def solve(self, task: Task) -> Answer:
         best = Incumbent(task)
-        best.offer([], "empty")
+        best.offer([], "no transplant is possible")
         if task.start is not None:
             best.offer(task.placed(task.start), "start")
         if task.time_left() is not None:
@@ -61,69 +62,76 @@ class Auto(Backend):
         return best.infeasible or (best.optimal if self.effort == "none" else best.certified)
 
     def _improve(self, task: Task, best: Incumbent) -> None:
-        weights, reach = task.pool.arrays.weight, Reach(task)
-        plain = undiscounted(task)
-        # Under discounts a selection's bound is tight only if all edges weigh the same.
-        timeless = task.frames.in_a_row and (plain or bool((weights == 1).all()))
-        timeless &= plain or all(
-            row._proof_name is None or row._proof_name[0] != "level" for row in task.side_rows
-        )
-        timeless &= self.skip < 2 or task.cycle_cap is not None
-        seeds: list[int] = []
-        if timeless and not self.skip and assignment.applies(task, reach) and task.time_left() != 0:
-            relaxed = assignment.Assignment(task, reach)
-            best.limit(relaxed.bound if plain else spread(task, relaxed.bound), relaxed.proof())
-            if not self._done(best):
-                seeds = relaxed.edges(assignment.Repair(relaxed).run())
-                best.offer(arrange(task, seeds), "bound and repair")
-            del relaxed
-        if not self._done(best):
-            best.offer(
-                greedy(task, [edge for edge, _ in best.placed or []] if seeds else []), "greedy"
-            )
-            best.report()
-        if not self._done(best) and timeless:
-            self._search(task, "selection" if task.cycle_cap is None else "batch", best, seeds)
-        if not self._done(best) and task.cycle_cap is None and not (timeless and self._settled):
+        batch, plain = task.cycle_cap is not None, undiscounted(task)
+        # Under discounts a selection is still a good start, and its bound is tight if all edges
+        # weigh the same. But it cannot hold an earlier level, or delay a negative weight.
+        held = any(row._proof_name and row._proof_name[0] == "level" for row in task.side_rows)
+        selects = plain or not (held or (task.pool.arrays.weight < 0).any())
+        selects = batch or (selects and task.frames.in_a_row and self.skip < 2)
+        seeds = self._repair(task, best) if selects and not self.skip else []
+        if self._done(best):
+            return
+        if task.time_left() is None or seeds:
+            best.offer(greedy(task, [e for e, _ in best.placed or []] if seeds else []), "greedy")
+        best.report()
+        if selects and not self._done(best):
+            search = self._search(task, "batch" if batch else "selection", best, seeds)
+            if plain and (best.optimal or not search.unordered):
+                return
+        if not batch and not self._done(best):
             self._search(task, "frames", best, [])
 
-    def _search(self, task: Task, view: View, best: Incumbent, seeds: list[int]) -> None:
+    def _repair(self, task: Task, best: Incumbent) -> list[int]:
+        """Returns the edges of the assignment, whether or not they could all be scheduled."""
+        reach = Reach(task)
+        if not assignment.applies(task, reach) or task.time_left() == 0:
+            return []
+        relaxed = assignment.Assignment(task, reach)
+        best.limit(spread(task, relaxed.bound), None if self.effort == "none" else relaxed.proof())
+        if self._done(best):
+            return []
+        edges = relaxed.edges(assignment.Repair(relaxed).run())
+        best.offer(arrange(task, edges), "bound and repair")
+        return edges
+
+    def _search(self, task: Task, view: View, best: Incumbent, seeds: list[int]) -> Search:
         if task.time_left() == 0:
             raise OutOfTime
-        search = Search(Relaxation(task, view), best)
-        if view == "selection" and 0 in search.relax.columns:
-            usable = set(search.relax.columns[0].tolist())
-            search.master.add_columns((edge,) for edge in seeds if edge in usable)
-        discounted = view == "selection" and not undiscounted(task)
 
         def true(bound: Fraction) -> Fraction:
-            return spread(task, bound) if discounted else bound
+            return bound if view == "frames" else spread(task, bound)
 
+        def report() -> None:
+            if (bound := search.bound()) is not None:
+                best.limit(true(bound))
+            best.report()
+
+        search = Search(Relaxation(task, view), best, report)
+        search.seed(seeds)
+        nodes = self.nodes if view == "frames" or undiscounted(task) else min(self.nodes, ROUND)
         try:
-            while (
-                not search.finished and search.nodes < self.nodes and search.unordered < UNORDERED
-            ):
-                search.run(min(self.nodes, search.nodes + (ROUND if search.nodes else 1)))
-                if (bound := search.bound()) is not None:
-                    best.limit(true(bound))
-                    best.report()
+            while not search.finished and search.nodes < nodes and search.unordered < UNORDERED:
+                search.run(min(nodes, search.nodes + ROUND))
+                report()
+                if best.optimal and self.effort != "full":
+                    break
         finally:
             if (bound := search.bound()) is not None:
-                best.infeasible = best.placed is None and search.finished and not search.stuck
+                best.infeasible = best.placed is None and bound < search.least
                 best.limit(true(bound))
                 if self.effort != "none":
                     whole = self._affordable(search)
                     proven = bound if whole else search.rounded(search.root.bound)
                     best.limit(true(proven), write_proof(search, whole))
-        self._settled = not search.unordered and not discounted
+        return search
 
     def _affordable(self, search: Search) -> bool:
-        """Whether the whole tree can be checked in time."""
-        cells = sum(1 for _ in search.leaves()) * search.relax.size * len(search.relax.slots)
-        left = search.relax.task.time_left()
-        return cells < min(
-            MAX_CHECKED, math.inf if left is None else (left + 0.5) * CHECKED_PER_SECOND
-        )
+        """Whether the whole tree can be checked, and in the time that is left."""
+        relax = search.relax
+        cells = sum(1 for _ in search.leaves()) * (relax.size + 1000) * len(relax.slots)
+        left = relax.task.time_left()
+        in_time = math.inf if left is None else (left + 0.3) * CHECKED_PER_SECOND
+        return cells < min(MAX_CHECKED[self.effort], in_time)
 
 
 def shortcuts_off() -> list[Backend]:

@@ -18,6 +18,8 @@ from kxcore.model.numbers import Floats, Ints, Mask
 
 TOP_COST = 1000
 PRICE_BITS = 36
+WHOLE = 1e-6
+TRIAL_PIVOTS = 50
 INF = highspy.kHighsInf
 _PRIMAL, _DUAL = 4, 1
 
@@ -56,7 +58,7 @@ class Master:
         factors = scaled(np.array(discounts, dtype=object)).repeat(2)
         self.value: Floats = np.outer(factors, scaled(weights, top)).ravel()
         self.penalty = 4.0 * top * (min(len(relax.pool.patients), sum(relax.caps)) + 1)
-        self.penalty_floor = self.penalty / 4
+        self.worst = self.penalty / 4
         """No schedule is worth less than minus this."""
         self.margin = 8 * TINY * (len(relax.pool.patients) + 1)
         """Covers the gains that are too small to look at."""
@@ -71,7 +73,7 @@ class Master:
         self.slacks: list[int] = []
         self.known: dict[Column, int] = {}
         self.width = 0
-        self.work = 0
+        self._patients_in = np.array([len(people) for people in relax.patients_of])
         self._entry_row, self._entry_cell = np.zeros(0, np.int32), np.zeros(0, np.int64)
         self._entry_value: Floats = np.zeros(0)
         self._member_column, self._member_cell = np.zeros(0, np.int64), np.zeros(0, np.int64)
@@ -195,10 +197,55 @@ class Master:
                 solution = self.lp.getSolution()
                 self.x, self._duals = np.array(solution.col_value), -np.array(solution.row_dual)
                 self.objective = -self.lp.getObjectiveValue()
-                self.work += 1
                 return True
             self.lp.clearSolver()
         return False
+
+    def try_both(self, event: CellRow, most: float) -> tuple[float, float]:
+        """Roughly what the LP loses, up to `most`, if an event's sum is made 1, and made 0."""
+        lp, losses, at = self.lp, [], len(self.rows)
+        entries = np.zeros(len(event.cells), np.int32), event.cells, np.ones(len(event.cells))
+        matrix = self._product(entries, (self._member_column, self._member_cell), True, 1)
+        before = lp.getBasis()
+        lp.addRows(1, np.array([-INF]), np.array([INF]), *matrix)
+        basis = lp.getBasis()
+        lp.setOptionValue("simplex_strategy", _DUAL)
+        lp.setOptionValue("simplex_iteration_limit", TRIAL_PIVOTS)
+        lp.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        for total in 1, 0:
+            lp.changeRowBounds(at, total, total)
+            lp.run()
+            blocked = lp.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            losses.append(
+                most if blocked else min(most, max(0, self.objective + lp.getObjectiveValue()))
+            )
+            lp.setBasis(basis)
+        lp.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        lp.deleteRows(1, np.array([at]))
+        lp.setBasis(before)
+        return losses[0], losses[1]
+
+    def purge(self) -> None:
+        """Drop the dearest columns once there are many, as each pivot looks at them all."""
+        kept = 500 + 3 * len(self.relax.pool.patients)
+        if self.width < 1.5 * kept:
+            return
+        cost = np.array(self.lp.getSolution().col_dual)
+        cost[self.slacks] = 0
+        keep = cost <= max(np.partition(cost, kept)[kept], WHOLE)
+        gone, number = np.flatnonzero(~keep), keep.cumsum() - 1
+        self.lp.deleteCols(len(gone), gone)
+        self.known = {column: int(number[j]) for column, j in self.known.items() if keep[j]}
+        self.slacks, self.x, self.width = (
+            number[self.slacks].tolist(),
+            self.x[keep],
+            int(keep.sum()),
+        )
+        stays = keep[self._member_column]
+        self._member_column, self._member_cell = (
+            number[self._member_column[stays]],
+            self._member_cell[stays],
+        )
 
     def support(self) -> tuple[Ints, Floats]:
         """The cells that the solution uses, some more than once, and by how much."""
@@ -235,8 +282,8 @@ class Master:
         charged = self._entry_value * prices[self._entry_row]
         return self.value - np.bincount(self._entry_cell, charged, len(self.value))
 
-    def price(self, usable: Mask | None = None) -> tuple[int, Prices | None]:
-        """Add columns that gain. Also gives the bound, if every column was looked at.
+    def price(self, usable: Mask | None = None) -> tuple[list[Column], Prices | None]:
+        """New columns that gain, and the bound, if every column was looked at.
 
         The bound is worked out as the checker does it, from prices rounded as in a certificate.
         """
@@ -273,11 +320,11 @@ class Master:
                 columns += [tuple(e + offset for e in cycle) for cycle in cycles]
                 complete &= best is not None
                 at_club = at_club if best is None else np.maximum(at_club, best)
-        added = self.add_columns(columns)
+        added = [column for column in columns if column not in self.known]
         if not complete:
             return added, None
         rows = np.flatnonzero(prices)
         terms = prices[rows] * self.limits[rows]
         margin = self.margin + 1e-13 * len(at_patient) * prices.max(initial=0)
-        bound = math.fsum([*terms.tolist(), at_patient.sum(), at_club.sum(), margin])
+        bound = math.fsum([*terms.tolist(), at_patient.sum(), at_club @ self._patients_in, margin])
         return added, Prices(bound, rows, prices[rows], flows)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from kxcore.backend.api import Task
+from kxcore.formulations.listed import undiscounted
 from kxcore.formulations.program import frame_caps
 from kxcore.methods.master import PRICE_BITS, Master, Prices
 from kxcore.methods.search import Search
@@ -65,6 +66,8 @@ def write_proof(search: Search, whole_tree: bool) -> dict[str, Any] | None:
 
 def spread(task: Task, total: Fraction) -> Fraction:
     """The most that a selection of this undiscounted weight can be worth in the task's frames."""
+    if undiscounted(task):
+        return total
     arrays = task.pool.arrays
     heaviest, value = int(arrays.weight.max(initial=0)) * arrays.unit, Fraction(0)
     offered = zip((frame.discount for frame in task.frames), frame_caps(task), strict=True)

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import count
 
@@ -14,13 +14,11 @@ from kxcore.formulations.relaxation import Layers, Relaxation
 from kxcore.methods.diving import dive
 from kxcore.methods.greedy import greedy
 from kxcore.methods.incumbent import Incumbent
-from kxcore.methods.master import Master, Prices
+from kxcore.methods.master import WHOLE, Master, Prices
+from kxcore.methods.branching import Brancher, Event, undecided
 from kxcore.model.numbers import Floats, Ints
 
-Event = tuple[int | None, int, Layers]
-"""That a patient receives, from this donor or from any, within a down-set."""
-
-WHOLE = 1e-6
+PRICE_EVERY = 5
 RESOLUTION = 1e-9
 """Values closer than this share of each other are beyond what the LP can tell apart."""
 
@@ -31,6 +29,8 @@ class Node:
         self.prices = prices
         """The best known for this node, which at first are its parent's."""
         self.event: Event | None = None
+        self.first = True
+        """Which side of the event looks more promising."""
         self.children: tuple[Node, ...] = ()
 
     @property
@@ -41,21 +41,30 @@ class Node:
 class Search:
     """Maximises the relaxation's own value, which a selection counts without discounts."""
 
-    def __init__(self, relax: Relaxation, best: Incumbent) -> None:
+    def __init__(self, relax: Relaxation, best: Incumbent, report: Callable[[], None]) -> None:
+        self.report = report
         self.relax, self.best, self.master = relax, best, Master(relax)
         self.root = Node((), None)
         self.open: list[tuple[float, int, Node]] = [(0.0, 0, self.root)]
         self.stuck: list[Node] = []
         """Leaves that the incumbent does not close and that cannot be split."""
-        self.nodes = self.unordered = 0
+        self.nodes = self.unordered = self._next_dive = 0
         self.step = float(relax.unit / self.master.scale)
+        self.least = self.rounded(-self.master.worst)
+        """A bound below this shows that there is no schedule."""
         self.found: Fraction | None = None
         self._events: dict[tuple[Event, bool], int] = {}
         self._active: set[int] = set()
         self._order = count(1)
-        self._losses: dict[tuple[Event, bool], list[float]] = {}
+        self._brancher = Brancher(self.master)
         if best.placed is not None:
             self.offer(best.placed, best.method)
+
+    def seed(self, edges: list[int]) -> None:
+        """Start a selection's LP from edges that are likely to be in its solution."""
+        if self.relax.view == "selection" and 0 in self.relax.columns:
+            usable = set(self.relax.columns[0].tolist())
+            self.master.add_columns((edge,) for edge in edges if edge in usable)
 
     def offer(self, placed: Placed, method: str | None = None) -> None:
         if self.best.allows(placed):
@@ -72,7 +81,7 @@ class Search:
     def cutoff(self) -> float:
         """Only a node whose bound reaches this can hold a better schedule."""
         if self.found is None:
-            return -self.master.penalty_floor
+            return -self.master.worst
         value = float(self.found / self.master.scale)
         return value + max(self.step, RESOLUTION * abs(value), self.master.margin * 2)
 
@@ -101,7 +110,7 @@ class Search:
         """Go on until `nodes` have been solved in all. Raises OutOfTime, and can be resumed."""
         while self.open and self.nodes < nodes:
             node = heapq.heappop(self.open)[2]
-            # Follow the side on which the event happens, since schedules are found deep down.
+            # Follow the better side, since schedules are found deep down.
             while node.bound >= self.cutoff:
                 try:
                     self._process(node)
@@ -110,15 +119,14 @@ class Search:
                     raise
                 if not node.children:
                     break
-                self._push(node.children[1])
-                node = node.children[0]
+                self._push(node.children[node.first])
+                node = node.children[not node.first]
                 if self.nodes >= nodes:
                     self._push(node)
                     break
 
     def _push(self, node: Node) -> None:
-        level = node.bound // self.step if self.step > 1e-3 and node.prices else node.bound
-        heapq.heappush(self.open, (-level, -next(self._order), node))
+        heapq.heappush(self.open, (-node.bound, -next(self._order), node))
 
     def _activate(self, rows: tuple[int, ...]) -> None:
         self.master.switch(self._active - set(rows), False)
@@ -127,30 +135,34 @@ class Search:
 
     def _solve(self, node: Node) -> bool:
         """Price and cut until the bound is final. False if there is no point to branch on."""
-        master = self.master
+        master, cuts = self.master, 0
         self._activate(node.rows)
         while master.optimise():
-            if master.objective >= self.cutoff and node.prices and master.cut():
+            # While the point is too good to close the node, cuts matter more than a bound.
+            if (
+                node.prices
+                and master.objective >= self.cutoff
+                and (cuts + 1) % PRICE_EVERY
+                and master.cut()
+            ):
+                cuts += 1
                 continue
-            added, prices = master.price()
+            columns, prices = master.price()
             if prices and prices.bound < node.bound:
                 node.prices = prices
+            if node is self.root and cuts and not columns:
+                self.round(*master.support())
+                self.report()
             if node.bound < self.cutoff:
                 return False
-            settled = (
-                node.prices
-                and self.step > 1e-3
-                and (node.bound // self.step <= (master.objective + WHOLE) // self.step)
-            )
-            if added and not settled:
-                continue
-            if master.cut() or (master.slack() > WHOLE and master.raise_penalty()):
-                continue
-            if added:
-                master.optimise()
-                if master.cut():
-                    continue
-            return True
+            cuts = 0
+            if columns and not (
+                node.prices and self.level(node.bound) <= self.level(master.objective + WHOLE)
+            ):
+                master.add_columns(columns)
+            elif not (master.cut() or (master.slack() > WHOLE and master.raise_penalty())):
+                master.purge()
+                return True
         self.stuck.append(node)
         return False
 
@@ -158,24 +170,34 @@ class Search:
         self.nodes += 1
         if not self._solve(node):
             return
-        cells, amounts = self.master.support()
-        event = self._fractional(cells, amounts)
-        if event is None or node is self.root or self.nodes & (self.nodes - 1) == 0:
-            left_out = self.round(cells, amounts)
-            if event is not None and node.bound >= self.cutoff:
-                for point in dive(self.master, lambda: self.cutoff, node.bound, self.step):
-                    self.round(*point)
-            elif event is None and node.bound >= self.cutoff:
-                event = self._unordered(node, left_out, cells)
+        master, point = self.master, self.master.support()
+        options = list(undecided(self.relax, *point))
+        diving = bool(options) and self.nodes >= self._next_dive
+        left_out = self.round(*point) if diving or not options else []
+        if diving and node.bound >= self.cutoff:
+            self._next_dive = 4 * self.nodes + 8
+            self.round(*dive(master, self.cutoff, self.level))
+            if node.bound >= self.cutoff:
+                self.nodes -= 1
+                return self._process(node)
         if node.bound < self.cutoff:
-            return
-        if event is None:
-            self.stuck.append(node)
-            return
-        node.event = event
-        node.children = tuple(
-            Node((*node.rows, self._row(event, on)), node.prices) for on in (True, False)
-        )
+            return None
+        if options:
+            slack = max(
+                min(master.objective - self.cutoff, 0.02 * abs(master.objective) + 1), 10 * WHOLE
+            )
+            node.event, node.first = self._brancher.choose(options, slack)
+        else:
+            node.event = self._unordered(node, left_out, point[0])
+        if node.event is None:
+            return self.stuck.append(node)
+        rows = [self._row(node.event, happens) for happens in (True, False)]
+        node.children = tuple(Node((*node.rows, row), node.prices) for row in rows)
+        return None
+
+    def level(self, bound: float) -> float:
+        """A bound rounded down to the values' grid, if that is coarse enough to matter."""
+        return bound // self.step * self.step if self.step > 1e-3 and bound < math.inf else bound
 
     def round(self, cells: Ints, amounts: Floats) -> list[int]:
         """Offer a schedule near an LP point. Returns the edges of the point that it lacks."""
@@ -216,29 +238,3 @@ class Search:
             self._active.add(len(self.master.rows))
             self.master.add_rows([self.relax.event_row(*event, happens)])
         return self._events[event, happens]
-
-    def _fractional(self, cells: Ints, amounts: Floats) -> Event | None:
-        """Who is matched is settled first, then by when, then by whom."""
-        relax, arrays = self.relax, self.relax.arrays
-        slots, edges = np.divmod(cells, max(1, relax.size))
-        patients, people = arrays.patient[edges], len(relax.pool.patients)
-        candidates: list[tuple[float, Event]] = []
-
-        def consider(totals: Floats, bias: float) -> tuple[float, int]:
-            doubt = np.minimum(totals, 1 - totals)
-            at = int(doubt.argmax()) if len(doubt) else 0
-            return (doubt[at] * bias if len(doubt) and doubt[at] > WHOLE else 0.0), at
-
-        score, patient = consider(np.bincount(patients, amounts, people), 2)
-        candidates.append((score, (None, patient, None)))
-        for t in range(relax.layers if relax.view == "frames" else 0):
-            inside = relax.down_set((t,))[slots // 2]
-            score, patient = consider(
-                np.bincount(patients[inside], amounts[inside], people), 1.5 - t / relax.layers / 2
-            )
-            candidates.append((score, (None, patient, (t,))))
-        score, edge = consider(np.bincount(edges, amounts), 1)
-        if score:
-            candidates.append((score, (int(arrays.donor[edge]), int(arrays.patient[edge]), None)))
-        score, event = max(candidates, key=lambda candidate: candidate[0])
-        return event if score else None

@@ -4,9 +4,9 @@ For a schedule x that keeps the rows A·x ≤ b, and prices y ≥ 0,
 
     value(x) ≤ y·b + Σ (value − y·A) over the transplants of x.
 
-A patient takes at most one link, and a club starts at most one cycle, so the last sum is at most
-the best gain at each patient plus the best gain of a cycle from each club. Any prices at all
-therefore give a true bound. Poor ones give a weak bound.
+A patient takes at most one link and starts at most one cycle, so the last sum is at most, for
+each patient, the best gain of a link to them plus that of a cycle from their club. Any prices at
+all therefore give a true bound. Poor ones give a weak bound.
 """
 
 from collections import defaultdict
@@ -69,7 +69,10 @@ class Pricing:
             else:
                 for edge in [edge for edge in columns if gain[edge] > 0]:
                     best[view.patient[edge]] = max(best[view.patient[edge]], gain[edge])
-        total += sum(best.values()) + sum(best_cycle.values())
+        total += sum(best.values())
+        total += sum(
+            most * len(view.pool.clubs[name].patients) for name, most in best_cycle.items()
+        )
         return total * self.step // self.grid * self.grid
 
     def _cycles(

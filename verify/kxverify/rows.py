@@ -142,8 +142,11 @@ class Rows:
         entering = [
             e for p in people if p != target for e in view.into[p] if view.giver[e] not in inside
         ]
-        surplus = [e for p, name in people.items() if name in view.spare for e in view.into[p]]
-        return Row([Term(links, fed, 1), Term(links, entering, -1), Term(cycles, surplus, -1)], 0)
+        terms = [Term(links, fed, 2), Term(links, entering, -2)]
+        for p, name in people.items():
+            if name in view.spare:
+                terms.append(Term(cycles, view.into[p], -2 if view.spare[name] == 1 else -1))
+        return Row(terms, 0)
 
     def _flow(self, club: object, value: object) -> Row:
         """A pair gives at a position of a chain only if it received at the one before."""

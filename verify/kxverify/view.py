@@ -50,10 +50,12 @@ class View:
         for edge, patient in enumerate(self.patient):
             self.into[patient].append(edge)
         self.starters = {name for name in pool.clubs if self.allowance(name, 0)}
+        # After this many cycles through it, and no fewer, a club has a kidney to spare.
         self.spare = {
-            name
+            name: received
             for name, club in pool.clubs.items()
-            if self.allowance(name, len(club.patients)) > 1
+            for received in range(len(club.patients), 0, -1)
+            if self.allowance(name, received) > received
         }
         self._lay_out()
         self.slots = tuple(range(0, 2 * len(self.caps), 1 if cycles else 2))
@@ -71,8 +73,6 @@ class View:
             self.caps = self.longest = caps
             self.discounts = [frame.discount for frame in self.frames]
             self.past = pasts(self.frames)
-            if self.cycles and len({past.bit_count() for past in self.past}) < len(caps):
-                raise InputError("the frames view has cycles only where the frames are in a row.")
         elif self.kind == "selection":
             self.caps, self.longest = [sum(caps)], [max(caps, default=0)]
         elif self.kind == "batch" and self.cycles and self.rules.cycle_cap is not None:
