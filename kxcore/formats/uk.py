@@ -22,6 +22,7 @@ _NAMES = {
     "blood_group": ("bloodgroup", "bloodtype"),
     "cpra": ("cpra", "pra"),
 }
+_MATCH = {"recipient", "score"}
 _KEYS = {spelling: key for key, spellings in _NAMES.items() for spelling in spellings}
 
 
@@ -118,11 +119,12 @@ def parse_uk(document: object, path: Path, from_text: bool = False) -> Pool:
     sources: dict[str, list[str]] = {}
     attributes: dict[str, dict[str, Any]] = {"donors": {}, "patients": {}}
     edges: list[tuple[str, str, Any]] = []
-    problems = Problems()
+    problems, tidy = Problems(), set[str]()
     for donor, record in _people(
         top.get("data", top.get("donors")), "donor", ("sources", "matches")
     ):
         place = f"donor {quote(donor)}"
+        named = f"{place}: a match's recipient"
         with problems:
             paired = listed(_or_empty(record.pop("sources", None)), f"{place}: its recipients")
             sources[donor] = [_id(name, f"{place}: a recipient") for name in paired]
@@ -132,15 +134,13 @@ def parse_uk(document: object, path: Path, from_text: bool = False) -> Pool:
                 raise InputError(f'{place} has {has}, but "altruistic" is {flag}.')
             for item in listed(_or_empty(record.pop("matches", None)), f"{place}: its matches"):
                 match = item
-                if type(item) is not dict or item.keys() != {"recipient", "score"}:
+                if type(item) is not dict or item.keys() != _MATCH:
                     match = _record(item, f"{place}: a match", ("recipient", "score"))
-                edges.append(
-                    (
-                        donor,
-                        _id(match.get("recipient"), f"{place}: a match's recipient"),
-                        match.get("score"),
-                    )
-                )
+                patient = match.get("recipient")
+                if type(patient) is not str or patient not in tidy:
+                    patient = _id(patient, named)
+                    tidy.add(patient)
+                edges.append((donor, patient, match.get("score")))
             attributes["donors"][donor] = _attributes(record, from_text)
     problems.check()
     for patient, record in _people(_or_empty(top.get("recipients")), "recipient", ()):

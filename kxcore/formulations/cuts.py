@@ -3,7 +3,6 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-
 from itertools import product
 
 import numpy as np

@@ -29,7 +29,12 @@ def integer_debt(club: Club) -> tuple[int, int, int]:
 
 def allowances(task: Task) -> list[list[int]]:
     """For each club, how many it may give once it has received 0, 1, … kidneys."""
-    tables = [[c.allowance(r) for r in range(len(c.patients) + 1)] for c in task.pool.clubs]
+    known = task.pool.__dict__
+    if "_allowances" not in known:
+        known["_allowances"] = [
+            [c.allowance(r) for r in range(len(c.patients) + 1)] for c in task.pool.clubs
+        ]
+    tables: list[list[int]] = known["_allowances"]
     if task.cycle_cap is None:
         return tables
     chains = min(1, task.chain_cap or 0)

@@ -149,7 +149,7 @@ class Repair:
         """Whom each club gives to, in the best assignment that was met."""
         rng = np.random.default_rng(0)
         best, fewest, idle = self.next.copy(), self.end + 1, 0
-        while idle < self.PATIENCE and self.task.time_left() != 0:
+        while idle < min(self.PATIENCE, self.end // 2) and self.task.time_left() != 0:
             wrong = np.flatnonzero(self.wrong)
             idle += 1
             if len(wrong) < fewest:

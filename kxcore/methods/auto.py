@@ -25,6 +25,7 @@ ROUND = 10
 """Nodes between two reports of the bound."""
 UNORDERED = 40
 """Selections that fail to be ordered before time is put back into the model."""
+DENSE = 0.12
 CHECKED_PER_SECOND = 1_500_000
 """Cells of a leaf that the checker gets through, on a slow machine."""
 MAX_CHECKED = {"none": 0, "default": 30_000_000, "full": 200_000_000}
@@ -88,7 +89,9 @@ class Auto(Backend):
             return []
         relaxed = assignment.Assignment(task, reach)
         best.limit(spread(task, relaxed.bound), None if self.effort == "none" else relaxed.proof())
-        if self._done(best):
+        # Packing a whole batch into short cycles by swaps works only where most swaps are possible.
+        sparse = len(task.pool.edges) < DENSE * reach.size**2
+        if self._done(best) or (sparse and task.cycle_cap is not None):
             return []
         edges = relaxed.edges(assignment.Repair(relaxed).run())
         best.offer(arrange(task, edges), "bound and repair")

@@ -8,6 +8,8 @@ from kxcore.methods.master import INF, WHOLE, Master
 from kxcore.model.numbers import Floats, Ints
 
 RETREATS = 12
+LOOSE_EACH = 40
+"""One column is fixed at a time for every so many that are fractional."""
 
 
 def _settle(master: Master, fixed: list[int], target: float) -> bool:
@@ -34,6 +36,7 @@ def dive(master: Master, cutoff: float, level: Callable[[float], float]) -> tupl
         return (level(value) if level(value) < value else value - 1e-3 * abs(value)) - 2 * WHOLE
 
     point, target, batch = master.support(), aim(), 8
+    basis = master.lp.getBasis()
     try:
         while master.objective >= cutoff - WHOLE:
             x, point = master.x, master.support()
@@ -41,7 +44,9 @@ def dive(master: Master, cutoff: float, level: Callable[[float], float]) -> tupl
             if not len(loose):
                 break
             worth = x[loose] + master.rng.random(len(loose)) * 1e-3
-            picks = master.disjoint(loose[np.argsort(-worth)], max(1, min(batch, len(loose) // 16)))
+            picks = master.disjoint(
+                loose[np.argsort(-worth)], max(1, min(batch, len(loose) // LOOSE_EACH))
+            )
             master.restrict(picks, 1, INF)
             stubborn = len(picks) == 1 and len(banned) >= RETREATS
             if _settle(master, fixed + picks, target) and (master.objective >= target or stubborn):
@@ -57,4 +62,5 @@ def dive(master: Master, cutoff: float, level: Callable[[float], float]) -> tupl
                 target = aim()
     finally:
         master.restrict(fixed + banned, 0, INF)
+        master.restore(basis)
     return point

@@ -15,7 +15,7 @@ from kxcore.model.numbers import Floats, Ints
 
 ROUNDS = 4
 EDGES_EACH = 10
-LONGEST = 4
+LARGE = 2000
 
 
 def scaled(weights: Ints, top: float = 1.0) -> Floats:
@@ -49,14 +49,18 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
     # With few frames, cycles of any weight would crowd out the best chains.
     room = capacity(task) if capacity(task) >= len(pool.patients) else capacity(task) // 2
     edges = np.flatnonzero(reach.across)
-    for _ in range(ROUNDS):
+    for attempt in range(ROUNDS):
+        if attempt and task.time_left() == 0:
+            break
         edges = free(edges)
         edges = edges[rng.random(len(edges)) * len(edges) < 4 * EDGES_EACH * reach.size]
         few = edges[
             best_of(arrays.giver[edges], gain[edges] + rng.random(len(edges)) / 8, EDGES_EACH)
         ]
         search = CycleSearch(arrays, reach.size, few, gain[few])
-        cycles = search.find(min(reach.longest, LONGEST), 4 * reach.size, rng, 1)[0]
+        cycles = search.find(
+            min(reach.longest, 4 if reach.size < LARGE else 3), 4 * reach.size, rng, 1
+        )[0]
         for cycle in sorted(cycles, key=lambda cycle: -sum(gain[e] for e in cycle) / len(cycle)):
             able = all(
                 gave[c] < most[c][min(got[c] + 1, len(most[c]) - 1)]

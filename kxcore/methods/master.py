@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -224,6 +224,14 @@ class Master:
         lp.deleteRows(1, np.array([at]))
         lp.setBasis(before)
         return losses[0], losses[1]
+
+    def restore(self, basis: Any) -> None:
+        """Go back to an earlier basis. Columns added since are left out, and rows are slack."""
+        status = highspy.HighsBasisStatus
+        columns, rows = basis.col_status, basis.row_status
+        basis.col_status = columns + [status.kLower] * (self.width - len(columns))
+        basis.row_status = rows + [status.kBasic] * (len(self.rows) - len(rows))
+        self.lp.setBasis(basis)
 
     def purge(self) -> None:
         """Drop the dearest columns once there are many, as each pivot looks at them all."""

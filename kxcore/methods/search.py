@@ -10,15 +10,17 @@ import numpy as np
 
 from kxcore.backend.api import Placed
 from kxcore.formulations.ordering import arrange
-from kxcore.formulations.relaxation import Layers, Relaxation
+from kxcore.formulations.relaxation import Relaxation
+from kxcore.methods.branching import Brancher, Event, undecided
 from kxcore.methods.diving import dive
 from kxcore.methods.greedy import greedy
 from kxcore.methods.incumbent import Incumbent
 from kxcore.methods.master import WHOLE, Master, Prices
-from kxcore.methods.branching import Brancher, Event, undecided
 from kxcore.model.numbers import Floats, Ints
 
 PRICE_EVERY = 5
+LARGE = 50_000
+"""With this many edges, each step of the root is slow enough to be worth rounding."""
 RESOLUTION = 1e-9
 """Values closer than this share of each other are beyond what the LP can tell apart."""
 
@@ -150,18 +152,19 @@ class Search:
             columns, prices = master.price()
             if prices and prices.bound < node.bound:
                 node.prices = prices
-            if node is self.root and cuts and not columns:
+            if node is self.root and (cuts or (self.relax.size > LARGE and master.width)):
                 self.round(*master.support())
                 self.report()
             if node.bound < self.cutoff:
                 return False
+            if cuts or not columns:
+                master.purge()
             cuts = 0
             if columns and not (
                 node.prices and self.level(node.bound) <= self.level(master.objective + WHOLE)
             ):
                 master.add_columns(columns)
             elif not (master.cut() or (master.slack() > WHOLE and master.raise_penalty())):
-                master.purge()
                 return True
         self.stuck.append(node)
         return False
@@ -175,7 +178,8 @@ class Search:
         diving = bool(options) and self.nodes >= self._next_dive
         left_out = self.round(*point) if diving or not options else []
         if diving and node.bound >= self.cutoff:
-            self._next_dive = 4 * self.nodes + 8
+            # A batch has no cuts to slow a dive down, and is often short only of a good schedule.
+            self._next_dive = self.nodes + (5 if self.relax.view == "batch" else 3 * self.nodes + 8)
             self.round(*dive(master, self.cutoff, self.level))
             if node.bound >= self.cutoff:
                 self.nodes -= 1

@@ -27,7 +27,7 @@ def plain(value: object, depth: int = 0) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item, depth + 1) for item in value]
     if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > WIDEST:
-        raise InputError("an attribute is longer than the limit of 1,000 digits.")
+        raise InputError("an attribute is longer than the limit of 450 digits.")
     if isinstance(value, Decimal) and value.is_finite() and Decimal(repr(float(value))) == value:
         return float(value)
     if isinstance(value, float) and math.isfinite(value):

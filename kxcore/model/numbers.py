@@ -18,7 +18,7 @@ Ints = NDArray[Any]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-WIDEST = 10**1000
+WIDEST = 10**450
 
 
 def exact(value: object, place: str = "the number") -> Fraction:
@@ -30,7 +30,7 @@ def exact(value: object, place: str = "the number") -> Fraction:
             number(str(value) if isinstance(value, float | np.number) else value, place)
         )
     if abs(found.numerator) > WIDEST or found.denominator > WIDEST:
-        raise InputError(f"{place} is longer than the limit of 1,000 digits.")
+        raise InputError(f"{place} is longer than the limit of 450 digits.")
     return found
 
 
@@ -47,7 +47,7 @@ def on_grid(values: Iterable[Fraction], widest: int = WIDEST) -> tuple[list[int]
     for value in listed:
         bottom = lcm(bottom, value.denominator)
         if bottom > widest:
-            raise InputError("the numbers' common denominator passes the limit of 1,000 digits.")
+            raise InputError("the numbers' common denominator is too long. Round them.")
     tops = [value.numerator * (bottom // value.denominator) for value in listed]
     common = gcd(*tops) or 1
     return [top // common for top in tops], Fraction(common, bottom)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from attrs import define, evolve
 
-from kxcore.backend.api import CAPABILITIES, Backend, Task
+from kxcore.backend.api import CAPABILITIES, Backend, Schedule, Task
 from kxcore.backend.calling import Listener, Reply, fault
 from kxcore.errors import InputError, TimeLimitError, quote
 from kxcore.methods.incumbent import plain_bound
@@ -92,7 +92,7 @@ class Attempt:
                 f"but a valid one is worth {show(Fraction(value))}.",
             )
 
-    def start(self) -> dict[str, list[tuple[str, str]]] | None:
+    def start(self) -> Schedule | None:
         return None if self.frames is None else {f.id: [*f.transplants] for f in self.frames}
 
     def run(self, runner: Runner, backend: Backend, task: Task, heard: Callable[[], None]) -> None:
@@ -103,12 +103,12 @@ class Attempt:
             heard()
 
         start = self.start()
-        if start is not None and not start.keys() <= {frame.id for frame in task.frames}:
-            start = None
+        if start is None or not start.keys() <= {frame.id for frame in task.frames}:
+            start = task.start
         try:
             self.take(backend, runner(backend, evolve(task, start=start), listen))
         except TimeLimitError as error:
-            if self.version is None and self.level == 0:
+            if self.frames is None:
                 raise TimeLimitError(f"{error} It had reported no schedule.") from None
             warnings.warn(
                 f"{error} Its best schedule so far is kept.", RuntimeWarning, stacklevel=2

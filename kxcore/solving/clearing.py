@@ -16,7 +16,7 @@ from kxcore.methods.greedy import greedy
 from kxcore.model.plan import Level, Plan, PlanFrame, Transplant
 from kxcore.model.problem import Problem, levels
 from kxcore.solving.attempt import Attempt, Runner, check_capabilities
-from kxcore.solving.lowering import level_row, lower, other_than, pruned
+from kxcore.solving.lowering import level_row, lower, other_than, plan_frames, pruned
 from kxcore.solving.verification import checked_pool, judge
 from kxcore.version import __version__
 
@@ -63,15 +63,14 @@ def _reply(frames: Sequence[PlanFrame], method: str | None) -> Reply:
 def _solve_level(attempt: Attempt, name: str, settings: Settings) -> None:
     backend, task, deadline = settings.backend, attempt.task, settings.deadline
     own = isinstance(backend, Auto)
+    hint = None
     if not own and settings.presolve:
         task = pruned(task)
-        if attempt.frames is None:
-            for placed in greedy(task), []:
-                if attempt.frames is None and all(row.holds(placed) for row in task.side_rows):
-                    schedule = {
-                        frame: list(pairs) for frame, pairs in task.schedule(placed).items()
-                    }
-                    attempt.take(Auto(), Reply(schedule, "feasible", None, None, "greedy start"))  # type: ignore[arg-type]
+        starts = (greedy(task), []) if attempt.frames is None else ()
+        for placed in (p for p in starts if all(row.holds(p) for row in task.side_rows)):
+            hint = hint or _reply(
+                plan_frames(attempt.problem, task.frames, task.schedule(placed)), "greedy start"
+            )
     if deadline is not None and not own and settings.certify is not False:
         deadline -= min(5.0, PROOF_SHARE * max(0.0, deadline - time.monotonic()))
 
@@ -79,7 +78,19 @@ def _solve_level(attempt: Attempt, name: str, settings: Settings) -> None:
         if settings.progress:
             settings.progress(Progress(name, attempt.value, attempt.bound))
 
-    attempt.run(settings.runner, backend, evolve(task, deadline=deadline), heard)
+    attempt.run(
+        settings.runner,
+        backend,
+        evolve(task, deadline=deadline, start=hint and hint.schedule),
+        heard,
+    )
+    # The hint stands in only for a backend that found nothing, but it can refute any claim.
+    if hint and attempt.frames is None:
+        attempt.take(
+            backend, hint._replace(status="infeasible" if attempt.infeasible else "feasible")
+        )
+    elif hint:
+        attempt.check_bound(backend, task.value(task.placed(hint.schedule or {})))
     if not own and attempt.frames is not None:
         prove(attempt, settings)
 

@@ -1,12 +1,12 @@
 """From a problem's rules to a backend's task, and from a schedule back to a plan's frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 from attrs import evolve
 
-from kxcore.backend.api import SideRow, Task
+from kxcore.backend.api import Schedule, SideRow, Task, ends
 from kxcore.formulations.reach import Reach
 from kxcore.model.frames import Frame, Frames, whole_discounts
 from kxcore.model.plan import PlanFrame
@@ -73,11 +73,9 @@ def pruned(task: Task) -> Task:
     return evolve(task, pool=pool, frames=frames, side_rows=tuple(rows))
 
 
-def plan_frames(
-    problem: Problem, frames: Frames, schedule: Mapping[str, Sequence[tuple[str, str]]]
-) -> list[PlanFrame]:
+def plan_frames(problem: Problem, frames: Frames, schedule: Schedule) -> list[PlanFrame]:
     """Frames in a row are shown only as far as they are used, or matter to a discount."""
-    done = [schedule.get(frame.id, ()) for frame in frames]
+    done = [[*map(ends, schedule.get(frame.id, ()))] for frame in frames]
     if "cap" in problem.rules:
         while done and not done[-1]:
             done.pop()

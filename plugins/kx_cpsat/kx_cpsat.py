@@ -17,10 +17,11 @@ class CpSat(kx.Backend):
     def solve(self, task: kx.Task) -> kx.Answer:
         from ortools.sat.python import cp_model
 
+        task.report(kx.Answer(task.start, method="start"))  # Kept if this process is stopped.
         write = kx.formulations.formulation_one if task.cycle_cap is None else kx.formulations.picef
         program, model, solver = write(task), cp_model.CpModel(), cp_model.CpSolver()
         if any(sum(map(abs, row.coefficients)) >= 2**53 for row in program.rows):
-            return kx.Answer(task.start)  # Too wide for CP-SAT's integers.
+            return kx.Answer(None)  # Too wide for CP-SAT's integers.
         x = [model.new_int_var(0, upper, "") for upper in program.upper]
         for row in program.rows:
             total = cp_model.LinearExpr.weighted_sum(
@@ -40,7 +41,7 @@ class CpSat(kx.Backend):
         if status == cp_model.INFEASIBLE:
             return kx.Answer(None, "infeasible")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return kx.Answer(task.start)
+            return kx.Answer(None)
         placed = program.placed([solver.value(variable) for variable in x])
         bound = math.floor(solver.best_objective_bound + 0.5) * coarse * program.unit
         return kx.Answer(task.schedule(placed), bound=bound)

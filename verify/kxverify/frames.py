@@ -8,6 +8,7 @@ from kxverify.reading import (
     InputError,
     Number,
     fields,
+    grid,
     ident,
     idents,
     listed,
@@ -72,4 +73,5 @@ def parse_frames(value: object, extra: str = "") -> tuple[Frame, ...]:
             )
         )
     pasts(frames)
+    grid(frame.discount for frame in frames)
     return tuple(frames)

@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from operator import sub
 
-from kxverify.reading import InputError, Number
+from kxverify.reading import InputError, Number, grid
 from kxverify.rows import Row
-from kxverify.view import MAX_CELLS, View, grid
+from kxverify.view import MAX_CELLS, View
 
 MAX_WORK = 2_000_000_000
 
@@ -27,7 +27,7 @@ class Pricing:
         self.view, self.work = view, 0
         by_edge, by_layer = grid(values), grid(view.discounts)
         self.grid = by_edge * by_layer
-        self.step = grid([self.grid, unit])
+        self.step = Fraction(1, self.grid.denominator * unit.denominator)
         self.unit = int(unit / self.step)
         self.columns = {slot: view.columns(slot) for slot in view.slots}
         whole = {value: int(value / by_edge) for value in set(values)}
@@ -83,10 +83,12 @@ class Pricing:
         A cycle that gains has a start from which every prefix gains, so other walks are dropped.
         """
         arcs: dict[str, dict[str, int]] = defaultdict(dict)
+        feeders: dict[str, set[str]] = defaultdict(set)
         giver, taker = self.view.giver, self.view.taker
         for edge in sorted(edges, key=gain.__getitem__, reverse=True):
             arcs[giver[edge]].setdefault(taker[edge], gain[edge])
-        for start in list(arcs):
+            feeders[taker[edge]].add(giver[edge])
+        for start, last in feeders.items():
             reached: dict[str, int] = {}
             front, left = {start: 0}, longest
             while front and left:
@@ -94,13 +96,13 @@ class Pricing:
                 ahead = {}
                 for club, so_far in front.items():
                     onward = arcs[club]
-                    if start in onward:
+                    if club in last:
                         best[start] = max(best[start], so_far + onward[start])
                     if left:
                         self.spend(len(onward))
-                        for following, more in onward.items():
-                            if so_far + more <= 0:
-                                break
-                            if following != start and so_far + more > reached.get(following, 0):
-                                reached[following] = ahead[following] = so_far + more
+                        # With one edge to follow, only a club that can close the walk is of use.
+                        for following in onward if left > 1 else last & onward.keys():
+                            total = so_far + onward[following]
+                            if total > reached.get(following, 0) and following != start:
+                                reached[following] = ahead[following] = total
                 front = ahead

@@ -7,15 +7,17 @@ import re
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from math import gcd, lcm
 from pathlib import Path
 from typing import Any
 
 MAX_BYTES = 512 * 2**20
 MAX_DIGITS = 4000
 MAX_EXPONENT = 400
+MAX_DENOMINATOR = 10**2000
 _CHUNK = 2**22
 _NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?)", re.ASCII)
 
@@ -28,6 +30,8 @@ class InputError(ValueError):
 
 def printable(text: str) -> str:
     """Escape whatever a terminal would obey instead of showing."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
@@ -122,6 +126,23 @@ def whole(value: object, place: str) -> int:
     if not isinstance(exact, int):
         raise InputError(f"{place} is {quote(value)}; it must be a whole number.")
     return exact
+
+
+def grid(values: Iterable[Number]) -> Fraction:
+    """The largest number of which every value is a whole multiple; 1 if all are zero."""
+    distinct, bottom = set(values), 1
+    for value in distinct:
+        bottom = lcm(bottom, value.denominator)
+        if bottom > MAX_DENOMINATOR:
+            raise InputError("the numbers' common denominator passes the limit of 2,000 digits.")
+    return Fraction(gcd(*(value.numerator for value in distinct)) or 1, bottom)
+
+
+def sayable(value: Number) -> Fraction:
+    """A result, unless it is too long to be written down and read back."""
+    if abs(value.numerator) * value.denominator >= 10 ** (MAX_DIGITS - 2):
+        raise InputError(f"a result is longer than the limit of {MAX_DIGITS} digits.")
+    return Fraction(value)
 
 
 def ident(value: object, place: str) -> str:

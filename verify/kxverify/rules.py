@@ -15,6 +15,7 @@ from kxverify.reading import (
     listed,
     non_negative,
     number,
+    printable,
     quote,
     whole,
 )
@@ -65,7 +66,7 @@ class Rules(NamedTuple):
             parts.append(f"discount {self.discount}")
         if self.max_donors is not None:
             parts.append(f"α = {self.max_donors} for patients with several donors")
-        parts.append("maximize " + " then ".join(quote(c.name)[1:-1] for c in self.maximize))
+        parts.append("maximize " + " then ".join(printable(c.name) for c in self.maximize))
         if Criterion("sensitised") in self.maximize:
             parts.append(f"sensitised from cPRA {self.sensitised_at}")
         if self.require:

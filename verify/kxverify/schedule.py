@@ -8,7 +8,7 @@ from kxverify.debt import worst_down_set
 from kxverify.frames import Frame, pasts
 from kxverify.plan import Transplants
 from kxverify.pool import Pool
-from kxverify.reading import Number, quote
+from kxverify.reading import Number, quote, sayable
 from kxverify.rules import Rules
 
 
@@ -44,7 +44,7 @@ def _people(pool: Pool, rules: Rules, done: Transplants) -> Iterator[Violation]:
             uses["patient", patient].append(frame)
     for (role, name), frames in uses.items():
         if len(frames) > 1:
-            text = f"{_named('Frame', frames)}: {role} {quote(name)} is used {len(frames)} times."
+            text = f"{_named('Frame', sorted({*frames}))}: {role} {quote(name)} is used {len(frames)} times."
             yield Violation(role, text, (name,), tuple(frames), len(frames), 1)
     for name in rules.require:
         if ("patient", name) not in uses:
@@ -56,7 +56,7 @@ def _caps(frames: Sequence[Frame], done: Transplants) -> Iterator[Violation]:
     for name, pairs in done.items():
         cap = caps.get(name, 0)
         if cap is not None and len(pairs) > cap:
-            text = f"Frame {quote(name)} holds {len(pairs)} transplants but "
+            text = f"Frame {quote(name)} holds {len(pairs)} transplant(s) but "
             if name in caps:
                 yield Violation("cap", text + f"its cap is {cap}.", (), (name,), len(pairs), cap)
             else:
@@ -85,7 +85,7 @@ def _debts(pool: Pool, frames: Sequence[Frame], done: Transplants) -> Iterator[V
             where = tuple(frames[i].id for i in gifts if worst >> i & 1)
             text = (
                 f"{_named('Frame', where)}: club {quote(name)} has given {given} but owes only "
-                f"{owed} (α = {club.alpha}, received {received}, γ = {club.gamma})."
+                f"{sayable(owed)} (α = {club.alpha}, received {received}, γ = {club.gamma})."
             )
             yield Violation("debt", text, (name,), where, given, owed)
 
@@ -115,7 +115,7 @@ def _batch(pool: Pool, cycle_cap: int, chain_cap: int, done: Transplants) -> Ite
                 clubs.append(name)
                 name = step.pop(name)
             if len(clubs) > cap:
-                text = f"The {kind} of {_named('club', clubs)} has {len(clubs)} transplants"
+                text = f"The {kind} of {_named('club', clubs)} has {len(clubs)} transplant(s)"
                 text += f" but the {kind} cap is {cap}."
                 yield Violation(kind, text, tuple(clubs), tuple(done), len(clubs), cap)
 

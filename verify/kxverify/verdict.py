@@ -10,7 +10,7 @@ from kxverify.certificate import proven_bound
 from kxverify.objective import edge_values
 from kxverify.plan import Plan, parse_plan
 from kxverify.pool import Pool, parse_pool
-from kxverify.reading import InputError, parse_json, printable, quote, read_bytes
+from kxverify.reading import InputError, grid, parse_json, printable, quote, read_bytes, sayable
 from kxverify.rules import SHAPE, Rules, parse_rules
 from kxverify.schedule import Violation, check_schedule
 
@@ -72,16 +72,15 @@ def _judge(pool: Pool, plan: Plan, rules: Rules, source: str, proofs: list[Any])
     found = check_schedule(pool, rules, plan.transplants)
     frames = rules.frames_named(list(plan.transplants))
     weights = [edge_values(pool, rules, criterion) for criterion in rules.maximize]
-    values = [
-        Fraction(
-            sum(
-                frame.discount * worth.get(donor, {}).get(patient, 0)
-                for frame in frames
-                for donor, patient in plan.transplants.get(frame.id, [])
-            )
-        )
-        for worth in weights
-    ]
+    values = []
+    for worth in weights:
+        terms = [
+            (frame.discount, worth.get(donor, {}).get(patient, 0))
+            for frame in frames
+            for donor, patient in plan.transplants.get(frame.id, [])
+        ]
+        grid(weight for _, weight in terms)
+        values.append(sayable(sum(discount * weight for discount, weight in terms)))
     proven: list[Fraction | None] = [None] * len(values)
     if len(proofs) > len(values):
         found.append(Violation("certificate", "The certificate has more proofs than criteria."))
@@ -89,7 +88,7 @@ def _judge(pool: Pool, plan: Plan, rules: Rules, source: str, proofs: list[Any])
         try:
             if proof is not None:
                 floors = list(zip(weights[:level], values, strict=False))
-                proven[level] = proven_bound(pool, rules, weights[level], [*floors], proof)
+                proven[level] = sayable(proven_bound(pool, rules, weights[level], floors, proof))
         except InputError as error:
             found.append(Violation("certificate", f"The certificate is refused: {error}"))
     return Verdict(tuple(found), f"{rules.describe()} ({source})", tuple(values), tuple(proven))

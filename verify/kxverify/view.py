@@ -6,9 +6,7 @@ cycle or is a link. A *slot* is one of those two roles in one layer: 2·layer fo
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
-from math import gcd, lcm
+from collections.abc import Sequence
 
 from kxverify.frames import Frame, pasts
 from kxverify.pool import Pool, Weights
@@ -16,13 +14,6 @@ from kxverify.reading import InputError, Number, quote
 from kxverify.rules import Rules
 
 MAX_CELLS = 100_000_000
-
-
-def grid(values: Iterable[Number]) -> Fraction:
-    """The largest number of which every value is a whole multiple; 1 if all are zero."""
-    distinct = set(values)
-    top = gcd(*(value.numerator for value in distinct))
-    return Fraction(top or 1, lcm(*(value.denominator for value in distinct)))
 
 
 def offered(pool: Pool, rules: Rules) -> tuple[Frame, ...]:

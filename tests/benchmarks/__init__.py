@@ -1,0 +1,1 @@
+"""Whole-process timings against other solvers. Run `make benchmark`; CI does not."""

@@ -1,0 +1,85 @@
+"""What is timed. Every pool is drawn from a seed."""
+
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+import kxcore as kx
+
+
+class Workload(NamedTuple):
+    draw: Callable[[int], kx.Pool]
+    rules: str
+    against: tuple[str, ...] = ()
+    ending: str = ".json"
+    limit: float = 60
+
+
+def paper(size, **options):
+    return lambda seed: kx.generate("uk", size, seed=seed, removed=0.7, **options)
+
+
+def dense(kind, size, **options):
+    return lambda seed: kx.generate(kind, size, seed=seed, **options)
+
+
+def joined_clubs(seed):
+    """Pairs joined into clubs of up to three, with assorted α and γ."""
+    pool, rng = paper(300)(seed), random.Random(seed)
+    clubs, rest = [c for c in pool.clubs if not c.patients], [c for c in pool.clubs if c.patients]
+    while rest:
+        count = rng.choice([1, 1, 2, 3])
+        group, rest = rest[:count], rest[count:]
+        people = [d for c in group for d in c.donors], [p for c in group for p in c.patients]
+        alpha, gamma = rng.choice([1, 1, "3/2", 2]), rng.choice([0, 0, 0, "1/2"])
+        clubs.append(kx.Club(group[0].id, *people, alpha, gamma))
+    return kx.Pool(clubs, pool.edges)
+
+
+def packing(preset):
+    return lambda seed: kx.set_packing.random(*kx.set_packing.PRESETS[preset], seed=seed).pool
+
+
+BATCH = "--cycle-cap 3 --chain-cap 3 --maximize transplants"
+DISCOUNTED = "--cap 4 --frames 30 --discount 0.95 --time-limit 10"
+KEP, SOLVERS = ("kep-picef", "kep-cycles"), ("scip", "scip-f1", "maxsat", "z3", "cpsat")
+
+SUITES = {
+    "speed": {
+        "batch-300": Workload(dense("uk", 300), BATCH, (*KEP, "no-certify"), ".uk.json"),
+        "batch-500": Workload(dense("uk", 500), BATCH, (*KEP, "no-certify"), ".uk.json"),
+        "paper-300": Workload(paper(300), "--cap 4", ("scip-f1", "no-certify")),
+        "preflib-frames": Workload(
+            dense("saidman", 1075), "--cap 3", ("floor", "no-certify"), ".wmd"
+        ),
+        "preflib-batch": Workload(dense("saidman", 1075), BATCH, ("floor", "no-certify"), ".wmd"),
+        "scored-1000": Workload(paper(1000, scores=True), "--cap 4", ("floor", "no-certify")),
+    },
+    "scale": {
+        "paper-1000": Workload(paper(1000), "--cap 4"),
+        "paper-3000": Workload(paper(3000), "--cap 4"),
+        "scored-3000": Workload(paper(3000, scores=True), "--cap 4"),
+        "paper-10000": Workload(paper(10_000), "--cap 4"),
+    },
+    "hard": {
+        "no-altruist": Workload(paper(300, altruists=0), "--cap 4"),
+        "one-altruist": Workload(paper(300, altruists=1 / 300), "--cap 4"),
+        "few-frames": Workload(paper(200, scores=True), "--cap 4 --frames 5"),
+        "discount": Workload(paper(200, scores=True), "--cap 4 --frames 6 --discount 0.9"),
+        "joined-clubs": Workload(joined_clubs, "--cap 4"),
+        "dense-4-cycles": Workload(
+            dense("saidman", 128, altruists=0), "--cycle-cap 4 --chain-cap 0"
+        ),
+        "chain-cap-6": Workload(dense("uk", 500), "--cycle-cap 3 --chain-cap 6"),
+        "30-frames": Workload(paper(300), DISCOUNTED),
+        "30-frames-scored": Workload(paper(300, scores=True), DISCOUNTED),
+    },
+    "backends": {
+        f"paper-{size}": Workload(paper(size), "--cap 4", SOLVERS, limit=20)
+        for size in (50, 100, 150, 200, 300)
+    },
+    "packing": {
+        preset: Workload(packing(preset), "--uncapped", ("scip", "maxsat", "z3", "cpsat"))
+        for preset in kx.set_packing.PRESETS
+    },
+}

@@ -1,0 +1,185 @@
+"""Other people's formats, from files written here by hand."""
+
+import gzip
+import json
+import lzma
+import unicodedata
+
+import pytest
+
+import kxcore as kx
+
+NEW_WMD = """# NUMBER ALTERNATIVES: 3
+# NUMBER EDGES: 4
+# ALTERNATIVE NAME 1: Pair 1
+# ALTERNATIVE NAME 2: Pair 2
+# ALTERNATIVE NAME 3: Alturist 3
+1,2,1.0
+2,1,2.5
+1,3,0.0
+3,1,1.0
+"""
+OLD_WMD = "3,4\n1,Pair 1 \n2,Pair 2 \n3,Altruist 3 \n0,1,1\n1,0,2.5\n0,2,0\n2,0,1\n"
+INPUT, NDDS = "2 2\n0\t1\t1\n1\t0\t2.5\n-1\t-1\t-1\n", "1 1\n0 0 1\n-1 -1 -1\n"
+UK = """{"data": {
+"1": {"sources": [1], "dage": 50, "matches": [{"recipient": 2, "score": 1}]},
+"2": {"sources": [2], "matches": [{"recipient": 1, "score": 2.5}]},
+"3": {"altruistic": true, "matches": [{"recipient": 1, "score": 1}]}}}"""
+SCHEMA_2 = """{"schema": 2, "recipients": [{"id": "1", "cPRA": 85}, {"id": "2", "cPRA": 0.5}], "donors": [
+{"id": "1", "paired_recipients": ["1"], "outgoing_transplants": [{"recipient": "2", "score": 1}]},
+{"id": "2", "paired_recipients": ["2"], "outgoing_transplants": [{"recipient": "1", "score": 2.5}]},
+{"id": "3", "paired_recipients": [], "outgoing_transplants": [{"recipient": "1", "score": 1}]}]}"""
+XML = """<?xml version="1.0" encoding="utf-8"?>
+<data><entry donor_id="1"><sources><source>1</source></sources>
+<matches><match><recipient>2</recipient><score>1</score></match></matches></entry>
+<entry donor_id="2"><sources><source>2</source></sources>
+<matches><match><recipient>1</recipient><score>2.5</score></match></matches></entry>
+<entry donor_id="3"><matches><match><recipient>1</recipient><score>1</score></match></matches></entry></data>"""
+YAML = """schema: 1
+donors:
+  1: {recipients: [1], matches: [{recipient_id: 2, score: 1}]}
+  '2':
+    recipients: ['2']
+    matches:
+    - recipient_id: '1'
+      score: 2.5
+  3: {recipients: [], matches: [{recipient_id: 1, score: 1}]}
+"""
+NATIVE = """{"format": "kx-pool", "version": 1, "clubs": [{"id": "1", "donors": ["1"], "patients": ["1"]},
+{"id": "2", "donors": ["2"], "patients": ["2"]}, {"id": "3", "donors": ["3"], "gamma": 1}], "edges": [
+{"donor": "1", "patient": "2"}, {"donor": "2", "patient": "1", "weight": "5/2"}, {"donor": "3", "patient": "1"}]}"""
+SAMPLES = {
+    "new.wmd": NEW_WMD, "old.wmd": OLD_WMD, "both.input": INPUT + NDDS, "uk.json": UK,
+    "two.json": SCHEMA_2, "uk.xml": XML, "uk.yaml": YAML, "native.json": NATIVE,
+}  # fmt: skip
+SAVINGS = {
+    "plain": str.encode,
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "gz": lambda text: gzip.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+}
+
+
+def shape(pool):
+    arrays = pool.arrays
+    edges = sorted(
+        zip(
+            arrays.giver.tolist(),
+            arrays.taker.tolist(),
+            (e.weight for e in pool.edges),
+            strict=True,
+        )
+    )
+    return [(len(c.donors), len(c.patients), c.alpha, c.gamma) for c in pool.clubs], edges
+
+
+EXPECTED = [(1, 1, 1, 0), (1, 1, 1, 0), (1, 0, 1, 1)], [(0, 1, 1), (1, 0, 2.5), (2, 0, 1)]
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_format_however_it_was_saved(here, name, saving):
+    path = here / (f"{name}.{saving}" if saving in ("gz", "xz") else name)
+    path.write_bytes(SAVINGS[saving](SAMPLES[name]))
+    assert shape(kx.read(path)) == EXPECTED
+
+
+def test_companion_files(here):
+    (here / "a.input").write_text(INPUT)
+    (here / "a.ndds").write_text(NDDS)
+    assert shape(kx.read("a.input")) == EXPECTED
+    (here / "a.wmd").write_text(OLD_WMD.replace("Altruist", "Pair"))
+    (here / "a.dat").write_text(
+        "Pair,Patient,Donor,%Pra,Altruist\n1,O,A,0.45,0\n2,B,O,0.05,0\n3,A,A,0,1\n"
+    )
+    pool = kx.read("a.wmd")
+    assert shape(pool) == EXPECTED and pool.attributes["patients"]["1"] == {
+        "blood_group": "O",
+        "pra": 0.45,
+    }
+
+
+def test_uk_details(here):
+    (here / "a.json").write_text(SCHEMA_2)
+    assert kx.read("a.json").attributes["patients"] == {"1": {"cpra": 0.85}, "2": {"cpra": 0.005}}
+    donors = {
+        "x": {"sources": ["p", "q"]},
+        "y": {"sources": ["q"]},
+        "p": {"matches": [{"recipient": "p"}]},
+    }
+    (here / "a.json").write_text(json.dumps({"data": donors}))
+    assert kx.read("a.json").clubs == (
+        kx.Club("p", ["x", "y"], ["p", "q"]),
+        kx.Club.altruist("altruist-p", "p"),
+    )
+    (here / "a.yaml").write_text(
+        "donors:\n  007: {recipients: [NO], matches: [{recipient_id: 1e5, score: 1}]}"
+    )
+    with pytest.warns(kx.InputWarning, match="only in matches"):
+        pool = kx.read("a.yaml")
+    assert (pool.donors, pool.patients) == (("007",), ("NO", "1e5"))
+
+
+def test_accents_and_code_pages(here):
+    text = NATIVE.replace('"donors": ["1"]', '"donors": ["Zoë"]')
+    (here / "a.json").write_text(
+        text.replace('"donor": "1"', unicodedata.normalize("NFD", '"donor": "Zoë"')), "utf-8"
+    )
+    assert kx.read("a.json").edges[0].donor == "Zoë"
+    (here / "a.json").write_text(text.replace('"donor": "1"', '"donor": "Zoë"'), "cp1252")
+    with pytest.warns(kx.InputWarning, match="Windows-1252"):
+        assert kx.read("a.json").donors[0] == "Zoë"
+    assert kx.read("a.json", encoding="cp1251").donors[0] == "Zoл"
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "said"),
+    [
+        ("new.wmd", "3,1,1.0\n", "", "declares 4 edges but holds 3"),
+        ("new.wmd", "3,1,1.0", "4,1,1.0", "line 9: vertex 4 is not among 1 to 3"),
+        ("new.wmd", "2.5", "2,5", "line 7: .* is not: from, to, weight"),
+        ("new.wmd", "2.5", "nan", "line 7: weight"),
+        ("new.wmd", "ALTERNATIVES: 3", "ALTERNATIVES: 4", "declares 4 vertices"),
+        ("old.wmd", "3,4", "4,4", "line 5: .* is not the next of 4 names"),
+        ("both.input", "-1 -1 -1\n", "", "closing line"),
+        ("both.input", "2 2", "2 3", "declares 3 edges"),
+        ("uk.json", '"2": {', '"1": {', 'key "1" is repeated'),
+        ("uk.json", ', "score": 2.5', "", 'match from "2" to "1": weight'),
+        ("uk.json", '"sources": [2]', '"source": [2]', 'Did you mean "sources"'),
+        ("uk.json", '"altruistic": true', '"altruistic": true, "sources": [1]', "altruistic"),
+        ("two.json", '"schema": 2', '"schema": 4', "schema 4"),
+        ("uk.xml", "<score>2.5</score>", "<score/>", "weight"),
+        ("uk.xml", 'donor_id="2"', 'donor_id="1"', "listed twice"),
+        ("uk.xml", "</data>", "", "not valid XML"),
+        ("uk.yaml", "'2':", "1:", 'key "1" is repeated'),
+        ("native.json", '"gamma"', '"gama"', 'unknown key "gama". Did you mean "gamma"'),
+        ("native.json", '"5/2"', "null", "edge 2: weight"),
+        ("native.json", '"5/2"', "1e999999999", "exponents stop"),
+        ("native.json", '"version": 1', '"version": 2', "Upgrade"),
+    ],
+)
+def test_nothing_is_passed_over_in_silence(here, name, old, new, said):
+    assert old in SAMPLES[name]
+    (here / name).write_text(SAMPLES[name].replace(old, new))
+    with pytest.raises(kx.InputError, match=f"{name}.*{said}"):
+        kx.read(name)
+
+
+@pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
+@pytest.mark.parametrize("ending", ["wmd", "input", "uk.json", "xml", "yaml", "json.xz", "tsv.gz"])
+def test_what_is_written_reads_back(here, ending):
+    pool = kx.generate("saidman", 30, scores=True)
+    kx.write(pool, f"pool.{ending}")
+    assert shape(kx.read(f"pool.{ending}")) == shape(pool)
+
+
+@pytest.mark.parametrize("ending", ["wmd", "input", "uk.json", "xml", "yaml"])
+def test_a_format_that_would_change_the_pool_refuses_it(here, ending):
+    with pytest.raises(kx.InputError, match='club "twins" does not fit'):
+        kx.write(kx.demo_pool(), f"pool.{ending}")
+    assert not list(here.iterdir())

@@ -1,0 +1,138 @@
+import csv
+from fractions import Fraction
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import kxcore as kx
+
+PEOPLE = "id,role,club,alpha,gamma\n007,donor,gift,,\nNA,patient,Zoë,1.5,\n1e5,donor,Zoë,,\n12,patient,wait,,\n"
+MATCHES = "donor,patient,weight\n007,NA,2.5\n1e5,12,1\n"
+CLUBS = [
+    kx.Club("gift", "007", gamma=1),
+    kx.Club("Zoë", "1e5", "NA", 1.5),
+    kx.Club("wait", [], "12"),
+]
+CLEAN = kx.Pool(CLUBS, [("007", "NA", 2.5), ("1e5", "12")])
+HABITS = {
+    "clean": lambda text: text,
+    "tabs": lambda text: text.replace(",", "\t"),
+    "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+    "sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
+    "quoted decimal commas": lambda text: text.replace("2.5", '"2,5"'),
+    "case and spaces": lambda text: text.replace("donor", " DONOR ").replace("id,", "Id\u00a0,"),
+    "synonyms": lambda text: text.replace("patient", "Recipient").replace("weight", "Score"),
+    "title and empty rows": lambda text: "Match run, March\n\n" + text.replace("\n", "\n,,\n"),
+    "empty columns": lambda text: "".join(f",{line},\n" for line in text.splitlines()),
+}
+
+
+def read(here, people=PEOPLE, matches=MATCHES):
+    (here / "people.csv").write_text(people, "utf-8")
+    (here / "matches.csv").write_text(matches, "utf-8")
+    return kx.read("matches.csv", people="people.csv")
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_ordinary_files_give_the_clean_result(here, habit):
+    assert read(here, HABITS[habit](PEOPLE), HABITS[habit](MATCHES)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "matrix", [",NA,12\n007,2.5,\n1e5,,1\n", "Title\ndonor;12;NA\n007;0;2,5\n1e5;x;0\n"]
+)
+def test_a_matrix(here, matrix):
+    assert read(here, matches=matrix) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("NA,2.5", "NA,", "matches.csv, row 2: weight is blank"),
+        ("2.5", '"1,234"', "row 2: .* ambiguous"),
+        ("2.5", "2,5", "row 2: it has more cells"),
+        ("weight", "wieght", 'is "wieght" the weight'),
+        ("weight", "weight,score", "could each be the weight"),
+        ("gamma", "gama", 'is "gama" the gamma'),
+        ("1e5,donor,Zoë,", "1e5,donor,Zoë,2", "people.csv, row 4: .* alpha 2 here and 3/2 above"),
+        ("12,patient,wait", "007,donor,wait", 'row 5: donor "007" is in clubs "gift" and "wait"'),
+        ("patient,wait", "patient,", "row 5: the club is blank"),
+        ("patient,wait", "nurse,wait", 'row 5: the role is "nurse"'),
+        (
+            "007,NA,2.5\n1e5,12",
+            "7,NA,2.5\n1e5,13",
+            'row 2: donor "7" is in no club.*\n.*row 3: patient "13"',
+        ),
+    ],
+)
+def test_doubt_is_named_with_its_row(here, old, new, said):
+    with pytest.raises(kx.InputError, match=said):
+        read(here, PEOPLE.replace(old, new), MATCHES.replace(old, new))
+
+
+def test_an_unknown_column_of_numbers_is_pointed_out(here):
+    with pytest.warns(kx.InputWarning, match="every weight is 1"):
+        read(here, matches=MATCHES.replace("weight", "benefit"))
+
+
+def workbook(**changes):
+    book = openpyxl.Workbook()
+    for name, text in ("People", PEOPLE), (" matches ", MATCHES):
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.splitlines()):
+            sheet.append([{"12": 12.0, "2.5": 2.5, "": None}.get(cell, cell) for cell in row])
+    for cell, value in changes.items():
+        book["People"][cell] = value
+    book.save("pool.xlsx")
+    return kx.read("pool.xlsx")
+
+
+def test_a_workbook(here):
+    import datetime
+
+    assert workbook() == CLEAN
+    with pytest.raises(kx.InputError, match=r'sheet "People", row 3: alpha .*no saved result'):
+        workbook(D3="=1+1")
+    with pytest.raises(kx.InputError, match="row 2: the id is stored as"):
+        workbook(A2=datetime.date(2026, 3, 1))
+
+
+IDS = st.sampled_from(
+    ["=1+1", "'=x", "-1", "007", "1e5", "a,b", 'é"', "x\ny", "TRUE", "#N/A", "@", "'"]
+)
+VALUES = st.one_of(
+    IDS,
+    st.sampled_from(
+        [0, 0.1, 1e-7, -3, 2**70, True, None, "", " a", "0,5", "12", [1, "x"], {"k": 1}]
+    ),
+)
+NUMBERS = st.sampled_from([0, 1, "1/3", "1.234", "0.1234567890123456789", 10**20, "0.0000001"])
+
+
+@pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "json"])
+@settings(max_examples=30)
+@given(
+    st.lists(IDS, min_size=3, max_size=3, unique=True),
+    st.lists(NUMBERS, min_size=3, max_size=3),
+    st.dictionaries(
+        st.sampled_from(["cpra", "id", "Role", "type", "gama", "=a"]), VALUES, min_size=1
+    ),
+)
+def test_a_round_trip_loses_nothing(here, ending, names, numbers, data):
+    a, b, c = names
+    clubs = [kx.Club(a, [a, b], [c], numbers[0], numbers[1]), kx.Club(b, [c], gamma=0), kx.Club(c)]
+    attributes = {"donors": {a: data}, "patients": {c: data}, "clubs": {b: data}, "pool": data}
+    pool = kx.Pool(clubs, [(c, c, numbers[2]), (a, c, -Fraction(numbers[1]))], attributes)
+    kx.write(pool, f"pool.{ending}")
+    assert kx.read(f"pool.{ending}") == pool
+
+
+def test_formulas_stay_text_in_a_plan(here):
+    plan = kx.solve(kx.Pool([kx.Club.altruist("=1+1"), kx.Club.pair("@b")], [("=1+1", "@b")]))
+    kx.write(plan, "plan.csv")
+    kx.write(plan, "plan.xlsx")
+    assert (here / "plan.csv").read_text().splitlines()[1] == "1,'=1+1,'@b"
+    cell = openpyxl.load_workbook("plan.xlsx")["transplants"]["B2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")

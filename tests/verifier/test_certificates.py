@@ -1,0 +1,74 @@
+"""Random proofs: the checker agrees with a second one, and never bounds below the optimum."""
+
+import random
+from fractions import Fraction
+
+import pytest
+
+from kxcore.checking.brute import best_values
+from kxcore.checking.cases import random_problem
+from kxcore.solving.verification import checked_pool
+from kxverify.certificate import proven_bound
+from kxverify.objective import edge_values
+from kxverify.rules import parse_rules
+from kxverify.view import offered
+from tests.verifier.reference import Reference
+
+
+def some(rng, items):
+    return rng.sample(list(items), rng.randint(0, len(items)))
+
+
+def random_rows(rng, reference, levels):
+    pool, rules, count = reference.pool, reference.rules, len(reference.layers)
+
+    def layers():
+        return rng.choice([None, rng.sample(range(count), min(count, rng.randint(1, 2)))])
+
+    rows = [["donor", d] for d in pool.giver] + [["patient", p] for p in pool.taker]
+    rows += [["cap", t] for t in range(count)] + [["require", p] for p in rules.require]
+    for name, club in pool.clubs.items():
+        people = [rng.choice([None, some(rng, group)]) for group in (club.donors, club.patients)]
+        rows.append(["debt", name, rng.randint(0, 3), rng.randint(1, 2), *people, layers()])
+        rows += [["flow", name, k] for k in range(2, count) if reference.view == "batch"]
+        if reference.cycles and reference.view != "batch" and name not in reference.starters:
+            inside = sorted({name, *some(rng, sorted(pool.clubs.keys() - reference.starters))})
+            rows += [["reach", p, inside, layers()] for p in club.patients]
+    if reference.view == "frames" or all(frame.discount == 1 for frame in reference.frames):
+        rows += [["level", i] for i in range(levels)]
+    return rows, layers
+
+
+@pytest.mark.parametrize("first", range(0, 600, 100))
+def test_any_prices_give_the_specified_bound_and_a_true_one(first):
+    for seed in range(first, first + 100):
+        rng, problem = random.Random(seed), random_problem(seed)
+        rules, pool = parse_rules(problem.rules), checked_pool(problem.pool)
+        pool = pool if rules.max_donors is None else pool.with_max_donors(rules.max_donors)
+        best = best_values(problem)
+        weights = [edge_values(pool, rules, criterion) for criterion in rules.maximize]
+        floors = list(zip(weights[:-1], best[0] if best else [0] * 9, strict=False))
+        view = rng.choice(["selection", "frames", *["batch"] * 4 * (rules.cycle_cap is not None)])
+        cycles = view == "batch" or rng.random() < 0.8
+        reference = Reference(pool, rules, offered(pool, rules), view, cycles)
+        rows, layers = random_rows(rng, reference, len(floors))
+        event = [rng.choice([None, *pool.giver]), rng.choice(list(pool.taker)), layers()]
+        rows += [["take", *event], ["skip", *event]]
+        unit, leaves, bounds = Fraction(1, rng.choice([1, 2, 7])), [], []
+        for own in len(rows) - 2, len(rows) - 1:
+            used = [i for i in range(len(rows) - 2) if rng.random() < 0.5] + [own]
+            leaves.append({"rows": used, "prices": [rng.randint(0, 3) for _ in used]})
+            priced = [
+                (rows[i], unit * price) for i, price in zip(*leaves[-1].values(), strict=True)
+            ]
+            bounds.append(reference.bound(weights[-1], floors, priced))
+        proof = {
+            "view": view,
+            "cycles": cycles,
+            "unit": str(unit),
+            "rows": rows,
+            "tree": [event, *leaves],
+        }
+        bound = proven_bound(pool, rules, weights[-1], floors, proof)
+        assert bound == max(bounds), seed
+        assert not best or bound >= best[0][-1], seed
