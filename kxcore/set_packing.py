@@ -47,14 +47,14 @@ class Reduction:
 
 
 def reduce(sets: Iterable[Iterable[str | int]], items: Iterable[str | int] = ()) -> Reduction:
-    """Each item is an altruist. A set's club can give, for a large weight, only if it gets them all.
+    """Each item is an altruist. A set's club wins its prize only if it gets all its items.
 
     `items` need name only those that are in no set.
     """
-    family = tuple(tuple(dict.fromkeys(ids(chosen, "an item"))) for chosen in sets)  # type: ignore[arg-type]
+    family = tuple(tuple(dict.fromkeys(ids(chosen, "an item"))) for chosen in sets)
     universe = tuple(
         dict.fromkeys([*ids(items, "an item"), *(u for chosen in family for u in chosen)])
-    )  # type: ignore[arg-type]
+    )
     clubs = [Club.altruist(f"item {item}") for item in universe]
     edges: list[tuple[str, str, int]] = []
     for j, chosen in enumerate(family, 1):

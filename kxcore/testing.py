@@ -106,7 +106,7 @@ class BackendSuite:
         capability, pool, rules, optimum = _OPTIONAL[case]
         result = run_backend(kx.Problem(pool, **rules), find(self.backend), call, _SECONDS)
         if capability in find(self.backend).capabilities:
-            assert (result.status, result.values[:1]) == ("optimal", (optimum,)), result
+            assert (result.status, result.values[:1]) == ("optimal", (Fraction(optimum),)), result
         else:
             assert result.status == "skipped" and capability in result.note, result
 

@@ -21,7 +21,10 @@ from kxcore.errors import BackendError, TimeLimitError, quote
 GRACE = 1.2
 """Seconds past the time limit at which a backend is killed."""
 POLL = 0.05
-_START = "import sys; sys.path[:] = sys.argv[2:]; import kxcore.backend.child as c; c.serve(int(sys.argv[1]))"
+_START = """import sys
+sys.path[:] = sys.argv[2:]
+from kxcore.backend.child import serve
+serve(int(sys.argv[1]))"""
 
 
 def can_fork() -> bool:

@@ -1,6 +1,7 @@
 """Cross-checking on random problems."""
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import partial
 
 from attrs import evolve
@@ -20,14 +21,14 @@ SHRUNK_EACH = 1
 
 
 def _effect(
-    before: Comparison, after: Comparison, name: str, factors: Sequence[object], grows: bool
+    before: Comparison, after: Comparison, name: str, factors: Sequence[Fraction], grows: bool
 ) -> list[str]:
     found = []
     for old, new in zip(before.results, after.results, strict=True):
         if old.status == new.status == "optimal":
             expected = tuple(
                 value * factor for value, factor in zip(old.values, factors, strict=True)
-            )  # type: ignore[operator]
+            )
             if new.values < expected or (new.values > expected and not grows):
                 found.append(f"{old.name} changes its optimum after {name}.")
     return found

@@ -11,9 +11,14 @@ from kxcore.model.frames import Frame
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem
 
-_ALPHAS = [1, 1, 1, 2, 2, "1/2", "3/2", "1/3", 0, "0.99999999999999999999"]
-_GAMMAS = [0, 0, 0, 0, 1, 1, "1/2", 2, "0.99999999999999999999"]
-_WEIGHTS = [[1], [1, 2, 3, 5, 8], [-2, -1, 0, 1, 3, 4], ["1/3", "1/2", "2.5", "-0.25", 1, 0]]
+_ALPHAS: list[Any] = [1, 1, 1, 2, 2, "1/2", "3/2", "1/3", 0, "0.99999999999999999999"]
+_GAMMAS: list[Any] = [0, 0, 0, 0, 1, 1, "1/2", 2, "0.99999999999999999999"]
+_WEIGHTS: list[list[Any]] = [
+    [1],
+    [1, 2, 3, 5, 8],
+    [-2, -1, 0, 1, 3, 4],
+    ["1/3", "1/2", "2.5", "-0.25", 1, 0],
+]
 
 
 def _clubs(rng: random.Random, simple: bool) -> list[Club]:
@@ -30,7 +35,7 @@ def _clubs(rng: random.Random, simple: bool) -> list[Club]:
         )
         if simple:
             alpha, gamma = rng.choice([1, 1, 1, 1, 2]), int(not patients)
-        clubs.append(Club(name, donors, [f"{name}p{i}" for i in range(patients)], alpha, gamma))  # type: ignore[arg-type]
+        clubs.append(Club(name, donors, [f"{name}p{i}" for i in range(patients)], alpha, gamma))
     return clubs
 
 
@@ -39,9 +44,14 @@ def _shape(rng: random.Random, kind: str) -> dict[str, Any]:
         return {"cycle_cap": rng.choice([0, 1, 2, 2, 3, 3, 4]), "chain_cap": rng.randint(0, 4)}
     if kind == "dag":
         frames = [
-            Frame(f"f{t}", rng.choice([0, 1, 1, 1, 2, 2, 3, None]), [f"f{s}" for s in range(t) if rng.random() < 0.45], rng.choice(["1", "1", "1", "1/2", "0.9", "2", "0"]))
+            Frame(
+                f"f{t}",
+                rng.choice([0, 1, 1, 1, 2, 2, 3, None]),
+                [f"f{s}" for s in range(t) if rng.random() < 0.45],
+                rng.choice(["1", "1", "1", "1/2", "0.9", "2", "0"]),
+            )
             for t in range(rng.randint(1, 4))
-        ]  # fmt: skip
+        ]
         return {"frames": frames if rng.random() < 0.6 else [evolve(f, discount=1) for f in frames]}
     if kind == "row":
         return {
@@ -70,7 +80,7 @@ def random_problem(seed: int) -> Problem:
     edges = [
         (*pair, rng.choice(weights))
         for pair in rng.sample(pairs, min(len(pairs), rng.randint(5, 13)))
-    ]  # type: ignore[arg-type]
+    ]
     details = {
         p: {"cpra": rng.choice([0, 0.5, 0.85, 1]), "waited": rng.randint(-1, 4)} for p in patients
     }

@@ -66,7 +66,8 @@ def disagreements(results: Sequence[Result]) -> Iterator[str]:
             claim = f"gives the bound {result.bound}"
         else:
             continue
-        yield f"{printable(result.name)} {claim}, but {printable(best.name)} has a plan worth {_text(best.values)}."
+        refuted = f"{best.name} has a plan worth {_text(best.values)}"
+        yield printable(f"{result.name} {claim}, but {refuted}.")
 
 
 def plan_values(plan: Plan) -> Values:

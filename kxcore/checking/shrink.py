@@ -47,7 +47,7 @@ def _rules(rules: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for key in "require", "maximize", "max_donors", "discount":
         if key in rules:
             yield {other: value for other, value in rules.items() if other != key}
-    frames = rules.get("frames")
+    frames: Any = rules.get("frames")
     if isinstance(frames, int):
         yield rules | {"frames": frames - 1}
     for gone in frames if isinstance(frames, list) else []:
@@ -55,11 +55,11 @@ def _rules(rules: dict[str, Any]) -> Iterator[dict[str, Any]]:
             f | {"after": [a for a in f["after"] if a != gone["id"]]}
             for f in frames
             if f is not gone
-        ]  # type: ignore[union-attr]
+        ]
         yield rules | {"frames": kept}
         if "discount" in gone:
             plain = {key: value for key, value in gone.items() if key != "discount"}
-            yield rules | {"frames": [plain if f is gone else f for f in frames]}  # type: ignore[union-attr]
+            yield rules | {"frames": [plain if f is gone else f for f in frames]}
 
 
 def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:

@@ -184,8 +184,11 @@ def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list
 
     donors, patients, clubs = list[str](), list[str](), {club.id: club for club in pool.clubs}
     for name in (ident(name, "--withdraw") for name in names):
-        meanings = {((name,), ())} if name in pool.donors else set[tuple[tuple[str, ...], ...]]()
-        meanings |= {((), (name,))} if name in pool.patients else set()
+        meanings: set[tuple[tuple[str, ...], ...]] = set()
+        if name in pool.donors:
+            meanings.add(((name,), ()))
+        if name in pool.patients:
+            meanings.add(((), (name,)))
         if name in clubs:
             whole = clubs[name].donors, clubs[name].patients
             meanings = {

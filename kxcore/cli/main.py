@@ -9,7 +9,7 @@ import warnings
 import click
 
 from kxcore.cli import checking, clearing, making
-from kxcore.errors import BackendError, InfeasibleError, InputError
+from kxcore.errors import BackendError, InfeasibleError, InputError, printable
 from kxcore.version import __version__
 
 
@@ -19,10 +19,9 @@ def _version(context: click.Context, _: object, asked: bool) -> None:
         from kxcore.methods.master import solver_version
 
         click.echo(f"kxcore {__version__}")
-        for info in backends():
-            click.echo(
-                f"{info.name}: {solver_version() if info.name == AUTO and not info.problem else info.version or 'unavailable'}"
-            )
+        click.echo(f"{AUTO}: {solver_version()}")
+        for info in backends()[1:]:
+            click.echo(printable(f"{info.name}: {info.version or 'unavailable'}"))
         context.exit()
 
 

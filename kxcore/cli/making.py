@@ -197,9 +197,7 @@ def study(
         click.echo(json.dumps(rows))
     else:
         click.echo(table(list(rows[0]), (list(row.values()) for row in rows)))
-        click.echo(
-            f"\nGains are in percent. Wrote runs.csv, summary.csv, gains.png and gains.svg in {printable(output)}."
-        )
+        click.echo(f"\nGains are in percent. The tables and plots are in {printable(output)}.")
 
 
 COMMANDS = convert, export, generate, study

@@ -59,7 +59,7 @@ rules = _together(
     click.option(
         "--maximize",
         metavar="LIST",
-        help="Ranked, with commas: weight (the default), transplants, sensitised, or a patient attribute.",
+        help="Ranked, with commas: weight (default), transplants, sensitised or an attribute.",
     ),
     click.option(
         "--sensitised-at",

@@ -1,4 +1,4 @@
-"""What PrefLib's and kidney_solver's files share: numbered pairs, and lines of "from, to, weight"."""
+"""What PrefLib's and kidney_solver's files share: numbered pairs, and a line for each edge."""
 
 import re
 from collections.abc import Callable

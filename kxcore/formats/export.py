@@ -86,7 +86,8 @@ def _smt2(program: Program) -> Iterator[str]:
     for j, upper in enumerate(program.upper, 1):
         yield f"(declare-const x{j} Int)\n(assert (<= 0 x{j} {upper}))"
     for row in program.rows:
-        yield f"(assert (<= {total(zip(row.variables, row.coefficients, strict=True))} {whole(row.limit)}))"
+        left = total(zip(row.variables, row.coefficients, strict=True))
+        yield f"(assert (<= {left} {whole(row.limit)}))"
     yield f"(declare-const value Int)\n(assert (= value {total(enumerate(program.values))}))"
     yield "(maximize value)\n(check-sat)\n(get-objectives)"
 

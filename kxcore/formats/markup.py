@@ -20,6 +20,8 @@ def parse_yaml(text: str) -> Any:
     stack: list[tuple[list[Any], Any, int]] = [([], None, 0)]
     anchors: dict[str, tuple[Any, int]] = {}
     seen = aliased = 0
+    event: Any
+    value: Any
     try:
         for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
             seen, began = seen + 1, seen

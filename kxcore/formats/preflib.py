@@ -21,7 +21,8 @@ _ALTRUIST = re.compile(r"altruist|alturist", re.I)
 def _hashed(lines: list[str]) -> tuple[dict[int, str], int, int, int]:
     """Since 2022. Returns the names, the two counts and where the edges start."""
     end = next((i for i, line in enumerate(lines) if line.strip()[:1] not in ("#", "")), len(lines))
-    names, sizes = {}, {}
+    names: dict[int, str] = {}
+    sizes: dict[str, int] = {}
     for number, line in enumerate(lines[:end], 1):
         if not (match := _HEADER.match(line.strip())):
             continue
@@ -41,7 +42,8 @@ def _hashed(lines: list[str]) -> tuple[dict[int, str], int, int, int]:
 
 def _counted(lines: list[str], at: int) -> tuple[dict[int, str], int, int, int]:
     """Before 2022."""
-    (size, edges), names = counts(lines[at], at + 1), {}
+    size, edges = counts(lines[at], at + 1)
+    names: dict[int, str] = {}
     while len(names) < size and (at := at + 1) < len(lines):
         if line := lines[at].strip():
             match = re.fullmatch(r"([0-9]{1,12})\s*[,;\s]\s*([^\d\s].*)", line)

@@ -80,7 +80,7 @@ class Columns:
             )
             if meant and not name.startswith(ATTRIBUTE):
                 problems.add(
-                    f"row {number}: is {quote(name)} the {words[meant]}? Call it that, or something else."
+                    f"row {number}: is {quote(name)} the {words[meant]}? Rename it either way."
                 )
         for n, row in self.rows:
             if any(cell is not None for cell in row[len(self.header) :]):
@@ -137,10 +137,10 @@ def _people(table: Table) -> tuple[list[Club], dict[str, Any]]:
             if role == "altruist":
                 role, club["altruist"] = "donor", place
             if (role, name) in homes:
-                where = f"is in clubs {quote(homes[role, name])} and {quote(home)}. A {role} belongs to one club."
-                raise InputError(
-                    f"{place}: {role} {quote(name)} {'is listed twice.' if homes[role, name] == home else where}"
-                )
+                where = f"is in clubs {quote(homes[role, name])} and {quote(home)}."
+                where += f" A {role} belongs to one club."
+                cause = "is listed twice." if homes[role, name] == home else where
+                raise InputError(f"{place}: {role} {quote(name)} {cause}")
             homes[role, name] = home
             club["club" if role == "club" else role + "s"].append(name)
             attributes[role + "s"][home if role == "club" else name] = data
@@ -149,7 +149,8 @@ def _people(table: Table) -> tuple[list[Club], dict[str, Any]]:
                     value = non_negative(read(cell, f"{place}: {key}"), f"{place}: {key}")
                     if club.setdefault(key, value) != value:
                         raise InputError(
-                            f"{place}: club {quote(home)} has {key} {value} here and {club[key]} above."
+                            f"{place}: club {quote(home)} has {key} {value} here "
+                            f"and {club[key]} above."
                         )
     for home, club in clubs.items():
         if "altruist" in club and club["patients"]:
@@ -233,7 +234,8 @@ def _matrix(table: Table, patients: set[str], path: Path) -> list[Match]:
     if zeros and blanks:
         warn(
             path,
-            "the matrix has blanks and zeros, and both are read as no edge. List the matches to give a weight of 0.",
+            "the matrix has blanks and zeros, and both are read as no edge. "
+            "List the matches to give a weight of 0.",
         )
     return found
 

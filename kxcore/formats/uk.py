@@ -1,4 +1,4 @@
-"""Reading the UK and kep_solver layouts. JSON, XML and YAML differ only in what they call things."""
+"""Reading the UK and kep_solver layouts, whose JSON, XML and YAML differ only in names."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -99,4 +99,5 @@ def _xml(
     offers = [
         f"<match><recipient>{escape(p)}</recipient><score>{w}</score></match>" for p, w in matches
     ]
-    return f"<entry donor_id={quoteattr(donor)}>{''.join(parts)}<matches>{''.join(offers)}</matches></entry>\n"
+    body = "".join([*parts, "<matches>", *offers, "</matches>"])
+    return f"<entry donor_id={quoteattr(donor)}>{body}</entry>\n"

@@ -20,9 +20,10 @@ MAX_TEXT = 32_767
 def _sheets(data: bytes, values: bool) -> dict[str, list[list[Any]]]:
     import openpyxl
 
-    book, found, cells = openpyxl.load_workbook(io.BytesIO(data), True, data_only=values), {}, 0
+    book, cells = openpyxl.load_workbook(io.BytesIO(data), True, data_only=values), 0
+    found: dict[str, list[list[Any]]] = {}
     for sheet in book.worksheets:
-        sheet.reset_dimensions()  # type: ignore[union-attr]
+        sheet.reset_dimensions()
         rows = found[sheet.title] = []
         for row in sheet.iter_rows():
             rows.append(
@@ -102,7 +103,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
         for letter in "ABCDEFGH":
             sheet.column_dimensions[letter].width = 16
         for number, row in enumerate(rows):
-            cells = [WriteOnlyCell(sheet, float(v) if isinstance(v, Decimal) else v) for v in row]  # type: ignore[arg-type]
+            cells = [WriteOnlyCell(sheet, float(v) if isinstance(v, Decimal) else v) for v in row]
             for cell, value in zip(cells, row, strict=True):
                 if isinstance(value, str):
                     cell.data_type, cell.number_format = "s", "@"

@@ -4,6 +4,7 @@ Only whole numbers of kidneys are given and received, so any line that passes be
 integer points says the same as α and γ do. Solvers then never see 0.9999999999 or 1/49.
 """
 
+from fractions import Fraction
 from functools import lru_cache
 from itertools import count, pairwise
 from math import ceil, floor, gcd
@@ -15,7 +16,7 @@ from kxcore.model.club import Club
 def integer_debt(club: Club) -> tuple[int, int, int]:
     """Small (a, b, c) such that the club's rule holds just when b·given ≤ a·received + c."""
     most = [club.allowance(received) for received in range(len(club.patients) + 1)]
-    slope = min(club.alpha, most[-1]) if most[0] < most[-1] else 0
+    slope = min(club.alpha, Fraction(most[-1])) if most[0] < most[-1] else Fraction(0)
     # The slopes that work fill an interval around α whose ends have small denominators.
     for b in count(1):
         for a in floor(slope * b), ceil(slope * b):

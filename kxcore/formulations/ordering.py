@@ -55,8 +55,8 @@ class _Orderer:
     def __init__(self, task: Task, edges: list[int]) -> None:
         arrays = task.pool.arrays
         self.task, self.edges, self.most = task, edges, allowances(task)
-        self.giver = dict(zip(edges, arrays.giver[edges].tolist(), strict=True))
-        self.taker = dict(zip(edges, arrays.taker[edges].tolist(), strict=True))
+        self.giver: dict[int, int] = dict(zip(edges, arrays.giver[edges].tolist(), strict=True))
+        self.taker: dict[int, int] = dict(zip(edges, arrays.taker[edges].tolist(), strict=True))
         self.gifts: dict[int, list[int]] = defaultdict(list)
         self.inside = [e for e in edges if self.giver[e] == self.taker[e]]
         for edge in edges:

@@ -77,4 +77,5 @@ class Reach:
         if task.chain_cap is not None:
             live = self.starter | self.downstream(self.starter, max(0, task.chain_cap - 1))
         able = np.array([table[-1] > 0 for table in self.allowances], dtype=bool)
-        return inside | (self.across & able[giver] & (live[giver] | self.on_cycle(self.longest)))
+        fed: Mask = able[giver] & (live[giver] | self.on_cycle(self.longest))
+        return inside | (self.across & fed)

@@ -77,7 +77,8 @@ def generate(
         return with_edges(pool, rng.random(len(pool.edges)) >= removed)
     if kind not in POPULATIONS:
         raise InputError(
-            f"{quote(kind)} is no kind of pool.{suggestion(kind, POPULATIONS)} Known: {', '.join(POPULATIONS)}."
+            f"{quote(kind)} is no kind of pool.{suggestion(kind, POPULATIONS)} "
+            f"Known: {', '.join(POPULATIONS)}."
         )
     population, count = POPULATIONS[kind], size - alone
     several = rng.random(count) < (population.multi_donor if multi_donor is None else multi_donor)
@@ -96,7 +97,7 @@ def generate(
             np.argwhere(
                 lucky & compatible(group, people.patient_group) & (home != np.arange(count))
             )
-            + (first, 0)
+            + np.array([first, 0])
         )
         if sum(map(len, found)) > MAX_EDGES:
             raise InputError(

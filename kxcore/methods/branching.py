@@ -1,8 +1,10 @@
 """Choosing the event to branch on: by trying it, until its losses are known well enough."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kxcore.formulations.relaxation import Layers, Relaxation
 from kxcore.methods.master import WHOLE, Master
@@ -19,12 +21,12 @@ def undecided(relax: Relaxation, cells: Ints, amounts: Floats) -> Iterator[tuple
     slots, edges = np.divmod(cells, max(1, relax.size))
     arrays, patients = relax.arrays, relax.arrays.patient[edges]
 
-    def fractional(totals: Floats) -> list[int]:
+    def fractional(totals: NDArray[Any]) -> list[int]:
         return np.flatnonzero(np.minimum(totals, 1 - totals) > WHOLE).tolist()
 
     overall = np.bincount(patients, amounts, len(relax.pool.patients))
     yield from (((None, p, None), overall[p]) for p in fractional(overall))
-    before = np.zeros(len(overall))
+    before: NDArray[Any] = np.zeros(len(overall))
     for t in range(relax.layers if relax.view == "frames" else 0):
         inside = relax.down_set((t,))[slots // 2]
         totals = np.bincount(patients[inside], amounts[inside], len(overall))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from kxcore.methods.master import INF, WHOLE, Master
+from kxcore.methods.pricing import price
 from kxcore.model.numbers import Floats, Ints
 
 RETREATS = 12
@@ -19,7 +20,7 @@ def _settle(master: Master, fixed: list[int], target: float) -> bool:
         if master.objective < target:
             taken = np.zeros(len(master.relax.pool.patients), dtype=bool)
             taken[arrays.patient[master.edges_of(fixed)]] = True
-            if master.add_columns(master.price(~taken[arrays.patient])[0]):
+            if master.add_columns(price(master, ~taken[arrays.patient])[0]):
                 continue
         if not master.cut():
             return master.slack() < WHOLE

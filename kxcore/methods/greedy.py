@@ -21,7 +21,8 @@ LARGE = 2000
 def scaled(weights: Ints, top: float = 1.0) -> Floats:
     """As floats, with the largest in size at `top`. Safe for integers of any width."""
     widest = int(np.abs(weights).max(initial=0)) or 1
-    return np.asarray(weights / widest, dtype=float) * top
+    shares: Floats = np.asarray(weights / widest, dtype=float)
+    return shares * top
 
 
 def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:

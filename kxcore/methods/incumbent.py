@@ -11,7 +11,7 @@ from kxcore.backend.api import Answer, Placed, Task
 from kxcore.formulations.program import frame_caps
 from kxcore.model.numbers import Ints
 
-REPORT_EVERY = 0.25
+REPORT_EVERY = 1.0
 
 
 @frozen
@@ -84,7 +84,7 @@ class Incumbent:
     def report(self) -> None:
         """Tell the caller of a better schedule at once, and of the bound now and then."""
         if self.placed is not None and (
-            self._news or time.monotonic() > self._reported + 4 * REPORT_EVERY
+            self._news or time.monotonic() > self._reported + REPORT_EVERY
         ):
             self._reported, self._news = time.monotonic(), False
             self.task.report(self.answer())

@@ -1,23 +1,20 @@
-"""The restricted master LP of a relaxation, on HiGHS, with columns priced on demand."""
+"""The restricted master LP of a relaxation, on HiGHS."""
 
-import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
-from kxcore.formulations.arrays import best_of, distinct, join
+from kxcore.formulations.arrays import distinct, join
 from kxcore.formulations.cuts import broken_rows
-from kxcore.formulations.cycles import TINY, CycleSearch
+from kxcore.formulations.cycles import TINY
 from kxcore.formulations.relaxation import CellRow, Relaxation
-from kxcore.methods.chains import gaining_chains, onward_gains
 from kxcore.methods.greedy import scaled
-from kxcore.model.numbers import Floats, Ints, Mask
+from kxcore.model.numbers import Floats, Ints
 
 TOP_COST = 1000
-PRICE_BITS = 36
 WHOLE = 1e-6
 TRIAL_PIVOTS = 50
 INF = highspy.kHighsInf
@@ -35,18 +32,8 @@ class OutOfTime(Exception):
     """The time limit was reached."""
 
 
-class Prices(NamedTuple):
-    """Dual prices on some rows, and the bound that they prove, in the LP's own scale."""
-
-    bound: float
-    rows: Ints
-    prices: Floats
-    flows: Floats | None
-    """For a batch, the prices of the flow rows, by position and club."""
-
-
 class Master:
-    """Rows with a negative limit get a costly slack, so the LP is always feasible and has prices."""
+    """Rows with a negative limit get a costly slack, so the LP always has prices."""
 
     def __init__(self, relax: Relaxation) -> None:
         self.relax, self.rng = relax, np.random.default_rng(0)
@@ -73,7 +60,7 @@ class Master:
         self.slacks: list[int] = []
         self.known: dict[Column, int] = {}
         self.width = 0
-        self._patients_in = np.array([len(people) for people in relax.patients_of])
+        self.duals: Floats = np.zeros(0)
         self._entry_row, self._entry_cell = np.zeros(0, np.int32), np.zeros(0, np.int64)
         self._entry_value: Floats = np.zeros(0)
         self._member_column, self._member_cell = np.zeros(0, np.int64), np.zeros(0, np.int64)
@@ -177,7 +164,7 @@ class Master:
     def optimise(self) -> bool:
         """Solve over the present columns. False if that fails, as fixed columns can make it."""
         if not self.width:
-            self._duals = np.zeros(len(self.rows))
+            self.duals = np.zeros(len(self.rows))
             return True
         status = highspy.HighsModelStatus
         for strategy in self._strategy, _DUAL:
@@ -195,7 +182,7 @@ class Master:
                 return False
             if found == status.kOptimal:
                 solution = self.lp.getSolution()
-                self.x, self._duals = np.array(solution.col_value), -np.array(solution.row_dual)
+                self.x, self.duals = np.array(solution.col_value), -np.array(solution.row_dual)
                 self.objective = -self.lp.getObjectiveValue()
                 return True
             self.lp.clearSolver()
@@ -270,7 +257,7 @@ class Master:
 
     def disjoint(self, columns: Ints, count: int) -> list[int]:
         """The first `count` of these columns that share no club."""
-        arrays, picks, used = self.relax.arrays, [], set()
+        arrays, picks, used = self.relax.arrays, list[int](), set[int]()
         for j in columns[: 4 * count].tolist():
             first, last = self._member_column.searchsorted([j, j + 1])
             edges = self._member_cell[first:last] % self.relax.size
@@ -289,50 +276,3 @@ class Master:
         """Each cell's value less what the rows charge for it."""
         charged = self._entry_value * prices[self._entry_row]
         return self.value - np.bincount(self._entry_cell, charged, len(self.value))
-
-    def price(self, usable: Mask | None = None) -> tuple[list[Column], Prices | None]:
-        """New columns that gain, and the bound, if every column was looked at.
-
-        The bound is worked out as the checker does it, from prices rounded as in a certificate.
-        """
-        relax, arrays = self.relax, self.relax.arrays
-        prices = np.ldexp(np.rint(np.ldexp(np.maximum(self._duals, 0), PRICE_BITS)), -PRICE_BITS)
-        gains = self.gains(prices).reshape(2 * relax.layers, relax.size)
-        at_patient, at_club = np.zeros(len(relax.pool.patients)), np.zeros(relax.reach.size)
-        columns: list[Column] = []
-        complete, flows = usable is None, None
-        offered = {s: e if usable is None else e[usable[e]] for s, e in relax.columns.items()}
-        if relax.view == "batch":
-            links = [offered.pop(2 * k, np.zeros(0, np.int64)) for k in range(relax.layers)]
-            flows = onward_gains(relax, gains, links, 2.0**-PRICE_BITS)
-            if relax.layers > 1:
-                first = gains[2, links[1]] + flows[2, arrays.taker[links[1]]]
-                np.maximum.at(at_patient, arrays.patient[links[1]], first)
-                noise = self.rng.random(relax.size) * at_patient.max(initial=0) / (8 * relax.layers)
-                columns += gaining_chains(relax, gains, links, noise)
-        for slot, edges in sorted(offered.items(), key=lambda item: item[0] % 2):
-            gain, offset = gains[slot, edges], slot * relax.size
-            if slot % 2 == 0:
-                edges, gain = edges[gain > TINY], gain[gain > TINY]
-                np.maximum.at(at_patient, arrays.patient[edges], gain)
-                edges, gain = edges[gain > 100 * TINY], gain[gain > 100 * TINY]
-                gain *= self.rng.uniform(0.9, 1, len(gain))
-                for end in arrays.patient, arrays.giver:
-                    columns += [(c,) for c in (edges[best_of(end[edges], gain)] + offset).tolist()]
-            elif relax.view != "batch" and len(columns) > relax.reach.size // 20:
-                # Links that gain make cycles gain too, and links are far cheaper to find.
-                complete = False
-            else:
-                search = CycleSearch(arrays, relax.reach.size, edges, gain)
-                cycles, best = search.find(relax.longest[slot // 2], 2 * relax.reach.size, self.rng)
-                columns += [tuple(e + offset for e in cycle) for cycle in cycles]
-                complete &= best is not None
-                at_club = at_club if best is None else np.maximum(at_club, best)
-        added = [column for column in columns if column not in self.known]
-        if not complete:
-            return added, None
-        rows = np.flatnonzero(prices)
-        terms = prices[rows] * self.limits[rows]
-        margin = self.margin + 1e-13 * len(at_patient) * prices.max(initial=0)
-        bound = math.fsum([*terms.tolist(), at_patient.sum(), at_club @ self._patients_in, margin])
-        return added, Prices(bound, rows, prices[rows], flows)

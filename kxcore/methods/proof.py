@@ -9,7 +9,8 @@ import numpy as np
 from kxcore.backend.api import Task
 from kxcore.formulations.listed import undiscounted
 from kxcore.formulations.program import frame_caps
-from kxcore.methods.master import PRICE_BITS, Master, Prices
+from kxcore.methods.master import Master
+from kxcore.methods.pricing import PRICE_BITS, Prices
 from kxcore.methods.search import Search
 
 WIDEST_SHIFT = 150

@@ -15,7 +15,8 @@ from kxcore.methods.branching import Brancher, Event, undecided
 from kxcore.methods.diving import dive
 from kxcore.methods.greedy import greedy
 from kxcore.methods.incumbent import Incumbent
-from kxcore.methods.master import WHOLE, Master, Prices
+from kxcore.methods.master import WHOLE, Master
+from kxcore.methods.pricing import Prices, price
 from kxcore.model.numbers import Floats, Ints
 
 PRICE_EVERY = 5
@@ -149,7 +150,7 @@ class Search:
             ):
                 cuts += 1
                 continue
-            columns, prices = master.price()
+            columns, prices = price(master)
             if prices and prices.bound < node.bound:
                 node.prices = prices
             if node is self.root and (cuts or (self.relax.size > LARGE and master.width)):

@@ -10,7 +10,7 @@ from kxcore.model.numbers import Numeric, exact, non_negative
 from kxverify.reading import ident
 
 
-def ids(values: Iterable[str], place: str) -> tuple[str, ...]:
+def ids(values: Iterable[str | int], place: str) -> tuple[str, ...]:
     """One id, or several."""
     if isinstance(values, str | int):
         return (ident(values, place),)
@@ -38,7 +38,7 @@ class Club:
         gamma: Numeric = 0,
     ) -> None:
         place = f"club {quote(id)}"
-        self.__attrs_init__(  # type: ignore[attr-defined]
+        self.__attrs_init__(
             ident(id, "a club's id"),
             ids(donors, f"{place}: a donor"),
             ids(patients, f"{place}: a patient"),
@@ -79,7 +79,7 @@ class Edge:
     weight: Fraction
 
     def __init__(self, donor: str, patient: str, weight: Numeric = 1) -> None:
-        self.__attrs_init__(  # type: ignore[attr-defined]
+        self.__attrs_init__(
             ident(donor, "an edge's donor"),
             ident(patient, "an edge's patient"),
             weight if type(weight) is Fraction else exact(weight, "an edge's weight"),

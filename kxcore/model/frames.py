@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, overload
 
 from attrs import frozen
@@ -31,7 +32,7 @@ class Frame:
         place = f"frame {quote(id)}"
         if not isinstance(discount, Fraction) or discount < 0:
             discount = non_negative(discount, f"{place}: discount")
-        self.__attrs_init__(  # type: ignore[attr-defined]
+        self.__attrs_init__(
             ident(id, "a frame's id"),
             None if cap is None else whole(str(cap), f"{place}: cap"),
             ids(after, f"{place}: after"),
@@ -68,7 +69,7 @@ class Frames(Sequence[Frame]):
                 waits[i] -= 1
                 if not waits[i]:
                     heapq.heappush(ready, i)
-        self.__attrs_init__(tuple(ordered))  # type: ignore[attr-defined]
+        self.__attrs_init__(tuple(ordered))
 
     @classmethod
     def row(cls, count: int, cap: int | None, discount: Numeric = 1) -> "Frames":
@@ -79,7 +80,7 @@ class Frames(Sequence[Frame]):
     @property
     def in_a_row(self) -> bool:
         """Whether there is only one order in which they can run."""
-        return all(a.id in b.after for a, b in zip(self, self[1:], strict=False))
+        return all(a.id in b.after for a, b in pairwise(self))
 
     def parents(self) -> list[list[int]]:
         """For each frame, the positions of those that it directly follows."""

@@ -1,13 +1,14 @@
 """A schedule with its status and proof, and its native document."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from attrs import field, frozen
 
 from kxcore.errors import printable
+from kxcore.model.club import ids
 from kxcore.model.frames import Frame, frame_document
 from kxcore.model.numbers import show
 from kxverify.plan import parse_plan
@@ -20,16 +21,26 @@ class Transplant(NamedTuple):
     patient: str
 
 
+def _transplants(pairs: Iterable[tuple[str, str]]) -> tuple[Transplant, ...]:
+    return tuple(Transplant(*pair) for pair in pairs)
+
+
+def _after(names: Iterable[str]) -> tuple[str, ...]:
+    return ids(names, "a frame's id")
+
+
+def _frames(frames: Iterable["PlanFrame"]) -> tuple["PlanFrame", ...]:
+    return tuple(frames)
+
+
 @frozen
 class PlanFrame:
     """A frame and what happens in it."""
 
     id: str
-    transplants: tuple[Transplant, ...] = field(
-        converter=lambda ts: tuple(Transplant(*t) for t in ts)
-    )
+    transplants: tuple[Transplant, ...] = field(converter=_transplants)
     cap: int | None = None
-    after: tuple[str, ...] = field(default=(), converter=tuple)
+    after: tuple[str, ...] = field(default=(), converter=_after)
     discount: Fraction = Fraction(1)
 
 
@@ -48,7 +59,7 @@ class Plan:
     that the certificate proves. Both concern the first criterion, as does `objective`.
     """
 
-    frames: tuple[PlanFrame, ...] = field(converter=tuple)
+    frames: tuple[PlanFrame, ...] = field(converter=_frames)
     status: Literal["optimal", "feasible"] = field(default="feasible", kw_only=True)
     objective: Fraction | None = field(default=None, kw_only=True)
     bound: Fraction | None = field(default=None, kw_only=True)

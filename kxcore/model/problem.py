@@ -90,7 +90,7 @@ class Problem:
             raise InputError(
                 "a limited horizon cannot promise a required patient. Drop one of them."
             )
-        self.__attrs_init__(pool, found)  # type: ignore[attr-defined]
+        self.__attrs_init__(pool, found)
         if "cycle_cap" in found:
             _check_batch(clubs_as_ruled(self))
 

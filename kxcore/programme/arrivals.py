@@ -16,7 +16,7 @@ def with_arrivals(pool: Pool, arrivals: Pool, failed: Collection[tuple[str, str]
             old = clubs.setdefault(new.id, new)
             if new.alpha not in (1, old.alpha) or new.gamma not in (0, old.gamma):
                 raise InputError(
-                    f"club {quote(new.id)} is in the pool with α = {old.alpha} and γ = {old.gamma}. "
+                    f"club {quote(new.id)} already has α = {old.alpha} and γ = {old.gamma}. "
                     "Leave those out, or give a new club a new id."
                 )
             donors, patients = (

@@ -64,6 +64,10 @@ class Dependence:
         sole = all(len(self.receipts[club.id]) == 1 and club.gamma < 1 for club in clubs)
         across = transplant in self.gifts[self.pool.club_of_donor(transplant.donor).id]
         return tuple(
-            t for t in self.order
-            if across and t in upstream and t != transplant and (sole or transplant in self.falls_with(t))
-        )  # fmt: skip
+            t
+            for t in self.order
+            if across
+            and t in upstream
+            and t != transplant
+            and (sole or transplant in self.falls_with(t))
+        )

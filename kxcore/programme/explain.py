@@ -120,10 +120,11 @@ class _Inquiry:
             return Explanation(patient, "cap", f"{self.opening} {text}", cap=cycle or chain)
         cap = rules.get("cap") or max((frame["cap"] or 0 for frame in rules["frames"]), default=0)
         if cap and self.possible(cap=cap):
-            text = "The cap would allow it, but it takes more frames, one after another, than there are."
+            text = "The cap would allow it, but it takes a longer row of frames than there is."
             return Explanation(patient, "frames", f"{self.opening} {text}")
         needed = self.least("cap", cap)
-        text = f"They are reachable only by a cycle longer than the cap of {cap}; a cap of {needed} would do."
+        text = f"They are reachable only by a cycle longer than the cap of {cap}"
+        text += f"; a cap of {needed} would do."
         return Explanation(patient, "cap", f"{self.opening} {text}", cap=needed)
 
     def cost(self, plan: Plan, before: Sequence[Fraction]) -> Explanation:
@@ -153,7 +154,7 @@ class _Inquiry:
         ]
         most = "" if best.status == "optimal" else "at most "
         text = f"They can be matched at a cost of {most}{', '.join(parts)}."
-        if cost < (0,) * len(cost):
+        if cost < (Fraction(0),) * len(cost):
             text += " That is a gain: the plan is not the best."
         who = (
             f"Who would lose out: {', '.join(map(quote, losers))}."

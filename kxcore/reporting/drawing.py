@@ -6,6 +6,7 @@ a page. So the drawing grows downwards, and is as readable for 1,000 clubs as fo
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from kxcore.model.club import Club
@@ -133,7 +134,7 @@ def exchange(pool: Pool, plan: Plan) -> list[Line]:
 def dag(plan: Plan) -> dict[str, Any] | None:
     """Frames in columns by depth. None if they simply follow each other."""
     frames = plan.frames
-    if all(a.id in b.after for a, b in zip(frames, frames[1:], strict=False)):
+    if all(a.id in b.after for a, b in pairwise(frames)):
         return None
     depth: dict[str, int] = {}
     filled: dict[int, int] = defaultdict(int)
@@ -149,7 +150,8 @@ def dag(plan: Plan) -> dict[str, Any] | None:
             # An arc that skips a column bends into the gap between the rows.
             bend = -36 * (x1 - x0 > 170)
             paths.append(
-                f"M{x0 + 120},{y0 + 18} C{x0 + 150},{y0 + 18 + bend} {x1 - 30},{y1 + 18 + bend} {x1 - 2},{y1 + 18}"
+                f"M{x0 + 120},{y0 + 18} C{x0 + 150},{y0 + 18 + bend} "
+                f"{x1 - 30},{y1 + 18 + bend} {x1 - 2},{y1 + 18}"
             )
     return {
         "place": place,

@@ -3,8 +3,10 @@
 import contextlib
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Unpack
+import warnings
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, Unpack
 
 from attrs import evolve
 
@@ -50,7 +52,7 @@ def prepared(
 def _conflict(problem: Problem, settings: Settings) -> InfeasibleError:
     """Drop each required patient in turn, and keep those without whom the rest can be matched."""
     needed = list(problem.rules["require"])
-    anything = {**problem.rules, "maximize": [{"name": "any plan", "values": []}]}
+    anything: dict[str, Any] = {**problem.rules, "maximize": [{"name": "any plan", "values": []}]}
     settings = evolve(settings, certify=False, progress=None)
     if isinstance(settings.backend, Auto):
         settings = evolve(settings, backend=Auto("none"))
@@ -59,7 +61,8 @@ def _conflict(problem: Problem, settings: Settings) -> InfeasibleError:
         try:
             if (
                 rest
-                and clear(Problem(problem.pool, **anything | {"require": rest}), settings) is None
+                and clear(Problem(problem.pool, **dict[str, Any](anything, require=rest)), settings)
+                is None
             ):
                 needed = rest
         except TimeLimitError:
@@ -133,7 +136,7 @@ def next_plans(problem: Problem, settings: Settings, best: Plan, count: int) -> 
         yield plan
 
 
-def _rank(plan: Plan) -> Sequence[object]:
+def _rank(plan: Plan) -> list[Fraction]:
     return [level.value for level in plan.levels]
 
 
@@ -153,8 +156,6 @@ def alternatives(
 
     There are fewer if no more exist, or, with a warning, if time runs out.
     """
-    import warnings
-
     problem = as_problem(pool, rules)
     if "horizon" in problem.rules:
         raise InputError("a limited horizon gives one plan, so it has no alternatives.")

@@ -1,6 +1,6 @@
 """The paper's three experiments, and one run of each."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from attrs import frozen
 
@@ -78,7 +78,7 @@ class Setting:
             removed=REMOVED,
         )
 
-        def count(pool: Pool, max_donors: int, **shape: int) -> int:
+        def count(pool: Pool, max_donors: int, **shape: Any) -> int:
             plans.append(
                 solve(
                     pool,
@@ -88,7 +88,7 @@ class Setting:
                     time_limit=self.time_limit,
                     **shape,
                 )
-            )  # type: ignore[arg-type]
+            )
             return len(plans[-1].transplants)
 
         row = {"size": size, "seed": seed, "edges": len(pool.edges)}

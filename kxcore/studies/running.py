@@ -80,7 +80,8 @@ def study(
     """
     if name not in EXPERIMENTS:
         raise InputError(
-            f"there is no study {quote(name)}.{suggestion(name, EXPERIMENTS)} Known: {', '.join(EXPERIMENTS)}."
+            f"there is no study {quote(name)}.{suggestion(name, EXPERIMENTS)} "
+            f"Known: {', '.join(EXPERIMENTS)}."
         )
     check_limit(time_limit, "time limit")
     setting, experiment = Setting(name, pools, time_limit), EXPERIMENTS[name]

@@ -36,18 +36,22 @@ def summarise(experiment: Experiment, runs: Runs) -> list[dict[str, Any]]:
                 means = np.random.default_rng(0).choice(gains, (RESAMPLES, len(gains))).mean(axis=1)
                 low, high = np.percentile(means, [2.5, 97.5]).round(2).tolist()
             total = sum(run[baseline] for run in same)
-            rows.append({
-                "baseline": baseline,
-                "size": size,
-                "pools": len(same),
-                "zero_baseline": len(same) - len(gains),
-                "not_optimal": sum(not run["optimal"] for run in same),
-                "mean_gain": mean,
-                "ci_low": low,
-                "ci_high": high,
-                "pooled_gain": round(100 * sum(r["transplants"] for r in same) / total - 100, 2) if total else None,
-                "paper": dict(zip(SIZES, experiment.paper, strict=True)).get(size),
-            })  # fmt: skip
+            rows.append(
+                {
+                    "baseline": baseline,
+                    "size": size,
+                    "pools": len(same),
+                    "zero_baseline": len(same) - len(gains),
+                    "not_optimal": sum(not run["optimal"] for run in same),
+                    "mean_gain": mean,
+                    "ci_low": low,
+                    "ci_high": high,
+                    "pooled_gain": round(100 * sum(r["transplants"] for r in same) / total - 100, 2)
+                    if total
+                    else None,
+                    "paper": dict(zip(SIZES, experiment.paper, strict=True)).get(size),
+                }
+            )
     return rows
 
 

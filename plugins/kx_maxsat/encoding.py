@@ -12,6 +12,7 @@ the inequality holds on every down-set. A standard batch uses PICEF's rows inste
 """
 
 from collections import defaultdict
+from itertools import pairwise
 
 import kxcore as kx
 from kxcore.formulations import Clauses, integer_debt, ladders, picef
@@ -133,7 +134,7 @@ class Encoding:
             collected = []
             for source, supply in enumerate([a] * len(by) + [c]):
                 tokens = [cnf.new() for _ in range(min(supply, b))]
-                for first, second in zip(tokens, tokens[1:], strict=False):
+                for first, second in pairwise(tokens):
                     cnf.add(-second, first)
                 for frame, earned in zip(
                     during, by[source] if source < len(by) else [], strict=False

@@ -6,7 +6,7 @@ import kxcore as kx
 
 
 class Scip(kx.Backend):
-    """PICEF for a batch. For frames, select then schedule, and Formulation 1 if that leaves a gap."""
+    """PICEF for a batch. For frames, select then schedule, then Formulation 1 if need be."""
 
     name = "scip"
     capabilities = frozenset({"batch", "side_rows"})

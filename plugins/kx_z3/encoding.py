@@ -141,9 +141,8 @@ class Encoding:
             # The totals, as counts. With one frame they are the whole rule.
             for received in range(len(gets) + 1):
                 few = _at_most(((got, 1) for got in gets.values()), received)
-                self._assert(
-                    f"(=> {few} {_at_most(((g, 1) for g in gives.values()), club.allowance(received))})"
-                )
+                most = _at_most(((gift, 1) for gift in gives.values()), club.allowance(received))
+                self._assert(f"(=> {few} {most})")
             if len(frames) > 1:
                 for d in gives:
                     self._declare(f"s{d}", "Int")

@@ -16,9 +16,8 @@ from tests.formats.test_readers import SAMPLES
 
 RELEASED = Path(__file__).with_name("released")
 TOKENS = [
-    *b'null true [] {} "" -1 0 1e999 NaN 1/0 , ; : " \' < > &a *a # - [ { 1.5 1,5 \xff \x00 \n \r'.split(
-        b" "
-    ),
+    *b'null true [] {} "" -1 0 1e999 NaN 1/0'.split(),
+    *b", ; : \" ' < > &a *a # - [ { 1.5 1,5 \xff \x00 \n \r".split(b" "),
     *(
         b"9" * 5000,
         b"99999999999",

@@ -25,7 +25,8 @@ UK = """{"data": {
 "1": {"sources": [1], "dage": 50, "matches": [{"recipient": 2, "score": 1}]},
 "2": {"sources": [2], "matches": [{"recipient": 1, "score": 2.5}]},
 "3": {"altruistic": true, "matches": [{"recipient": 1, "score": 1}]}}}"""
-SCHEMA_2 = """{"schema": 2, "recipients": [{"id": "1", "cPRA": 85}, {"id": "2", "cPRA": 0.5}], "donors": [
+SCHEMA_2 = """{"schema": 2,
+"recipients": [{"id": "1", "cPRA": 85}, {"id": "2", "cPRA": 0.5}], "donors": [
 {"id": "1", "paired_recipients": ["1"], "outgoing_transplants": [{"recipient": "2", "score": 1}]},
 {"id": "2", "paired_recipients": ["2"], "outgoing_transplants": [{"recipient": "1", "score": 2.5}]},
 {"id": "3", "paired_recipients": [], "outgoing_transplants": [{"recipient": "1", "score": 1}]}]}"""
@@ -34,7 +35,8 @@ XML = """<?xml version="1.0" encoding="utf-8"?>
 <matches><match><recipient>2</recipient><score>1</score></match></matches></entry>
 <entry donor_id="2"><sources><source>2</source></sources>
 <matches><match><recipient>1</recipient><score>2.5</score></match></matches></entry>
-<entry donor_id="3"><matches><match><recipient>1</recipient><score>1</score></match></matches></entry></data>"""
+<entry donor_id="3">
+<matches><match><recipient>1</recipient><score>1</score></match></matches></entry></data>"""
 YAML = """schema: 1
 donors:
   1: {recipients: [1], matches: [{recipient_id: 2, score: 1}]}
@@ -45,9 +47,12 @@ donors:
       score: 2.5
   3: {recipients: [], matches: [{recipient_id: 1, score: 1}]}
 """
-NATIVE = """{"format": "kx-pool", "version": 1, "clubs": [{"id": "1", "donors": ["1"], "patients": ["1"]},
-{"id": "2", "donors": ["2"], "patients": ["2"]}, {"id": "3", "donors": ["3"], "gamma": 1}], "edges": [
-{"donor": "1", "patient": "2"}, {"donor": "2", "patient": "1", "weight": "5/2"}, {"donor": "3", "patient": "1"}]}"""
+NATIVE = """{"format": "kx-pool", "version": 1,
+"clubs": [{"id": "1", "donors": ["1"], "patients": ["1"]},
+{"id": "2", "donors": ["2"], "patients": ["2"]}, {"id": "3", "donors": ["3"], "gamma": 1}],
+"edges": [
+{"donor": "1", "patient": "2"}, {"donor": "2", "patient": "1", "weight": "5/2"},
+{"donor": "3", "patient": "1"}]}"""
 SAMPLES = {
     "new.wmd": NEW_WMD, "old.wmd": OLD_WMD, "both.input": INPUT + NDDS, "uk.json": UK,
     "two.json": SCHEMA_2, "uk.xml": XML, "uk.yaml": YAML, "native.json": NATIVE,

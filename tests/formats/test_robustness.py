@@ -92,7 +92,8 @@ def test_a_full_disk_leaves_the_old_file(here):
 
 def test_a_kill_during_a_write_leaves_the_old_file(here):
     (here / "pool.json").write_text("old")
-    script = "import os, kxcore as kx; os.fsync = lambda _: os.kill(os.getpid(), 9); kx.write(kx.demo_pool(), 'pool.json')"
+    script = "import os, kxcore as kx; os.fsync = lambda _: os.kill(os.getpid(), 9)"
+    script += "; kx.write(kx.demo_pool(), 'pool.json')"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == -9
     assert (here / "pool.json").read_text() == "old"
 

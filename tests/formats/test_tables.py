@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import kxcore as kx
 
-PEOPLE = "id,role,club,alpha,gamma\n007,donor,gift,,\nNA,patient,Zoë,1.5,\n1e5,donor,Zoë,,\n12,patient,wait,,\n"
+PEOPLE = "id,role,club,alpha,gamma\n007,donor,gift,,\nNA,patient,Zoë,1.5,\n"
+PEOPLE += "1e5,donor,Zoë,,\n12,patient,wait,,\n"
 MATCHES = "donor,patient,weight\n007,NA,2.5\n1e5,12,1\n"
 CLUBS = [
     kx.Club("gift", "007", gamma=1),

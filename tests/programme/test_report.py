@@ -23,7 +23,8 @@ document.body.textContent = JSON.stringify({
   title: page.title, foreign: count('script, img, link, iframe'), arrows: count('.transplant'),
   circles: count('circle.on'), squares: count('rect.person.on'), text: page.body.innerText,
   overflow: page.documentElement.scrollWidth > page.documentElement.clientWidth,
-  smallest: Math.min(...[...page.querySelectorAll('.exchange text')].map(t => t.getBoundingClientRect().height)),
+  smallest: Math.min(...[...page.querySelectorAll('.exchange text')]
+    .map(t => t.getBoundingClientRect().height)),
 })"></iframe>"""
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 SETUP = """[mutmut]
-paths_to_mutate = kxverify
+source_paths = kxverify
 also_copy = tests
 pytest_add_cli_args_test_selection = tests/verifier
 pytest_add_cli_args =
@@ -59,9 +59,7 @@ def main(folder):
         if line not in explained:
             unexplained += 1
             print(line)
-    print(
-        f"{len(fates)} mutants: {dict(Counter(fates.values()))}. {unexplained} survivors are unexplained."
-    )
+    print(f"{len(fates)} mutants: {dict(Counter(fates.values()))}. {unexplained} unexplained.")
     return int(unexplained > 0 or not fates)
 
 

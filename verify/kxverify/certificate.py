@@ -1,6 +1,7 @@
 """The bound that a proof establishes: the largest one among the leaves of its tree."""
 
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 
 from kxverify.pool import Pool, Weights
@@ -69,7 +70,11 @@ def _spread(view: View, total: Fraction, heaviest: Number) -> Fraction:
 
 
 def proven_bound(
-    pool: Pool, rules: Rules, weights: Weights, floors: list[tuple[Weights, Number]], proof: object
+    pool: Pool,
+    rules: Rules,
+    weights: Weights,
+    floors: Sequence[tuple[Weights, Number]],
+    proof: object,
 ) -> Fraction:
     """No valid schedule that reaches the `floors` is worth more than this under `weights`."""
     top = fields(proof, "a proof", "view cycles unit rows tree")

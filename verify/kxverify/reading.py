@@ -19,6 +19,7 @@ MAX_DIGITS = 4000
 MAX_EXPONENT = 400
 MAX_DENOMINATOR = 10**2000
 _CHUNK = 2**22
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
 _NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?)", re.ASCII)
 
 Number = int | Fraction
@@ -43,12 +44,10 @@ def quote(value: object) -> str:
 
 def _chunks(path: Path) -> Iterator[bytes]:
     with path.open("rb") as raw:
-        magic = raw.peek(6)
+        magic = raw.peek()
         source: Any = raw
-        if magic.startswith(b"\x1f\x8b"):
-            source = gzip.GzipFile(fileobj=raw)
-        elif magic.startswith(b"\xfd7zXZ\x00"):
-            source = lzma.LZMAFile(raw)
+        for mark, unpack in _PACKED.items():
+            source = unpack(raw) if magic.startswith(mark) else source
         while chunk := source.read(_CHUNK):
             yield chunk
 

@@ -76,8 +76,8 @@ class Rows:
             "take": (self._take, 3),
             "skip": (self._skip, 3),
         }
-        method, count = kinds.get(ident(name, "a row's kind"), (None, None))
-        if len(arguments) != count:
+        method, count = kinds.get(ident(name, "a row's kind"), (None, 0))
+        if method is None or len(arguments) != count:
             raise InputError(f"{quote(entry)} is no known row.")
         row: Row = method(*arguments)
         return row

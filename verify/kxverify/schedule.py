@@ -44,7 +44,8 @@ def _people(pool: Pool, rules: Rules, done: Transplants) -> Iterator[Violation]:
             uses["patient", patient].append(frame)
     for (role, name), frames in uses.items():
         if len(frames) > 1:
-            text = f"{_named('Frame', sorted({*frames}))}: {role} {quote(name)} is used {len(frames)} times."
+            where = _named("Frame", sorted({*frames}))
+            text = f"{where}: {role} {quote(name)} is used {len(frames)} times."
             yield Violation(role, text, (name,), tuple(frames), len(frames), 1)
     for name in rules.require:
         if ("patient", name) not in uses:

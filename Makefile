@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark mutation
+
+demo: .venv/.installed
+	$(BIN)/kx demo
+
+test: .venv/.installed-test
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.installed-benchmark
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+mutation: .venv/.installed-test .venv/.installed-mutation
+	$(BIN)/python -m tests.proofs.mutation
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.installed-%: pyproject.toml plugins/kx_cpsat/pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[$*]" --editable plugins/kx_cpsat
+	touch $@

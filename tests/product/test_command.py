@@ -1,0 +1,76 @@
+import json
+
+import pytest
+
+import kxcore as kx
+from tests.support import pool_of, run
+
+
+@pytest.fixture
+def files(here):
+    kx.write(pool_of("n>a:2 a>b b>c n>d"), "pool.json")
+    run("solve", "pool.json", "--cap", 2, "-o", "plan.json")
+
+
+def test_verify_lists_violations_as_data_and_names_its_rules(files):
+    assert "as the plan states" in run("verify", "pool.json", "plan.json").stdout
+    verdict = json.loads(
+        run("verify", "pool.json", "plan.json", "--cap", 1, "--json", code=1).stdout
+    )
+    assert "cap 1" in verdict["rules"] and not verdict["valid"]
+    assert [(v["kind"], v["frames"], v["found"], v["allowed"]) for v in verdict["violations"]] == [
+        ("cap", ["1"], 2, 1)
+    ]
+
+
+def test_unmet_requirements_exit_one(files, here):
+    done = run("solve", "pool.json", "--require", "c", "--require", "d", "-o", "no.json", code=1)
+    assert '"c", "d"' in done.stderr and not (here / "no.json").exists()
+
+
+def test_alternatives_get_a_file_each(files):
+    plans = json.loads(
+        run("solve", "pool.json", "--alternatives", 2, "-o", "p.json.gz", "--json").stdout
+    )
+    assert [plan["objective"] for plan in plans] == ["4", "3", "2"]
+    assert "worth 2" in run("verify", "pool.json", "p.alt2.json.gz").stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("solve missing.json", "missing.json: cannot be read"),
+        ("solve pool.txt", "names no pool format"),
+        ("solve plan.json", '"format" must be "kx-pool"'),
+        ("solve pool.json -o pool.json", "already an input"),
+        ("solve pool.json --cap 2 --uncapped", "do not make a problem"),
+        ("solve pool.json --discount 0.9", "number of frames"),
+        ("solve pool.json --horizon 2 --require a", "cannot promise"),
+        ("solve pool.json --time-limit nan", "time limit"),
+        ("verify pool.json pool.json", '"format" must be "kx-plan"'),
+        ("explain pool.json plan.json nobody", "is not in the pool"),
+        ("advance pool.json plan.json --through 9 -o x.json", 'no frame "9"'),
+        ("export pool.json -o model.txt", ".lp, .mps"),
+        ("generate uk --altruists 5 -o x.json", "from 0 to 1"),
+        ("generate set-packing --items 5 -o x.json", "--sets"),
+        ("crosscheck", "--random"),
+    ],
+)
+def test_bad_usage_exits_two(files, words, said):
+    assert said in run(*words.split(), code=2).stderr
+
+
+def test_a_terminal_shows_ids_and_does_not_obey_them(here):
+    name = "\x1b[2J\u202eé"
+    kx.write(kx.Pool([kx.Club.altruist("n"), kx.Club.pair(name)], [("n", name)]), "pool.json")
+    said = run(
+        "solve", "pool.json", "--alternatives", 1, "-o", "plan.json", "--require", name
+    ).stdout
+    said += run("explain", "pool.json", "plan.json", name).stdout
+    assert "\\x1b[2J\\u202eé" in said and said.replace("\n", "").isprintable()
+
+
+def test_a_long_solve_shows_its_gap(here):
+    kx.write(kx.set_packing.random(150, 900, 5).pool, "hard.json")
+    done = run("solve", "hard.json", "--uncapped", "--time-limit", 7, "--json")
+    assert "gap" in done.stderr and json.loads(done.stdout)["status"] == "feasible"

@@ -1,0 +1,61 @@
+"""Each page's examples run in order, in an empty folder.
+
+`python` and `sh` blocks are run. A block whose fence names a file is saved under that name first.
+A `text` block straight after an example must appear in what the example printed. Only `console`
+blocks, which install things or take minutes, are left out.
+"""
+
+import contextlib
+import io
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import kxcore as kx
+from kxcore.cli.main import kx as command_line
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, here):
+    text, names, printed = page.read_text("utf-8"), {}, ""
+    path = str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]
+    installed = {info.name for info in kx.backends()}
+    for kind, file, code in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.M | re.S):
+        if file:
+            (here / file).write_text(code, "utf-8")
+        elif kind == "python":
+            with contextlib.redirect_stdout(io.StringIO()) as out:
+                exec(code, names)
+            printed = out.getvalue()
+        elif kind == "sh":
+            env = os.environ | {"PATH": path, "PYTHONUTF8": "1"}
+            done = subprocess.run(
+                ["sh", "-ec", code], env=env, capture_output=True, encoding="utf-8"
+            )
+            assert done.returncode == 0, code + done.stdout + done.stderr
+            printed = done.stdout
+        elif kind == "text":
+            assert code.strip() in printed
+        else:
+            assert kind == "console"
+    for name in {info.name for info in kx.backends()} - installed:
+        kx.unregister(name)
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+
+
+def test_every_command_and_option_is_in_the_reference():
+    reference = (ROOT / "docs/cli.md").read_text("utf-8")
+    for name, command in command_line.commands.items():
+        assert f"kx {name}" in reference
+        for option in command.params:
+            assert option.param_type_name == "argument" or any(
+                flag in reference for flag in option.opts
+            ), option
