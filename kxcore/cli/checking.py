@@ -141,7 +141,7 @@ def crosscheck(
     stated = options.stated(rules)
     if bool(count) == bool(pool_files) or (count and stated) or (scheduler and not count):
         raise InputError(
-            "give pools and their rules, or else --random N with no rules. Only that takes a cluster."
+            "give pools and their rules, or --random N with no rules. Only that takes a cluster."
         )
     if plan_files and len(pool_files) != 1:
         raise InputError("--plan goes with exactly one pool.")

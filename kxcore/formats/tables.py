@@ -23,7 +23,7 @@ def _spellings(**words: str) -> dict[str, str]:
 PEOPLE = _spellings(
     id="personid person identifier",
     role="type kind",
-    club="clubid pair pairid family group",
+    club="clubid pair pairid family",
     alpha="α multiplier",
     gamma="γ debt",
 )
