@@ -41,7 +41,10 @@ def _clubs(rng: random.Random, simple: bool) -> list[Club]:
 
 def _shape(rng: random.Random, kind: str) -> dict[str, Any]:
     if kind == "batch":
-        return {"cycle_cap": rng.choice([0, 1, 2, 2, 3, 3, 4]), "chain_cap": rng.randint(0, 4)}
+        return {
+            "cycle_cap": rng.choice([0, 1, 2, 2, 3, 3, 4]),
+            "chain_cap": rng.choice([0, 1, 2, 3, 20]),
+        }
     if kind == "dag":
         frames = [
             Frame(

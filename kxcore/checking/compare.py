@@ -20,6 +20,7 @@ from kxcore.solving.attempt import Runner
 from kxcore.solving.clearing import Settings, clear
 from kxcore.solving.solve import check_limit
 from kxcore.solving.verification import verify
+from kxverify.rules import parse_rules
 
 Values = tuple[Fraction, ...]
 
@@ -102,10 +103,7 @@ def _outside(problem: Problem, name: str, plan: Plan) -> Result:
     verdict = verify(problem, plan)
     if not verdict.valid:
         return Result(name, "invalid", note=" ".join(v.message for v in verdict.violations[:5]))
-    if (
-        plan.rules is not None
-        and verify(problem.pool, plan).rules.split(" (")[:-1] != verdict.rules.split(" (")[:-1]
-    ):
+    if plan.rules is not None and parse_rules(plan.rules) != parse_rules(problem.rules):
         return Result(name, "feasible", verdict.values, note="made under other rules", plan=plan)
     return Result(name, plan.status, verdict.values, plan.bound, plan=plan)
 

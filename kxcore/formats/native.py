@@ -64,7 +64,7 @@ def pool_text(pool: Pool) -> str:
 
 
 def parse_frames_file(value: object) -> Frames:
-    top = document(value, "kx-frames", "frames")
+    top = document(value, "kx-frames", "frames", "")
     return Frames(Frame(*frame) for frame in parse_frames(top["frames"]))
 
 

@@ -65,9 +65,8 @@ class Relaxation:
         self.layers = len(self.caps)
         self.in_a_row = view != "frames" or task.frames.in_a_row
         # Cycles are worth telling from links only if some cycles are too long.
-        self.cycles = view == "batch" or (
-            self.in_a_row and min(frame_caps(task), default=0) < len(self.pool.patients)
-        )
+        tightest = min(frame_caps(task), default=0) if task.cycle_cap is None else -1
+        self.cycles = self.in_a_row and tightest < len(self.pool.patients)
         allowed = {slot: self._allowed(slot) for slot in range(2 * self.layers)}
         self.columns = {slot: np.flatnonzero(mask) for slot, mask in allowed.items() if mask.any()}
         self.slots = np.array(list(self.columns), dtype=np.int64)

@@ -26,6 +26,12 @@ ROUND = 10
 UNORDERED = 40
 """Selections that fail to be ordered before time is put back into the model."""
 DENSE = 0.12
+ROOMY_CHAIN = 7
+"""A batch is worth repairing with this share of all possible edges, or with chains so long."""
+LONG_CHAIN = 20
+"""From this chain cap, a batch is first solved with none."""
+MAX_CELLS = 12_000_000
+"""Edges times layers. Past this the LP would fill memory, so the plan is left with its gap."""
 CHECKED_PER_SECOND = 1_500_000
 """Cells of a leaf that the checker gets through, on a slow machine."""
 MAX_CHECKED = {"none": 0, "default": 30_000_000, "full": 200_000_000}
@@ -75,12 +81,14 @@ class Auto(Backend):
         if task.time_left() is None or seeds:
             best.offer(greedy(task, [e for e, _ in best.placed or []] if seeds else []), "greedy")
         best.report()
+        selects &= not batch or (self.skip < 2 and (task.chain_cap or 0) >= LONG_CHAIN)
         if selects and not self._done(best):
-            search = self._search(task, "batch" if batch else "selection", best, seeds)
+            search = self._search(task, "selection", best, seeds)
             if plain and (best.optimal or not search.unordered):
                 return
-        if not batch and not self._done(best):
-            self._search(task, "frames", best, [])
+        layers = min(task.chain_cap or 0, len(task.pool.patients)) if batch else len(task.frames)
+        if not self._done(best) and layers * len(task.pool.edges) <= MAX_CELLS:
+            self._search(task, "batch" if batch else "frames", best, [])
 
     def _repair(self, task: Task, best: Incumbent) -> list[int]:
         """Returns the edges of the assignment, whether or not they could all be scheduled."""
@@ -89,9 +97,10 @@ class Auto(Backend):
             return []
         relaxed = assignment.Assignment(task, reach)
         best.limit(spread(task, relaxed.bound), None if self.effort == "none" else relaxed.proof())
-        # Packing a whole batch into short cycles by swaps works only where most swaps are possible.
         sparse = len(task.pool.edges) < DENSE * reach.size**2
-        if self._done(best) or (sparse and task.cycle_cap is not None):
+        if self._done(best) or (
+            sparse and task.chain_cap is not None and task.chain_cap < ROOMY_CHAIN
+        ):
             return []
         edges = relaxed.edges(assignment.Repair(relaxed).run())
         best.offer(arrange(task, edges), "bound and repair")
@@ -111,9 +120,10 @@ class Auto(Backend):
 
         search = Search(Relaxation(task, view), best, report)
         search.seed(seeds)
+        patience = UNORDERED if task.cycle_cap is None else 1
         nodes = self.nodes if view == "frames" or undiscounted(task) else min(self.nodes, ROUND)
         try:
-            while not search.finished and search.nodes < nodes and search.unordered < UNORDERED:
+            while not search.finished and search.nodes < nodes and search.unordered < patience:
                 search.run(min(nodes, search.nodes + ROUND))
                 report()
                 if best.optimal and self.effort != "full":

@@ -127,6 +127,8 @@ def next_plans(problem: Problem, settings: Settings, best: Plan, count: int) -> 
     if isinstance(settings.backend, Auto):
         settings = evolve(settings, backend=Auto("none"))
     while len(found) <= count:
+        if settings.out_of_time:
+            raise TimeLimitError
         plan = clear(problem, settings, [plan.transplants for plan in found])
         if plan is None:
             return

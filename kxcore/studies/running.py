@@ -29,7 +29,7 @@ def _claim(folder: Path, setting: Setting) -> None:
     )
     with located(path):
         if path.exists():
-            found = document(parse_json(read_text(path)), "kx-study", "study pools")
+            found = document(parse_json(read_text(path)), "kx-study", "study pools", "")
             if found != wanted:
                 held = f"{quote(found['study'])} on {quote(found['pools'])}"
                 raise InputError(f"this folder holds the study {held}. Choose another folder.")

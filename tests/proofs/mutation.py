@@ -16,6 +16,7 @@ ROOT = HERE.parents[1]
 SETUP = """[mutmut]
 source_paths = kxverify
 also_copy = tests
+timeout_multiplier = 5
 pytest_add_cli_args_test_selection = tests/verifier
 pytest_add_cli_args =
     --deselect=tests/verifier/test_reading.py::test_it_runs_with_the_standard_library_alone

@@ -42,6 +42,7 @@ def test_pruning_for_a_backend_keeps_the_optimum(seed):
         ({"scores": True}, {"cap": 3, "frames": 3}),
         ({"scores": True}, {"cap": 3, "frames": 3, "discount": "0.9"}),
         ({"scores": True}, {"cycle_cap": 3, "chain_cap": 4}),
+        ({"altruists": 0.02}, {"cycle_cap": 2, "chain_cap": 20}),
         (
             {"scores": True},
             {"cycle_cap": 3, "chain_cap": 2, "maximize": "transplants,sensitised,weight"},

@@ -377,6 +377,40 @@ NAMED = {
             [EVENT, leaf(), leaf(1, 2**256)],
         ]
     },
+    "a side that is entered twice": proved(
+        proof(SIDES, [EVENT, leaf(), OTHER, EVENT, leaf(), leaf(), leaf(1, 0)])
+    ),
+    "a discounted frame with no cap": (
+        CHAIN,
+        plan(frame("1", discount=2), certificate=[proof()]),
+        {},
+    ),
+    "discounts and no edges": (
+        pool(""),
+        plan(frame("1", cap=1, discount=2), certificate=[TIGHT]),
+        {},
+    ),
+    **{
+        f"no frames, viewed as {view}": (
+            pool("x>a a>p", club("t", "x y", "p", alpha=2)),
+            plan(certificate=[proof(view=view)]),
+            {},
+        )
+        for view in ("frames", "selection")
+    },
+    "a donor with no edge": proved(proof([["donor", "c"]], [leaf(0, 1)])),
+    "after nothing": (CHAIN, plan(frame("1", after="0")), {}),
+    "a stray key in the rules' frames": asked(frames=[{"id": "1", "zzz": 1}]),
+    "a frame beyond its own rules": (
+        CHAIN,
+        plan(FIRST, frame("2"), rules={"cap": 1, "frames": 1}),
+        {},
+    ),
+    "an attribute that is no number": (
+        pool("n>a", attributes={"patients": {"a": {"age": "old"}}}),
+        plan(),
+        {"maximize": ["age"]},
+    ),
     "club twice": (pool("", club("a"), club("a")), plan(), {}),
     "donor twice": (pool("", club("a", "d"), club("b", "d")), plan(), {}),
     "patient twice": (pool("", club("a", "", "p p")), plan(), {}),

@@ -24,7 +24,9 @@ class Reference:
         if view == "frames":
             self.layers = [(cap, f.discount, cap) for cap, f in zip(caps, frames, strict=True)]
         elif view == "selection":
-            self.layers = [(sum(caps), 1, max(caps))]
+            self.layers = [
+                (sum(caps), 1, max(caps) if rules.cycle_cap is None else rules.cycle_cap)
+            ]
         else:
             self.layers = [(everyone, 1, rules.cycle_cap)] + [(everyone, 1, 0)] * min(
                 everyone, rules.chain_cap

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+import kxcore as kx
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.solving.verification import checked_pool
@@ -12,11 +13,21 @@ from kxverify.certificate import proven_bound
 from kxverify.objective import edge_values
 from kxverify.rules import parse_rules
 from kxverify.view import offered
+from tests.support import pool_of
 from tests.verifier.reference import Reference
 
 
 def some(rng, items):
     return rng.sample(list(items), rng.randint(0, len(items)))
+
+
+def uneven_problem(seed):
+    """What random problems rarely have: cycles with a surplus, and an altruist who owes two."""
+    rng, donors = random.Random(seed), kx.Club("n", ["n", "m"], gamma=2)
+    if seed % 3 == 0:
+        return kx.Problem(pool_of("n>a:4 m>b:5 a>b", donors), cycle_cap=2, chain_cap=2)
+    big = kx.Club("c", ["x", "y", "z"], ["p", "q"], rng.choice(["3/2", 2]))
+    return kx.Problem(pool_of("x>a:3 a>p:4 y>b:2 b>q:5 z>w:9 n>v:2", donors, big), cap=2)
 
 
 def random_rows(rng, reference, levels):
@@ -39,10 +50,10 @@ def random_rows(rng, reference, levels):
     return rows, layers
 
 
-@pytest.mark.parametrize("first", range(0, 600, 100))
+@pytest.mark.parametrize("first", range(0, 700, 100))
 def test_any_prices_give_the_specified_bound_and_a_true_one(first):
     for seed in range(first, first + 100):
-        rng, problem = random.Random(seed), random_problem(seed)
+        rng, problem = random.Random(seed), (random_problem if seed < 600 else uneven_problem)(seed)
         rules, pool = parse_rules(problem.rules), checked_pool(problem.pool)
         pool = pool if rules.max_donors is None else pool.with_max_donors(rules.max_donors)
         best = best_values(problem)

@@ -99,3 +99,8 @@ def test_forty_ninths_add_up():
     ours = club("c", "x", " ".join(f"p{i}" for i in range(49)), alpha="1/49")
     assert judge(pool(edges, ours), plan(frame("1", edges))).valid
     assert not judge(pool(edges, ours), plan(frame("1", edges.partition(" ")[2]))).valid
+
+
+def test_credit_that_is_rerouted_twice_along_one_arc():
+    parents = [[], [], [], [0, 1], [0, 2], [1, 2], [2]]
+    check(parents, moments(parents), [0, 0, 0, 3, 1, 3, 4], [5, 2, 2, 0, 0, 0, 0])

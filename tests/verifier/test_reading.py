@@ -75,6 +75,7 @@ def test_ids_and_quoting():
     ]
     assert [reading.quote("x" * n) for n in (80, 81)] == [f'"{"x" * 80}"', f'"{"x" * 77}..."']
     assert reading.suggestion("x" * 80 + "y" * 999, ["x" * 35]) == f' Did you mean "{"x" * 35}"?'
+    assert not reading.suggestion("x" * 81, ["x" * 188])
     assert reading.suggestion("gama", ["gamma"] * 19_999) and not reading.suggestion(
         "gama", ["gamma"] * 20_000
     )
@@ -125,6 +126,7 @@ def test_files_up_to_the_limit(tmp_path, monkeypatch, pack):
         path.write_bytes(pack(b"x" * size))
         opened.clear()
         assert (reading.read_bytes(path), len(opened)) == (b"x" * size, passes)
+    assert max(map(len, chunks(path))) == 2**10
     path.write_bytes(pack(b"x" * (2**20 + 1)))
     assert refusal(reading.read_bytes, path) == "larger than the limit of 1 MiB, uncompressed."
 

@@ -38,7 +38,7 @@ def printable(text: str) -> str:
 
 def quote(value: object) -> str:
     """A user's value, fit for a message."""
-    text = str(value) if isinstance(value, str | Decimal | Fraction) else repr(value)
+    text = str(value)
     return '"' + printable(text if len(text) <= 80 else text[:77] + "...") + '"'
 
 
@@ -194,7 +194,7 @@ def fields(value: object, place: str, required: str, optional: str = "") -> dict
     return found
 
 
-def document(value: object, kind: str, required: str, optional: str = "") -> dict[str, Any]:
+def document(value: object, kind: str, required: str, optional: str) -> dict[str, Any]:
     """The top object of a native file of this kind and of a version that we know."""
     top = mapping(value, "the file")
     if top.get("format") != kind:

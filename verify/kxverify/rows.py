@@ -98,7 +98,7 @@ class Rows:
 
     def _require(self, patient: object) -> Row:
         (name,) = _within([patient], self.view.rules.require, "required patients")
-        return Row([Term(self.view.slots, self.view.into.get(name, []), -1)], -1)
+        return Row([Term(self.view.slots, self.view.into[name], -1)], -1)
 
     def _cap(self, value: object) -> Row:
         layer = _layer(self.view, value)

@@ -7,6 +7,7 @@ cycle or is a link. A *slot* is one of those two roles in one layer: 2·layer fo
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 from kxverify.frames import Frame, pasts
 from kxverify.pool import Pool, Weights
@@ -14,6 +15,7 @@ from kxverify.reading import InputError, Number, quote
 from kxverify.rules import Rules
 
 MAX_CELLS = 100_000_000
+_EVERY_LAYER = -1
 
 
 def offered(pool: Pool, rules: Rules) -> tuple[Frame, ...]:
@@ -52,7 +54,6 @@ class View:
         self.slots = tuple(range(0, 2 * len(self.caps), 1 if cycles else 2))
         if len(self.slots) * len(self.patient) > MAX_CELLS:
             raise InputError("it has more columns than the checker's limit.")
-        self._live = self._lenders() if cycles else set(pool.clubs)
 
     def _lay_out(self) -> None:
         """Set each layer's cap, discount, past and longest cycle."""
@@ -65,13 +66,15 @@ class View:
             self.discounts = [frame.discount for frame in self.frames]
             self.past = pasts(self.frames)
         elif self.kind == "selection":
-            self.caps, self.longest = [sum(caps)], [max(caps, default=0)]
+            longest = self.rules.cycle_cap
+            self.caps = [sum(caps)]
+            self.longest = [max(caps, default=0) if longest is None else longest]
         elif self.kind == "batch" and self.cycles and self.rules.cycle_cap is not None:
             # Layer k holds the transplants at position k of a chain, and layer 0 the cycles.
             layers = 1 + min(self.rules.chain_cap, everyone)
             self.caps, self.discounts = [everyone] * layers, [1] * layers
-            self.longest = [self.rules.cycle_cap] + [0] * (layers - 1)
-            self.past = [(1 << layers) - 1] * layers
+            self.longest = [self.rules.cycle_cap]
+            self.past = [_EVERY_LAYER] * layers
         else:
             raise InputError(f"the view {quote(self.kind)} does not fit these rules.")
 
@@ -82,6 +85,10 @@ class View:
         if self.rules.cycle_cap is not None:
             return min(most, 1 if club.patients else min(1, self.rules.chain_cap))
         return most
+
+    @cached_property
+    def _live(self) -> set[str]:
+        return self._lenders()
 
     def _lenders(self) -> set[str]:
         """Every club that can give a link: those downstream of a debt or of a cycle's surplus."""
