@@ -12,6 +12,7 @@ from kxcore.formulations.reach import Reach
 from kxcore.formulations.relaxation import Relaxation, View
 from kxcore.methods import assignment
 from kxcore.methods.greedy import greedy
+from kxcore.methods.handover import hand_over
 from kxcore.methods.incumbent import Incumbent
 from kxcore.methods.master import OutOfTime
 from kxcore.methods.proof import spread, write_proof
@@ -23,6 +24,8 @@ Effort = Literal["none", "default", "full"]
 
 ROUND = 10
 """Nodes between two reports of the bound."""
+HAND_OVER = 2 * ROUND
+"""Nodes after which a set packing goes to SCIP, whose clique cuts this search lacks."""
 UNORDERED = 40
 """Selections that fail to be ordered before time is put back into the model."""
 DENSE = 0.12
@@ -126,11 +129,14 @@ class Auto(Backend):
             while not search.finished and search.nodes < nodes and search.unordered < patience:
                 search.run(min(nodes, search.nodes + ROUND))
                 report()
-                if best.optimal and self.effort != "full":
+                if search.nodes == HAND_OVER and not best.optimal and _hoards(search.relax.reach):
+                    hand_over(task, best, "scip")
+                    search.offer(best.placed or [], best.method)
+                if best.infeasible or (best.optimal and self.effort != "full"):
                     break
         finally:
             if (bound := search.bound()) is not None:
-                best.infeasible = best.placed is None and bound < search.least
+                best.infeasible |= best.placed is None and bound < search.least
                 best.limit(true(bound))
                 if self.effort != "none":
                     whole = self._affordable(search)
@@ -145,6 +151,11 @@ class Auto(Backend):
         left = relax.task.time_left()
         in_time = math.inf if left is None else (left + 0.3) * CHECKED_PER_SECOND
         return cells < min(MAX_CHECKED[self.effort], in_time)
+
+
+def _hoards(reach: Reach) -> bool:
+    """Whether a club needs several kidneys before it gives, which makes the pool a set packing."""
+    return any(most[-1] and most[:2] == [0, 0] for most in reach.allowances)
 
 
 def shortcuts_off() -> list[Backend]:

@@ -40,6 +40,8 @@ class Incumbent:
         self.value: Fraction | None = None
         self.bound = plain_bound(task)
         self.method = "start"
+        self.helper: str | None = None
+        """The backend on whose word the bound rests, if any."""
         self.infeasible = False
         self.proof: dict[str, Any] | None = None
         self.proven: Fraction | None = None
@@ -77,7 +79,7 @@ class Incumbent:
             "optimal" if self.optimal else "feasible",
             bound=self.bound,
             value=self.value,
-            method=self.method,
+            method=self.method + f", bounded by {self.helper}" * bool(self.helper),
             proof=self.proof,
         )
 

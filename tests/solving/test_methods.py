@@ -86,6 +86,13 @@ def test_a_huge_cycle_cap_is_priced_by_auto_and_refused_by_others():
         kx.solve(pool, cycle_cap=12, chain_cap=0, backend="scip")
 
 
+def test_a_set_packing_is_handed_to_scip():
+    pool = kx.set_packing.random(40, 120, 4).pool
+    plan = kx.solve(pool, uncapped=True)
+    assert plan.status == "optimal" and "scip" in plan.method and not plan.certified
+    assert plan.objective == kx.solve(pool, uncapped=True, backend="maxsat").objective
+
+
 def test_cycles_are_listed_once_each():
     import numpy as np
 
