@@ -2,8 +2,11 @@
 
 import contextlib
 import math
+import time
 from fractions import Fraction
 from typing import Literal
+
+from attrs import evolve
 
 from kxcore.backend.api import CAPABILITIES, Answer, Backend, Task
 from kxcore.formulations.listed import undiscounted
@@ -22,6 +25,8 @@ from kxcore.version import __version__
 Effort = Literal["none", "default", "full"]
 """How much goes into the proof."""
 
+LEAST_TIME = 0.4
+"""Seconds that are taken even if less is given, since most pools need no more."""
 ROUND = 10
 """Nodes between two reports of the bound."""
 HAND_OVER = 2 * ROUND
@@ -57,6 +62,8 @@ class Auto(Backend):
         return __version__
 
     def solve(self, task: Task) -> Answer:
+        if (left := task.time_left()) is not None and left < LEAST_TIME and self.nodes == math.inf:
+            task = evolve(task, deadline=time.monotonic() + LEAST_TIME)
         best = Incumbent(task)
         best.offer([], "no transplant is possible")
         if task.start is not None:
@@ -134,6 +141,9 @@ class Auto(Backend):
                     search.offer(best.placed or [], best.method)
                 if best.infeasible or (best.optimal and self.effort != "full"):
                     break
+        except OutOfTime:
+            search.round(*search.master.support())
+            raise
         finally:
             if (bound := search.bound()) is not None:
                 best.infeasible |= best.placed is None and bound < search.least

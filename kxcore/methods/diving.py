@@ -48,6 +48,8 @@ def dive(master: Master, cutoff: float, level: Callable[[float], float]) -> tupl
             picks = master.disjoint(
                 loose[np.argsort(-worth)], max(1, min(batch, len(loose) // LOOSE_EACH))
             )
+            if not picks:
+                break
             master.restrict(picks, 1, INF)
             stubborn = len(picks) == 1 and len(banned) >= RETREATS
             if _settle(master, fixed + picks, target) and (master.objective >= target or stubborn):

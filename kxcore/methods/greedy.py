@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from kxcore.backend.api import Placed, Task
-from kxcore.formulations.arrays import best_of
+from kxcore.formulations.arrays import best_of, groups
 from kxcore.formulations.cycles import CycleSearch
 from kxcore.formulations.ordering import arrange
 from kxcore.formulations.program import capacity
@@ -29,6 +29,8 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
     """Extends `keep`, the edges of a valid schedule. Side rows are not looked at."""
     pool, arrays, reach = task.pool, task.pool.arrays, Reach(task)
     rng, gain, most = np.random.default_rng(0), scaled(arrays.weight), reach.allowances
+    # Patients with few offers go first, as the others can be served later.
+    scarce = 0.5 / np.sqrt(np.bincount(arrays.patient)[arrays.patient])
     donor_free, patient_free = np.ones(len(pool.donors), bool), np.ones(len(pool.patients), bool)
     gave, got, depth = ([0] * reach.size for _ in range(3))
     chosen: list[int] = []
@@ -56,13 +58,17 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
         edges = free(edges)
         edges = edges[rng.random(len(edges)) * len(edges) < 4 * EDGES_EACH * reach.size]
         few = edges[
-            best_of(arrays.giver[edges], gain[edges] + rng.random(len(edges)) / 8, EDGES_EACH)
+            best_of(
+                arrays.giver[edges], (gain + scarce)[edges] + rng.random(len(edges)) / 8, EDGES_EACH
+            )
         ]
-        search = CycleSearch(arrays, reach.size, few, gain[few])
+        search = CycleSearch(arrays, reach.size, few, (gain + scarce)[few])
         cycles = search.find(
             min(reach.longest, 4 if reach.size < LARGE else 3), 4 * reach.size, rng, 1
         )[0]
-        for cycle in sorted(cycles, key=lambda cycle: -sum(gain[e] for e in cycle) / len(cycle)):
+        for cycle in sorted(
+            cycles, key=lambda cycle: -sum(gain[e] + scarce[e] for e in cycle) / len(cycle)
+        ):
             able = all(
                 gave[c] < most[c][min(got[c] + 1, len(most[c]) - 1)]
                 for c in arrays.giver[list(cycle)]
@@ -73,7 +79,9 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
         edges = np.flatnonzero(reach.across)
 
     first = arrays.giver.searchsorted(np.arange(reach.size + 1))
-    onward = np.minimum(np.diff(first), 20) / 200  # A chain should not end before it has to.
+    giving = np.flatnonzero(reach.across)
+    offers = groups(arrays.patient, len(pool.patients), giving)
+    open_to = np.bincount(arrays.giver[free(giving)], minlength=reach.size)
     heap: list[tuple[float, int]] = []
 
     def offer(club: int) -> None:
@@ -83,7 +91,9 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
             edges = free(np.arange(first[club], first[club + 1]))
             edges = edges[reach.across[edges] & (gain[edges] >= 0)]
             if len(edges):
-                scores = gain[edges] + onward[arrays.taker[edges]]
+                # A chain should not end before it has to.
+                onward = np.minimum(open_to[arrays.taker[edges]], 4) / 6
+                scores = gain[edges] + scarce[edges] + onward
                 heapq.heappush(heap, (-scores.max(), int(edges[scores.argmax()])))
 
     for club in range(reach.size):
@@ -93,6 +103,7 @@ def greedy(task: Task, keep: Iterable[int] = ()) -> Placed:
         giver = int(arrays.giver[edge])
         if gave[giver] < most[giver][got[giver]] and len(free(np.array([edge]))):
             take(edge)
+            np.subtract.at(open_to, arrays.giver[offers[arrays.patient[edge]]], 1)
             offer(int(arrays.taker[edge]))
         offer(giver)
     for edge in np.flatnonzero(~reach.across & (gain > 0)).tolist():

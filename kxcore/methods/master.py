@@ -256,13 +256,14 @@ class Master:
         return self._member_cell[wanted[self._member_column]] % self.relax.size
 
     def disjoint(self, columns: Ints, count: int) -> list[int]:
-        """The first `count` of these columns that share no club."""
+        """The first `count` of these columns that share no club, and visit none twice."""
         arrays, picks, used = self.relax.arrays, list[int](), set[int]()
-        for j in columns[: 4 * count].tolist():
+        for j in columns[: 4 * count + 8].tolist():
             first, last = self._member_column.searchsorted([j, j + 1])
             edges = self._member_cell[first:last] % self.relax.size
             clubs = {*arrays.giver[edges].tolist(), *arrays.taker[edges].tolist()}
-            if len(picks) < count and used.isdisjoint(clubs):
+            simple = len(distinct(arrays.taker[edges])) == len(edges)
+            if len(picks) < count and simple and used.isdisjoint(clubs):
                 picks.append(j)
                 used |= clubs
         return picks

@@ -211,7 +211,13 @@ class Search:
         totals = np.bincount(edges, amounts, relax.size)
         chosen = np.flatnonzero(totals > 0.5 + WHOLE).tolist()
         whole = bool((np.minimum(totals, 1 - totals) < WHOLE).all())
-        if relax.view != "frames":
+        if relax.view == "batch" and not whole:
+            x = self.master.x
+            used = np.argsort(-x, kind="stable")[: np.count_nonzero(x > WHOLE)]
+            placed = arrange(
+                task, self.master.edges_of(self.master.disjoint(used, len(used))).tolist()
+            )
+        elif relax.view != "frames":
             placed = arrange(task, chosen)
         else:
             times = np.bincount(edges, amounts * (slots // 2), relax.size)

@@ -19,7 +19,7 @@ from kxcore.formulations import Clauses, integer_debt, ladders, picef
 
 
 class OutOfTime(Exception):
-    """The time limit was reached while the clauses were being written."""
+    """The time limit was reached."""
 
 
 class Encoding:

@@ -1,5 +1,6 @@
 """RC2 finds no schedule until it finds the best, so a greedy pass comes first."""
 
+import contextlib
 import threading
 import time
 from collections.abc import Callable
@@ -27,7 +28,6 @@ class _Search:
         self.stop = threading.Event()
         self.interrupt: Callable[[], None] = lambda: None
         self.lower: Callable[[], Fraction | None] = lambda: None
-        self.bound: Fraction | None = None
         self.infeasible = False
 
     def offer(self, placed: list[tuple[int, int]], method: str) -> None:
@@ -47,7 +47,7 @@ class _Search:
             kept, true = list[int](), set[int]()
             for literal, _ in sorted(encoding.soft, key=lambda soft: -soft[1])[:PROBES]:
                 if self.stop.is_set():
-                    return
+                    raise OutOfTime
                 if literal not in true:
                     solver.conf_budget(CONFLICTS)
                     if not solver.solve_limited([*kept, literal], expect_interrupt=True):
@@ -64,21 +64,26 @@ class _Search:
             formula.append([literal], weight=reward)
         kind = RC2Stratified if len({reward for _, reward in encoding.soft}) > 1 else RC2
         rc2 = kind(formula, solver=ORACLE, adapt=True, exhaust=True, minz=True)
+
+        def ask(assumptions: list[int], expect_interrupt: bool = True) -> Any:
+            # RC2's own calls on cores can neither be interrupted nor tell that from a refutation.
+            answer = rc2.oracle.solve_limited(assumptions, expect_interrupt=True)
+            if self.stop.is_set():
+                raise OutOfTime
+            return answer
+
+        rc2._call_oracle = ask
         self.interrupt = rc2.interrupt
         self.lower = lambda: (encoding.top - rc2.cost) * encoding.unit
         model = rc2.compute(expect_interrupt=True)
         if model is not None:
             self.offer(encoding.placed(model), "RC2")
-        # None means interrupted or unsatisfiable, and only the flag tells which.
         self.infeasible = model is None and not self.stop.is_set()
 
     def run(self) -> None:
-        try:
+        with contextlib.suppress(OutOfTime):
             encoding = Encoding(self.task)
-        except OutOfTime:
-            return
-        self.probe(encoding)
-        if not self.stop.is_set():
+            self.probe(encoding)
             self.optimise(encoding)
 
 
@@ -93,13 +98,11 @@ def solve(task: kx.Task) -> kx.Answer:
                     reported = time.monotonic()
                     task.report(search.answer())
                 wait([running], 0.05)
-            last = search.answer()
-            task.report(last)
+            task.report(search.answer())
         finally:
             while not running.done():
                 search.stop.set()
                 search.interrupt()
                 wait([running], 0.02)
         running.result()
-    # RC2 can take an interrupted call for a refutation, so its cost after one is not trusted.
-    return last if search.stop.is_set() else search.answer()
+    return search.answer()
