@@ -47,6 +47,5 @@ with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="i
             kx.write(item, folder / name)
         files = folder / "pool.json", folder / "plan.json"
         assert kxverify.verify_files(*files).valid
-        print(
-            f"Verifying {'one huge club' if one_club else 'pairs'}: {seconds(kxverify.verify_files, *files):.2f} s"
-        )
+        taken = seconds(kxverify.verify_files, *files)
+        print(f"Verifying {'one huge club' if one_club else 'pairs'}: {taken:.2f} s")
