@@ -11,6 +11,9 @@ from kxcore.formulations.cycles import all_cycles
 from kxcore.formulations.program import Program, Row, check_size
 from kxcore.formulations.relaxation import CellRow, Relaxation
 
+Listed = tuple[int, Sequence[int]]
+"""A column: its slot, and the edges of its link or cycle."""
+
 
 def picef(task: Task) -> Program:
     """The standard batch, after Dickerson, Manlove, Plaut, Sandholm and Trimble (2016).
@@ -21,7 +24,7 @@ def picef(task: Task) -> Program:
     """
     if task.cycle_cap is None:
         raise ValueError("picef writes the standard batch only")
-    return _listed(Relaxation(task, "batch"))
+    return _complete(Relaxation(task, "batch"))
 
 
 def selection(task: Task) -> Program:
@@ -34,23 +37,28 @@ def selection(task: Task) -> Program:
     """
     if task.cycle_cap is not None or not undiscounted(task):
         raise ValueError("selection takes undiscounted frames only")
-    return _listed(Relaxation(task, "selection"))
+    return _complete(Relaxation(task, "selection"))
 
 
 def undiscounted(task: Task) -> bool:
     return all(frame.discount == 1 for frame in task.frames)
 
 
-def _listed(relax: Relaxation) -> Program:
-    task, size, weights = relax.task, relax.size, relax.arrays.weight.tolist()
+def _complete(relax: Relaxation) -> Program:
     check_size(sum(map(len, relax.columns.values())), "variables")
-    columns: list[tuple[int, Sequence[int]]] = []
+    columns: list[Listed] = []
     for slot, edges in relax.columns.items():
         if slot % 2:
             cycles = all_cycles(relax.arrays, relax.reach.size, edges, relax.longest[slot // 2])
             columns += [(slot, cycle) for cycle in cycles]
         else:
             columns += [(slot, (edge,)) for edge in edges.tolist()]
+    return listed(relax, columns)
+
+
+def listed(relax: Relaxation, columns: list[Listed], more: Sequence[CellRow] = ()) -> Program:
+    """The relaxation's rows, and any `more`, over just these columns."""
+    task, size, weights = relax.task, relax.size, relax.arrays.weight.tolist()
     cell = np.array([slot * size + e for slot, edges in columns for e in edges], dtype=np.int64)
     owner = np.repeat(np.arange(len(columns)), [len(edges) for _, edges in columns] or 0)
     order = np.argsort(cell, kind="stable")
@@ -80,7 +88,7 @@ def _listed(relax: Relaxation) -> Program:
         relax.unit,
         [1] * len(columns),
         [[(e, 0) for e in edges] for _, edges in columns],
-        written([*relax.base_rows(), *(() if timeless else relax.flow_rows())]),
+        written([*relax.base_rows(), *(() if timeless else relax.flow_rows()), *more]),
         separate if timeless and relax.cycles else None,
         timeless,
     )

@@ -14,6 +14,7 @@ from kxcore.formulations.ordering import arrange
 from kxcore.formulations.reach import Reach
 from kxcore.formulations.relaxation import Relaxation, View
 from kxcore.methods import assignment
+from kxcore.methods.fixing import fix_and_solve
 from kxcore.methods.greedy import greedy
 from kxcore.methods.handover import hand_over
 from kxcore.methods.incumbent import Incumbent
@@ -31,6 +32,8 @@ ROUND = 10
 """Nodes between two reports of the bound."""
 HAND_OVER = 2 * ROUND
 """Nodes after which a set packing goes to SCIP, whose clique cuts this search lacks."""
+FIX_AFTER = 200_000
+"""Rounds times cells after which a batch is fixed by reduced cost, which gives no certificate."""
 UNORDERED = 40
 """Selections that fail to be ordered before time is put back into the model."""
 DENSE = 0.12
@@ -48,7 +51,8 @@ MAX_CHECKED = {"none": 0, "default": 30_000_000, "full": 200_000_000}
 class Auto(Backend):
     """Bound and repair, then select and schedule, then search the frames: each if a gap is left.
 
-    `nodes` limits each search. `skip` leaves out the first so many of those methods.
+    `nodes` limits each search. `skip` leaves out the first so many of those methods. A batch's
+    last method is fixing by reduced cost.
     """
 
     name = "auto"
@@ -56,7 +60,7 @@ class Auto(Backend):
 
     def __init__(self, effort: Effort = "default", nodes: float = math.inf, skip: int = 0) -> None:
         self.effort, self.nodes, self.skip = effort, nodes, skip
-        self.name = ["auto", "auto:no-repair", "auto:frames-only"][skip]
+        self.name = ["auto", "auto:no-repair", "auto:last-method"][skip]
 
     def version(self) -> str:
         return __version__
@@ -132,13 +136,18 @@ class Auto(Backend):
         search.seed(seeds)
         patience = UNORDERED if task.cycle_cap is None else 1
         nodes = self.nodes if view == "frames" or undiscounted(task) else min(self.nodes, ROUND)
+        fixing = ROUND * max(1, FIX_AFTER // max(1, search.relax.size * search.relax.layers))
         try:
+            if view == "batch" and self.skip == 2:
+                fix_and_solve(search)
             while not search.finished and search.nodes < nodes and search.unordered < patience:
                 search.run(min(nodes, search.nodes + ROUND))
                 report()
                 if search.nodes == HAND_OVER and not best.optimal and _hoards(search.relax.reach):
                     hand_over(task, best, "scip")
                     search.offer(best.placed or [], best.method)
+                if view == "batch" and search.nodes == fixing < nodes and _just_short(best):
+                    fix_and_solve(search)
                 if best.infeasible or (best.optimal and self.effort != "full"):
                     break
         except OutOfTime:
@@ -161,6 +170,11 @@ class Auto(Backend):
         left = relax.task.time_left()
         in_time = math.inf if left is None else (left + 0.3) * CHECKED_PER_SECOND
         return cells < min(MAX_CHECKED[self.effort], in_time)
+
+
+def _just_short(best: Incumbent) -> bool:
+    """Whether the gap is a few of the values' least steps. Branching is slow to close that."""
+    return best.value is not None and 0 < best.bound - best.value <= 3 * best.task.pool.arrays.unit
 
 
 def _hoards(reach: Reach) -> bool:

@@ -5,6 +5,8 @@ smaller than PICEF's. The best gain still to be had from a club at a position is
 of that row, so certificates stay in PICEF's terms.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from kxcore.formulations.cycles import TINY
@@ -29,6 +31,17 @@ def onward_gains(relax: Relaxation, gains: Floats, edges: list[Ints], grain: flo
         scores = gains[2 * k, edges[k]] + onward[k + 1, arrays.taker[edges[k]]]
         np.maximum.at(onward[k], arrays.giver[edges[k]], np.ceil(scores / grain) * grain)
     return onward
+
+
+def through_gains(relax: Relaxation, gains: Floats, edges: list[Ints]) -> Iterator[Floats]:
+    """For each position, and each of its edges, the most that a chain through it there gains."""
+    arrays, behind = relax.arrays, np.zeros(relax.reach.size)
+    onward = onward_gains(relax, gains, edges, TINY)
+    yield np.zeros(0)
+    for k in range(1, relax.layers):
+        scores = behind[arrays.giver[edges[k]]] + gains[2 * k, edges[k]]
+        yield scores + onward[k + 1, arrays.taker[edges[k]]]
+        behind = _best(arrays.taker[edges[k]], scores, edges[k], len(behind), -np.inf)[0]
 
 
 def gaining_chains(

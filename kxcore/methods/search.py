@@ -128,6 +128,15 @@ class Search:
                     self._push(node)
                     break
 
+    def final_prices(self) -> Prices | None:
+        """The root's prices once no column gains. The search itself stops pricing sooner."""
+        self._activate(())
+        while self.master.optimise():
+            columns, prices = price(self.master)
+            if not self.master.add_columns(columns):
+                return prices
+        return None
+
     def _push(self, node: Node) -> None:
         heapq.heappush(self.open, (-node.bound, -next(self._order), node))
 

@@ -124,7 +124,7 @@ def test_all_backends_agree_on_random_problems():
     found = kx.crosscheck_random(30, seed=7)
     assert len(found) == 30 and all(comparison.agree for comparison in found)
     assert {r.status for c in found for r in c.results} <= {"optimal", "infeasible", "skipped"}
-    assert {"auto:no-repair", "auto:frames-only", "z3", "brute force"} <= {
+    assert {"auto:no-repair", "auto:last-method", "z3", "brute force"} <= {
         r.name for r in found[0].results
     }
 

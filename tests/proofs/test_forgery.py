@@ -129,7 +129,7 @@ def mutate(node, rng):
 def test_no_mutated_proof_bounds_below_the_optimum(seed):
     problem, rng = random_problem(seed), random.Random(seed)
     if best := best_values(problem):
-        plan = kx.solve(problem, backend=rng.choice(["auto", "auto:no-repair", "auto:frames-only"]))
+        plan = kx.solve(problem, backend=rng.choice(["auto", "auto:no-repair", "auto:last-method"]))
         for _ in range(20):
             proofs = copy.deepcopy(plan.certificate)
             for _ in range(rng.randint(1, 3)):

@@ -2,12 +2,14 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import kxcore as kx
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.formulations.cycles import all_cycles
+from kxcore.methods import fixing
 from kxcore.methods.auto import Auto
 from tests.benchmarks.workloads import joined_clubs
 from tests.support import SOLVERS, pool_of
@@ -93,9 +95,20 @@ def test_a_set_packing_is_handed_to_scip():
     assert plan.objective == kx.solve(pool, uncapped=True, backend="maxsat").objective
 
 
-def test_cycles_are_listed_once_each():
-    import numpy as np
+@pytest.mark.parametrize("likeliest", [20, 4000])
+@pytest.mark.parametrize("maximize", ["weight", "transplants", "transplants,weight"])
+def test_fixing_by_reduced_cost_keeps_the_optimum(monkeypatch, likeliest, maximize):
+    monkeypatch.setattr(fixing, "LIKELIEST", likeliest)
+    rules, methods = {"cycle_cap": 3, "chain_cap": 4, "maximize": maximize}, set()
+    for seed in range(4):
+        pool = kx.generate("uk", 70, seed=seed, scores=True)
+        plan = kx.solve(pool, backend=Auto(skip=2), **rules)
+        assert plan.status == "optimal" and plan.levels == kx.solve(pool, **rules).levels
+        methods.add(plan.method)
+    assert any("fixing" in method for method in methods)
 
+
+def test_cycles_are_listed_once_each():
     pool = pool_of(" ".join(f"{a}>{b}" for a in "abcde" for b in "abcde"))
     counts = [len(all_cycles(pool.arrays, 5, np.arange(25), longest)) for longest in range(6)]
     assert counts == [0, 5, 15, 35, 65, 89]
