@@ -147,6 +147,7 @@ def test_accents_and_code_pages(here):
     [
         ("new.wmd", "3,1,1.0\n", "", "declares 4 edges but holds 3"),
         ("new.wmd", "3,1,1.0", "4,1,1.0", "line 9: vertex 4 is not among 1 to 3"),
+        ("new.wmd", "3,1,1.0", "3,1.5,1.0", "line 9: .* is not: from, to, weight"),
         ("new.wmd", "2.5", "2,5", "line 7: .* is not: from, to, weight"),
         ("new.wmd", "2.5", "nan", "line 7: weight"),
         ("new.wmd", "ALTERNATIVES: 3", "ALTERNATIVES: 4", "declares 4 vertices"),
