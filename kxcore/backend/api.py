@@ -85,6 +85,33 @@ class Task:
         """Seconds until the time limit, or None if there is none."""
         return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
 
+    def supervise(
+        self, run: Callable[[], None], answer: Callable[[], Answer], stop: Callable[[], None]
+    ) -> Answer:
+        """Call `run` in a thread, for a solver that keeps neither the clock nor Ctrl-C itself.
+
+        `answer` gives the best so far. It is reported twice a second, and returned at the end.
+        At the time limit or on Ctrl-C, `stop` is called until `run` ends: a solver can miss one.
+        """
+        from concurrent.futures import ThreadPoolExecutor, wait
+
+        reported = 0.0
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(run)
+            try:
+                while not running.done() and self.time_left() != 0:
+                    if time.monotonic() > reported + 0.5:
+                        reported = time.monotonic()
+                        self.report(answer())
+                    wait([running], 0.05)
+                self.report(answer())
+            finally:
+                while not running.done():
+                    stop()
+                    wait([running], 0.02)
+            running.result()
+        return answer()
+
     def schedule(self, placed: Iterable[tuple[int, int]]) -> Schedule:
         """The schedule that puts each (edge, frame), given by position."""
         pool, arrays = self.pool, self.pool.arrays

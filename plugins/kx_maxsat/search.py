@@ -2,9 +2,7 @@
 
 import contextlib
 import threading
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from typing import Any
 
@@ -86,23 +84,11 @@ class _Search:
             self.probe(encoding)
             self.optimise(encoding)
 
+    def halt(self) -> None:
+        self.stop.set()
+        self.interrupt()
+
 
 def solve(task: kx.Task) -> kx.Answer:
-    """The solver runs in a thread, so that this one stays free for the clock and for Ctrl-C."""
-    search, reported = _Search(task), 0.0
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(search.run)
-        try:
-            while not running.done() and task.time_left() != 0:
-                if time.monotonic() > reported + 0.5:
-                    reported = time.monotonic()
-                    task.report(search.answer())
-                wait([running], 0.05)
-            task.report(search.answer())
-        finally:
-            while not running.done():
-                search.stop.set()
-                search.interrupt()
-                wait([running], 0.02)
-        running.result()
-    return search.answer()
+    search = _Search(task)
+    return task.supervise(search.run, search.answer, search.halt)

@@ -1,8 +1,6 @@
 """Running Z3's optimiser under a watchdog, and trusting only the models that check out."""
 
 import contextlib
-import time
-from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from typing import Any
 
@@ -27,7 +25,18 @@ class _Search:
         status: Any = "optimal" if self.task.value(best) == bound else "feasible"
         return kx.Answer(self.task.schedule(best), status, bound=bound, method=self.method)
 
+    def halt(self) -> None:
+        self.stopped = True
+        self.context.interrupt()
+
     def run(self) -> None:
+        try:
+            self.optimise()
+        except z3.Z3Exception:
+            if not self.stopped:
+                raise
+
+    def optimise(self) -> None:
         task, context = self.task, self.context
         encoding = Encoding(task)
         optimiser = z3.Optimize(ctx=context)
@@ -68,22 +77,5 @@ class _Search:
 
 
 def solve(task: kx.Task) -> kx.Answer:
-    """The solver runs in a thread, so that this one stays free for the clock and for Ctrl-C."""
-    search, reported = _Search(task), 0.0
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(search.run)
-        try:
-            while not running.done() and task.time_left() != 0:
-                if time.monotonic() > reported + 0.5:
-                    reported = time.monotonic()
-                    task.report(search.answer())
-                wait([running], 0.05)
-            task.report(search.answer())
-        finally:
-            while not running.done():  # Z3 can miss one interrupt, as it can its own timeout.
-                search.stopped = True
-                search.context.interrupt()
-                wait([running], 0.02)
-        if not (search.stopped and isinstance(running.exception(), z3.Z3Exception)):
-            running.result()
-    return search.answer()
+    search = _Search(task)
+    return task.supervise(search.run, search.answer, search.halt)
