@@ -27,7 +27,9 @@ class _Search:
 
     def halt(self) -> None:
         self.stopped = True
-        self.context.interrupt()
+        # Z3 keeps one error for the context, so this can raise the other thread's last one.
+        with contextlib.suppress(z3.Z3Exception):
+            self.context.interrupt()
 
     def run(self) -> None:
         try:
@@ -66,7 +68,9 @@ class _Search:
             return None
 
         optimiser.set_on_model(offer)
-        outcome = z3.unknown if self.stopped else optimiser.check()
+        if self.stopped:
+            return
+        outcome = optimiser.check()
         if self.stopped or outcome == z3.unknown:
             if goals:
                 self.bound = (encoding.top - goals[0].lower().as_long()) * encoding.unit

@@ -1,7 +1,11 @@
 import importlib.util
 
 import pytest
+import z3
 
+import kxcore as kx
+from kx_z3.search import _Search
+from kxcore.solving.lowering import lower
 from kxcore.testing import BackendSuite
 
 
@@ -23,6 +27,16 @@ class TestMaxSat(BackendSuite):
 
 class TestZ3(BackendSuite):
     backend = "z3"
+
+    def test_stopping_does_not_raise_the_solver_threads_last_error(self):
+        problem = kx.Problem(kx.demo_pool())
+        search = _Search(lower(problem, problem.pool))
+        empty = z3.Optimize(ctx=search.context)
+        with pytest.raises(z3.Z3Exception):
+            z3.Z3_optimize_get_lower(search.context.ref(), empty.optimize, 0)
+        search.halt()
+        search.run()
+        assert search.answer() == kx.Answer(None)
 
 
 @pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="kx-cpsat is not installed")
