@@ -398,6 +398,15 @@ NAMED = {
         )
         for view in ("frames", "selection")
     },
+    "a batch's selection leaves out longer cycles": (
+        pool("a>b b>c c>a"),
+        plan(
+            frame("1"),
+            rules={"cycle_cap": 2, "chain_cap": 0},
+            certificate=[proof(view="selection", cycles=True)],
+        ),
+        {},
+    ),
     "a donor with no edge": proved(proof([["donor", "c"]], [leaf(0, 1)])),
     "after nothing": (CHAIN, plan(frame("1", after="0")), {}),
     "a stray key in the rules' frames": asked(frames=[{"id": "1", "zzz": 1}]),

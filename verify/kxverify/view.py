@@ -108,7 +108,7 @@ class View:
         everyone = len(self.pool.clubs)
         live = self.starters | downstream(self.starters, everyone)
         for name in sorted(self.spare):
-            if name not in live and name in downstream({name}, max(self.longest, default=0)):
+            if name not in live and name in downstream({name}, max(self.longest)):
                 live |= downstream({name}, everyone)
         return live
 
