@@ -45,7 +45,9 @@ def _debt_rows(relax: Relaxation, layers: Ints, edges: Ints, amounts: Floats) ->
         excess -= debt.a * received[debt.patients].sum(axis=0)
         if relax.in_a_row:
             running = excess.cumsum()
-            last, worst = [int(running.argmax())], running.max()
+            # Cutting a run of equal breaches in the middle halves the rounds that it takes.
+            tied = np.flatnonzero(running > running.max() - VIOLATED / 10)
+            last, worst = [int(tied[len(tied) // 2])], running.max()
         else:
             last = heaviest_down_set(relax.parents, excess.tolist())
             worst = excess[last].sum()

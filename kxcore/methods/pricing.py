@@ -54,8 +54,9 @@ def price(master: Master, usable: Mask | None = None) -> tuple[list[Column], Pri
             gain *= master.rng.uniform(0.9, 1, len(gain))
             for end in arrays.patient, arrays.giver:
                 columns += [(c,) for c in (edges[best_of(end[edges], gain)] + offset).tolist()]
-        elif relax.view != "batch" and len(columns) > relax.reach.size // 20:
-            # Links that gain make cycles gain too, and links are far cheaper to find.
+        elif relax.view == "selection" and len(columns) > relax.reach.size // 20:
+            # Links that gain make cycles gain too, and links are far cheaper to find. With frames the
+            # LP costs more than this search, and takes far more rounds without the cycles.
             complete = False
         else:
             search = CycleSearch(arrays, relax.reach.size, edges, gain)

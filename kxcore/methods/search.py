@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 
 from kxcore.backend.api import Placed
+from kxcore.formulations.cuts import broken_rows
 from kxcore.formulations.ordering import arrange
 from kxcore.formulations.relaxation import Relaxation
 from kxcore.methods.branching import Brancher, Event, undecided
@@ -231,7 +232,9 @@ class Search:
         else:
             times = np.bincount(edges, amounts * (slots // 2), relax.size)
             shares = np.bincount(slots // 2 * relax.size + edges, amounts)
-            if (np.minimum(shares, 1 - shares) < WHOLE).all():
+            # Debt rows are added as they break, so a whole point may not have met its own yet.
+            timed = (np.minimum(shares, 1 - shares) < WHOLE).all()
+            if timed and not broken_rows(relax, cells, amounts):
                 self.offer(
                     [divmod(c, relax.size)[::-1] for c in np.flatnonzero(shares > 0.5).tolist()]
                 )

@@ -9,8 +9,12 @@ import kxcore as kx
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.formulations.cycles import all_cycles
+from kxcore.formulations.relaxation import Relaxation
 from kxcore.methods import fixing
 from kxcore.methods.auto import Auto
+from kxcore.methods.incumbent import Incumbent
+from kxcore.methods.search import Search
+from kxcore.solving.lowering import lower
 from tests.benchmarks.workloads import joined_clubs
 from tests.support import SOLVERS, pool_of
 
@@ -141,3 +145,13 @@ def test_optimal_is_exact_however_wide_the_weights(backend, digits):
     plan = kx.solve(pool, cap=3, backend=backend)
     assert offsets.certified and plan.objective <= optimum <= plan.bound
     assert plan.gap < 1e-4 and (plan.status == "optimal") == (plan.objective == plan.bound)
+
+
+def test_a_whole_point_that_has_not_met_its_debt_rows_is_not_offered():
+    problem = kx.Problem(pool_of("n>a:1 a>b:9"), cap=1, frames=2, discount="1/2")
+    task = lower(problem, problem.pool)
+    best = Incumbent(task)
+    search = Search(Relaxation(task, "frames"), best, lambda: None)
+    first, second = task.pool.edge_index("n", "a"), task.pool.edge_index("a", "b")
+    search.round(np.array([second, 2 * len(task.pool.edges) + first]), np.ones(2))
+    assert sorted(best.placed) == sorted([(first, 0), (second, 1)])
