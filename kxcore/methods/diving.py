@@ -1,16 +1,39 @@
 """Diving: fix columns of the LP solution until it is whole, pricing to make up for each loss."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from kxcore.backend.api import Placed
+from kxcore.formulations.ordering import arrange
+from kxcore.methods.greedy import greedy
 from kxcore.methods.master import INF, WHOLE, Master
 from kxcore.methods.pricing import price
 from kxcore.model.numbers import Floats, Ints
 
 RETREATS = 12
+DRAWS = 16
 LOOSE_EACH = 40
 """One column is fixed at a time for every so many that are fractional."""
+
+
+def random_roundings(master: Master) -> Iterator[Placed]:
+    """Schedules from the LP's edges, taken roughly by amount. With many frames a dive is slow."""
+    relax, (cells, amounts) = master.relax, master.support()
+    totals = np.bincount(cells % relax.size, amounts, relax.size)
+    edges = np.flatnonzero(totals > WHOLE)
+    for _ in range(DRAWS):
+        if relax.task.time_left() == 0:
+            return
+        by_donor: dict[int, int] = {}
+        served = set()
+        for edge in edges[np.argsort(-totals[edges] * master.rng.uniform(1, 1.6, len(edges)))]:
+            donor, patient = relax.arrays.donor[edge], relax.arrays.patient[edge]
+            if donor not in by_donor and patient not in served:
+                by_donor[donor] = int(edge)
+                served.add(patient)
+        yield (placed := arrange(relax.task, by_donor.values()))
+        yield greedy(relax.task, [edge for edge, _ in placed])
 
 
 def _settle(master: Master, fixed: list[int], target: float) -> bool:

@@ -13,7 +13,7 @@ from kxcore.formulations.cuts import broken_rows
 from kxcore.formulations.ordering import arrange
 from kxcore.formulations.relaxation import Relaxation
 from kxcore.methods.branching import Brancher, Event, undecided
-from kxcore.methods.diving import dive
+from kxcore.methods.diving import dive, random_roundings
 from kxcore.methods.greedy import greedy
 from kxcore.methods.incumbent import Incumbent
 from kxcore.methods.master import WHOLE, Master
@@ -188,6 +188,9 @@ class Search:
         options = list(undecided(self.relax, *point))
         diving = bool(options) and self.nodes >= self._next_dive
         left_out = self.round(*point) if diving or not options else []
+        if diving and self.relax.view == "frames":
+            for placed in random_roundings(master):
+                self.offer(placed)
         if diving and node.bound >= self.cutoff:
             # A batch has no cuts to slow a dive down, and is often short only of a good schedule.
             self._next_dive = self.nodes + (5 if self.relax.view == "batch" else 3 * self.nodes + 8)
