@@ -16,7 +16,7 @@ from kxverify.reading import fields, idents, listed, parse_json
 
 __all__ = ["PRESETS", "Reduction", "planted", "random", "read", "reduce"]
 
-PRESETS = {"easy": (20, 20, 3), "medium": (50, 150, 5), "hard": (120, 200, 5)}
+PRESETS = {"easy": (20, 20, 3), "medium": (50, 150, 5), "hard": (140, 240, 5)}
 """Arguments for `random`: items, sets, and the size of each set."""
 
 
