@@ -13,6 +13,7 @@ from kxcore.formulations.relaxation import Relaxation
 from kxcore.methods import fixing
 from kxcore.methods.auto import Auto
 from kxcore.methods.incumbent import Incumbent
+from kxcore.methods.master import Master, OutOfTime
 from kxcore.methods.search import Search
 from kxcore.solving.lowering import lower
 from tests.benchmarks.workloads import joined_clubs
@@ -155,3 +156,24 @@ def test_a_whole_point_that_has_not_met_its_debt_rows_is_not_offered():
     first, second = task.pool.edge_index("n", "a"), task.pool.edge_index("a", "b")
     search.round(np.array([second, 2 * len(task.pool.edges) + first]), np.ones(2))
     assert sorted(best.placed) == sorted([(first, 0), (second, 1)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "rules",
+    [{"cap": 2}, {"cap": 2, "frames": 4, "discount": "0.8"}, {"cycle_cap": 3, "chain_cap": 3}],
+)
+def test_time_may_run_out_at_any_lp(monkeypatch, seed, rules):
+    pool, optimise = kx.generate("uk", 40, seed=seed, scores=True), Master.optimise
+    best = kx.solve(pool, backend="scip", **rules).objective
+
+    def limited(master):
+        if next(allowed, None) is None:
+            raise OutOfTime
+        return optimise(master)
+
+    monkeypatch.setattr(Master, "optimise", limited)
+    for count in range(12):
+        allowed = iter(range(count))
+        plan = kx.solve(pool, backend=Auto(skip=1 + ("discount" in rules)), **rules)
+        assert plan.objective <= best <= plan.bound
