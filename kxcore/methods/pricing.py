@@ -55,8 +55,8 @@ def price(master: Master, usable: Mask | None = None) -> tuple[list[Column], Pri
             for end in arrays.patient, arrays.giver:
                 columns += [(c,) for c in (edges[best_of(end[edges], gain)] + offset).tolist()]
         elif relax.view == "selection" and len(columns) > relax.reach.size // 20:
-            # Links that gain make cycles gain too, and links are far cheaper to find. With frames the
-            # LP costs more than this search, and takes far more rounds without the cycles.
+            # Links that gain make cycles gain too, and links are far cheaper to find. With frames
+            # the LP costs more than this search, and takes far more rounds without the cycles.
             complete = False
         else:
             search = CycleSearch(arrays, relax.reach.size, edges, gain)
