@@ -46,6 +46,11 @@ def undiscounted(task: Task) -> bool:
 
 def _complete(relax: Relaxation) -> Program:
     check_size(sum(map(len, relax.columns.values())), "variables")
+    return listed(relax, all_columns(relax))
+
+
+def all_columns(relax: Relaxation) -> list[Listed]:
+    """Every link and short cycle, slot by slot."""
     columns: list[Listed] = []
     for slot, edges in relax.columns.items():
         if slot % 2:
@@ -53,7 +58,7 @@ def _complete(relax: Relaxation) -> Program:
             columns += [(slot, cycle) for cycle in cycles]
         else:
             columns += [(slot, (edge,)) for edge in edges.tolist()]
-    return listed(relax, columns)
+    return columns
 
 
 def listed(relax: Relaxation, columns: list[Listed], more: Sequence[CellRow] = ()) -> Program:

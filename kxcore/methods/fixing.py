@@ -10,8 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from kxcore.errors import InputError
-from kxcore.formulations.cycles import all_cycles
-from kxcore.formulations.listed import Listed, listed
+from kxcore.formulations.listed import Listed, all_columns, listed
 from kxcore.formulations.program import Program, Row
 from kxcore.methods.chains import through_gains
 from kxcore.methods.master import INF, WHOLE, OutOfTime
@@ -76,18 +75,10 @@ def _columns(search: Search, prices: Floats) -> tuple[list[Listed], Floats]:
     """PICEF's columns, and what each loses: for a link, the least of any chain through it."""
     relax = search.relax
     gains = search.master.gains(prices).reshape(2 * relax.layers, relax.size)
-    none = np.zeros(0, np.int64)
-    cycles = all_cycles(
-        relax.arrays, relax.reach.size, relax.columns.get(1, none), relax.longest[0]
-    )
-    by_edge = gains[1].tolist()
-    columns: list[Listed] = [(1, cycle) for cycle in cycles]
-    losses = [np.array([-sum(by_edge[edge] for edge in cycle) for cycle in cycles])]
-    links = [relax.columns.get(2 * k, none) for k in range(relax.layers)]
-    for k, through in enumerate(through_gains(relax, gains, links)):
-        columns += [(2 * k, (edge,)) for edge in links[k].tolist()]
-        losses.append(-through)
-    return columns, np.concatenate(losses)
+    columns, by_edge = all_columns(relax), gains[1].tolist()
+    cycles = [sum(by_edge[edge] for edge in edges) for slot, edges in columns if slot == 1]
+    links = [relax.columns.get(2 * k, np.zeros(0, np.int64)) for k in range(relax.layers)]
+    return columns, -np.concatenate([np.array(cycles), *through_gains(relax, gains, links)])
 
 
 def _solve(program: Program, search: Search, proving: bool) -> bool:
