@@ -4,7 +4,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from attrs import field, frozen
 
@@ -22,17 +22,35 @@ Placed = list[tuple[int, int]]
 CAPABILITIES = {
     "batch": "the standard batch",
     "side_rows": "ranked objectives, required patients or alternatives",
+    "certificates": "a task whose answer comes with a proof",
 }
+
+Effort = Literal["start", "optimum", "brief", "proof", "full"]
+"""What a backend with the "certificates" capability is asked for.
+
+- "start": any good schedule, at once.
+- "optimum": a best schedule, and no proof.
+- "brief": a proof of a bound, from a short search that begins at `task.start`.
+- "proof": a best schedule, and as much of its proof as is cheap.
+- "full": a best schedule and its whole proof, whatever that takes.
+"""
 
 
 @frozen(eq=False)
 class SideRow:
-    """Σ by_edge[e] · by_frame[t] · [edge e is in frame t] ≥ at_least, all in integers."""
+    """Σ by_edge[e] · by_frame[t] · [edge e is in frame t] ≥ at_least, all in integers.
+
+    `proof_name` is what a certificate calls the row, or None if the verifier cannot derive it.
+    """
 
     by_edge: Ints
     by_frame: tuple[int, ...]
     at_least: int
-    _proof_name: tuple[object, ...] | None = field(default=None, repr=False)
+    proof_name: tuple[object, ...] | None = field(default=None, repr=False)
+
+    @property
+    def _proof_name(self) -> tuple[object, ...] | None:
+        return self.proof_name
 
     def holds(self, placed: Iterable[tuple[int, int]]) -> bool:
         return sum(int(self.by_edge[e]) * self.by_frame[t] for e, t in placed) >= self.at_least
@@ -45,6 +63,9 @@ class Answer:
     "optimal" promises that no schedule is worth more, exactly. "infeasible" promises that none
     keeps the side rows. With "feasible" and no schedule, the backend found nothing in time.
     `value`, if stated, must be the schedule's exact value, and `bound` at least every schedule's.
+
+    `certificate` is one proof, as docs/certificates.md specifies. `bound_by` names the outside
+    solver on whose word the bound rests, where that is not the backend itself.
     """
 
     schedule: Schedule | None
@@ -52,6 +73,8 @@ class Answer:
     bound: Fraction | int | None = field(default=None, kw_only=True)
     value: Fraction | int | None = field(default=None, kw_only=True)
     method: str | None = field(default=None, kw_only=True)
+    certificate: Mapping[str, Any] | None = field(default=None, kw_only=True, repr=False)
+    bound_by: str | None = field(default=None, kw_only=True)
 
 
 def _unheard(answer: Answer) -> None:
@@ -68,7 +91,8 @@ class Task:
     along the way, which the caller keeps if the backend is stopped.
 
     `cycle_cap` and `chain_cap` are set only for a backend with the "batch" capability, and
-    `side_rows` only for one with "side_rows".
+    `side_rows` only for one with "side_rows". One with "certificates" heeds `effort`, and gets the
+    whole pool, since a proof must cover every edge.
     """
 
     pool: Pool
@@ -78,6 +102,7 @@ class Task:
     chain_cap: int | None = field(default=None, kw_only=True)
     side_rows: tuple[SideRow, ...] = field(default=(), kw_only=True)
     start: Schedule | None = field(default=None, kw_only=True)
+    effort: Effort = field(default="proof", kw_only=True)
     report: Callable[[Answer], None] = field(default=_unheard, kw_only=True, repr=False)
     _deadline: float | None = field(default=None, kw_only=True, repr=False)
 
@@ -150,11 +175,15 @@ class Backend(ABC):
 
     name: str
     capabilities: Collection[str] = frozenset()
-    """Any of "batch" and "side_rows". A backend gets no task that needs one that it lacks."""
+    """Any keys of `CAPABILITIES`. A backend gets no task that needs one that it lacks."""
 
     def version(self) -> str:
         """The solver's version. If this raises, the backend is listed as unavailable."""
         return "unknown"
+
+    def variants(self) -> Iterable["Backend"]:
+        """Itself with shortcuts off, named "name:variant". Cross-checks run these too."""
+        return ()
 
     @abstractmethod
     def solve(self, task: Task) -> Answer:

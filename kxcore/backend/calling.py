@@ -19,8 +19,9 @@ class Reply(NamedTuple):
     bound: Fraction | None
     value: Fraction | None
     method: str | None
-    proof: dict[str, Any] | None = None
+    certificate: dict[str, Any] | None = None
     version: str | None = None
+    bound_by: str | None = None
 
 
 Listener = Callable[[Reply], None]
@@ -52,12 +53,11 @@ def _plain(backend: Backend, answer: object, version: str) -> Reply:
         bound, value = (
             None if x is None else Fraction(str(x)) for x in (answer.bound, answer.value)
         )
+        certificate = None if answer.certificate is None else dict(answer.certificate)
     except (TypeError, ValueError, AttributeError) as error:
         raise fault(backend, f"returned a malformed answer ({described(error)}).") from None
-    method = None if answer.method is None else str(answer.method)
-    return Reply(
-        schedule, answer.status, bound, value, method, getattr(answer, "proof", None), version
-    )
+    method, bound_by = (None if x is None else str(x) for x in (answer.method, answer.bound_by))
+    return Reply(schedule, answer.status, bound, value, method, certificate, version, bound_by)
 
 
 def call(backend: Backend, task: Task, listener: Listener) -> Reply:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import pluggy
@@ -10,10 +11,11 @@ from attrs import frozen
 
 from kxcore.backend.api import CAPABILITIES, Backend
 from kxcore.errors import BackendError, InputError, printable, quote, suggestion
-from kxcore.version import __version__
 
 GROUP = "kxcore"
 AUTO = "auto"
+AUTO_PLUGIN = "kx_auto"
+"""The entry point of the default backend. Reading all entry points would slow every start."""
 hookimpl = pluggy.HookimplMarker(GROUP)
 
 
@@ -63,8 +65,8 @@ class Registry:
         for capability in sorted(set(backend.capabilities) - CAPABILITIES.keys()):
             known = ", ".join(CAPABILITIES)
             raise InputError(f"the capability {quote(capability)} is unknown. Known: {known}.")
-        if name == AUTO or (name in self.found and not replace):
-            owner = self.found[name][1] if name in self.found else GROUP
+        if name in self.found and (name == AUTO or not replace):
+            owner = self.found[name][1]
             raise InputError(f"the name {quote(name)} is already taken by {owner}.")
         self.found[name] = backend, source
 
@@ -78,6 +80,8 @@ class Registry:
 
         # Built-in backends go first, so that who keeps a name never depends on install order.
         for entry in sorted(entry_points(group=GROUP), key=lambda e: (owner(e) != GROUP, owner(e))):
+            if entry.value == AUTO_PLUGIN:
+                continue
             try:
                 with contextlib.redirect_stdout(sys.stderr):
                     backends = self.provided(entry.load(), entry.name)
@@ -94,8 +98,16 @@ class Registry:
 
 
 @cache
+def default_backend() -> Backend:
+    """The backend that answers when none is named, and that starts and proves for the others."""
+    provided: list[Backend] = Registry().provided(import_module(AUTO_PLUGIN), AUTO)
+    return next(backend for backend in provided if backend.name == AUTO)
+
+
+@cache
 def _registry() -> Registry:
     registry = Registry()
+    registry.add(default_backend(), GROUP)
     registry.load_entry_points()
     return registry
 
@@ -116,6 +128,8 @@ def register(plugin: object, *, replace: bool = False) -> None:
 
 def unregister(name: str) -> None:
     """Remove a backend from this process."""
+    if name == AUTO:
+        raise InputError(f"the backend {quote(AUTO)} cannot be removed: the others rely on it.")
     if _registry().found.pop(name, None) is None:
         raise InputError(f"no backend is registered as {quote(name)}.")
 
@@ -125,7 +139,7 @@ def backends() -> list[BackendInfo]:
     import contextlib
     import sys
 
-    listed = [BackendInfo(AUTO, __version__, tuple(CAPABILITIES), GROUP)]
+    listed = []
     for name, (backend, source) in _registry().found.items():
         version = problem = None
         try:
@@ -142,18 +156,18 @@ def backends() -> list[BackendInfo]:
 def find(backend: str | Backend) -> Backend:
     if isinstance(backend, Backend):
         return backend
-    if str(backend).partition(":")[0] == AUTO:
-        from kxcore.methods.auto import Auto, shortcuts_off
-
-        for variant in Auto(), *shortcuts_off():
+    name = str(backend).partition(":")[0]
+    if name == AUTO or name in _registry().found:
+        family = default_backend() if name == AUTO else _registry().found[name][0]
+        if backend == name:
+            return family
+        for variant in family.variants():
             if variant.name == backend:
                 return variant
     registry = _registry()
-    if backend in registry.found:
-        return registry.found[backend][0]
     for info in registry.broken:
         if info.name == backend:
             raise BackendError(f"Backend {quote(backend)} is unavailable: {info.problem}")
-    known = [AUTO, *registry.found]
+    known = list(registry.found)
     hint = suggestion(str(backend), known)
     raise InputError(f"there is no backend {quote(backend)}.{hint} Known: {', '.join(known)}.")

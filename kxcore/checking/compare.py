@@ -20,7 +20,7 @@ from kxcore.solving.attempt import Runner
 from kxcore.solving.clearing import Settings, clear
 from kxcore.solving.solve import check_limit
 from kxcore.solving.verification import verify
-from kxverify.rules import parse_rules
+from kxverify.validity.rules import parse_rules
 
 Values = tuple[Fraction, ...]
 

@@ -22,7 +22,7 @@ def _numbered(path: str, number: int) -> Path:
 
 def _show(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: bool) -> None:
     from kxcore.formats.files import plan_text
-    from kxverify.rules import parse_rules
+    from kxverify.validity.rules import parse_rules
 
     if as_json:
         texts = [plan_text(plan) for plan in plans]

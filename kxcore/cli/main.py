@@ -15,12 +15,10 @@ from kxcore.version import __version__
 
 def _version(context: click.Context, _: object, asked: bool) -> None:
     if asked:
-        from kxcore.backend.registry import AUTO, backends
-        from kxcore.methods.master import solver_version
+        from kxcore.backend.registry import backends
 
         click.echo(f"kxcore {__version__}")
-        click.echo(f"{AUTO}: {solver_version()}")
-        for info in backends()[1:]:
+        for info in backends():
             click.echo(printable(f"{info.name}: {info.version or 'unavailable'}"))
         context.exit()
 

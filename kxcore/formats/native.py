@@ -10,9 +10,9 @@ from kxcore.model.club import Club
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.numbers import decimal_text
 from kxcore.model.pool import Pool, from_names
-from kxverify.frames import parse_frames
-from kxverify.pool import parse_club
 from kxverify.reading import document, fields, listed
+from kxverify.validity.frames import parse_frames
+from kxverify.validity.pool import parse_club
 
 
 def parse_pool(value: object) -> Pool:

@@ -11,7 +11,7 @@ from kxcore.formats.tables import ATTRIBUTE, PEOPLE
 from kxcore.model.numbers import decimal_text
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
-from kxverify.rules import parse_rules
+from kxverify.validity.rules import parse_rules
 
 Sheet = list[list[Cell]]
 

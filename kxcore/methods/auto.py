@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import evolve
 
-from kxcore.backend.api import CAPABILITIES, Answer, Backend, Task
+from kxcore.backend.api import Answer, Backend, Task
 from kxcore.formulations.listed import undiscounted
 from kxcore.formulations.ordering import arrange
 from kxcore.formulations.reach import Reach
@@ -18,16 +18,17 @@ from kxcore.methods.fixing import fix_and_solve
 from kxcore.methods.greedy import greedy
 from kxcore.methods.handover import hand_over
 from kxcore.methods.incumbent import Incumbent
-from kxcore.methods.master import OutOfTime
+from kxcore.methods.master import OutOfTime, solver_version
 from kxcore.methods.proof import spread, write_proof
 from kxcore.methods.search import Search
-from kxcore.version import __version__
 
 Effort = Literal["none", "default", "full"]
 """How much goes into the proof."""
 
 LEAST_TIME = 0.4
 """Seconds that are taken even if less is given, since most pools need no more."""
+PROOF_NODES = 12
+"""How far a brief proof branches."""
 ROUND = 10
 """Nodes between two reports of the bound."""
 HAND_OVER = 2 * ROUND
@@ -56,16 +57,29 @@ class Auto(Backend):
     """
 
     name = "auto"
-    capabilities = frozenset(CAPABILITIES)
+    capabilities = frozenset({"batch", "side_rows", "certificates"})
 
     def __init__(self, effort: Effort = "default", nodes: float = math.inf, skip: int = 0) -> None:
         self.effort, self.nodes, self.skip = effort, nodes, skip
         self.name = ["auto", "auto:no-repair", "auto:last-method"][skip]
 
     def version(self) -> str:
-        return __version__
+        return solver_version()
+
+    def variants(self) -> list[Backend]:
+        return [] if self.skip else shortcuts_off()
 
     def solve(self, task: Task) -> Answer:
+        if task.effort == "start":
+            best = Incumbent(task)
+            best.offer(greedy(task), "greedy start")
+            best.offer([], "greedy start")
+            return best.answer()
+        efforts: dict[str, Effort] = {"optimum": "none", "full": "full"}
+        nodes = PROOF_NODES if task.effort == "brief" else self.nodes
+        return Auto(efforts.get(task.effort, self.effort), nodes, self.skip)._solve(task)
+
+    def _solve(self, task: Task) -> Answer:
         if (left := task.time_left()) is not None and left < LEAST_TIME and self.nodes == math.inf:
             task = evolve(task, deadline=time.monotonic() + LEAST_TIME)
         best = Incumbent(task)
@@ -86,7 +100,7 @@ class Auto(Backend):
         batch, plain = task.cycle_cap is not None, undiscounted(task)
         # Under discounts a selection is still a good start, and its bound is tight if all edges
         # weigh the same. But it cannot hold an earlier level, or delay a negative weight.
-        held = any(row._proof_name and row._proof_name[0] == "level" for row in task.side_rows)
+        held = any(row.proof_name and row.proof_name[0] == "level" for row in task.side_rows)
         selects = plain or not (held or (task.pool.arrays.weight < 0).any())
         selects = batch or (selects and task.frames.in_a_row and self.skip < 2)
         seeds = self._repair(task, best) if selects and not self.skip else []

@@ -4,33 +4,10 @@ import time
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-from attrs import field, frozen
-
 from kxcore.backend.api import Answer, Placed, Task
-from kxcore.formulations.program import frame_caps
-from kxcore.model.numbers import Ints
+from kxcore.backend.bounds import plain_bound
 
 REPORT_EVERY = 1.0
-
-
-@frozen
-class ProvedAnswer(Answer):
-    """An answer with a proof of a bound, which only the verifier's check makes worth anything."""
-
-    proof: dict[str, Any] | None = field(default=None, kw_only=True)
-
-
-def plain_bound(task: Task) -> Fraction:
-    """Each patient's best edge, with the heaviest in the frames of highest discount."""
-    arrays = task.pool.arrays
-    best: Ints = np.zeros(len(task.pool.patients), dtype=arrays.weight.dtype)
-    np.maximum.at(best, arrays.patient, arrays.weight)
-    weights, total = sorted(best.tolist()), Fraction(0)
-    offered = zip((frame.discount for frame in task.frames), frame_caps(task), strict=True)
-    for discount, cap in sorted(offered, reverse=True):
-        total += discount * sum(weights.pop() for _ in range(min(cap, len(weights))))
-    return total * arrays.unit
 
 
 class Incumbent:
@@ -71,16 +48,17 @@ class Incumbent:
         if bound < self.bound:
             self.bound = bound
 
-    def answer(self) -> ProvedAnswer:
+    def answer(self) -> Answer:
         if self.placed is None:
-            return ProvedAnswer(None, "infeasible" if self.infeasible else "feasible")
-        return ProvedAnswer(
+            return Answer(None, "infeasible" if self.infeasible else "feasible")
+        return Answer(
             self.task.schedule(self.placed),
             "optimal" if self.optimal else "feasible",
             bound=self.bound,
             value=self.value,
-            method=self.method + f", bounded by {self.helper}" * bool(self.helper),
-            proof=self.proof,
+            method=self.method,
+            certificate=self.proof,
+            bound_by=self.helper,
         )
 
     def report(self) -> None:

@@ -11,8 +11,8 @@ from attrs import frozen
 from kxcore.errors import InputError, quote
 from kxcore.model.club import ids
 from kxcore.model.numbers import Numeric, non_negative, on_grid
-from kxverify.frames import parse_frames
 from kxverify.reading import ident, whole
+from kxverify.validity.frames import parse_frames
 
 WIDEST_DISCOUNT = 10**1600
 

@@ -11,9 +11,9 @@ from kxcore.errors import printable
 from kxcore.model.club import ids
 from kxcore.model.frames import Frame, frame_document
 from kxcore.model.numbers import show
-from kxverify.plan import parse_plan
 from kxverify.reading import ident, mapping
-from kxverify.rules import parse_rules
+from kxverify.validity.plan import parse_plan
+from kxverify.validity.rules import parse_rules
 
 
 class Transplant(NamedTuple):
@@ -57,6 +57,7 @@ class Plan:
 
     `bound` is the best bound known, and may rest on a solver's word. `proven_bound` is the one
     that the certificate proves. Both concern the first criterion, as does `objective`.
+    `bound_by` names the outside solver whose word a bound is, at any level.
     """
 
     frames: tuple[PlanFrame, ...] = field(converter=_frames)
@@ -70,6 +71,7 @@ class Plan:
     rules: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
     pool_digest: str | None = field(default=None, kw_only=True)
     backend: str | None = field(default=None, kw_only=True)
+    bound_by: str | None = field(default=None, kw_only=True)
     method: str | None = field(default=None, kw_only=True)
     versions: Mapping[str, str] = field(factory=dict, kw_only=True, hash=False)
     certificate: tuple[Any, ...] = field(default=(), kw_only=True, hash=False)
@@ -118,12 +120,14 @@ def standing(plan: Plan) -> str:
         return "certified optimal"
     proved = f" (certified to level {plan.certified_levels})" * (plan.certified_levels > 0)
     if plan.status == "optimal":
-        return f"optimal according to {printable(plan.backend or 'its author')}{proved}"
+        witness = plan.bound_by or plan.backend or "its author"
+        return f"optimal according to {printable(witness)}{proved}"
     if plan.gap is None:
         return "feasible"
+    word = f" according to {printable(plan.bound_by)}" if plan.bound_by else ""
     if plan.gap:
-        return f"feasible, within {percent(plan.gap)} of the bound"
-    return f"feasible, and optimal on the first level{proved}"
+        return f"feasible, within {percent(plan.gap)} of the bound{word}"
+    return f"feasible, and optimal on the first level{word}{proved}"
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
@@ -143,6 +147,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "rules": None if plan.rules is None else dict(plan.rules),
         "pool": plan.pool_digest,
         "backend": plan.backend,
+        "bound_by": plan.bound_by,
         "method": plan.method,
         "versions": dict(plan.versions) or None,
         "frames": [
@@ -182,6 +187,7 @@ def plan_from_document(document: Any) -> Plan:
         rules=read.rules,
         pool_digest=read.pool,
         backend=name("backend"),
+        bound_by=name("bound_by"),
         method=name("method"),
         versions={key: ident(value, "a version") for key, value in versions.items()},
         certificate=tuple(read.certificate),

@@ -12,8 +12,8 @@ from kxcore.model.criteria import Criterion, criterion_document, weighted_by
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.numbers import Numeric, decimal_text, exact
 from kxcore.model.pool import Pool, replaced
-from kxverify.frames import parse_frames
-from kxverify.rules import SHAPE, parse_rules
+from kxverify.validity.frames import parse_frames
+from kxverify.validity.rules import SHAPE, parse_rules
 
 DEFAULT_CAP = 3
 

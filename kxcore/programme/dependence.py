@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 
-import kxverify.frames
+import kxverify.validity.frames
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
-from kxverify.debt import worst_down_set
+from kxverify.validity.debt import worst_down_set
 
 
 class Dependence:
@@ -14,8 +14,8 @@ class Dependence:
     def __init__(self, pool: Pool, plan: Plan) -> None:
         self.pool, self.order = pool, plan.transplants
         self.time = {t: i for i, frame in enumerate(plan.frames) for t in frame.transplants}
-        frames = [kxverify.frames.Frame(f.id, f.cap, f.after, 1) for f in plan.frames]
-        self.past = kxverify.frames.pasts(frames)
+        frames = [kxverify.validity.frames.Frame(f.id, f.cap, f.after, 1) for f in plan.frames]
+        self.past = kxverify.validity.frames.pasts(frames)
         self.gifts: dict[str, list[Transplant]] = defaultdict(list)
         self.receipts: dict[str, list[Transplant]] = defaultdict(list)
         for transplant in self.order:

@@ -17,7 +17,7 @@ from kxcore.programme.reasons import NO_CREDIT, quick_reasons
 from kxcore.solving.solve import solve
 from kxcore.solving.verification import require_valid, stated_problem, verify
 from kxverify.reading import ident
-from kxverify.rules import SHAPE
+from kxverify.validity.rules import SHAPE
 
 _ANY = [{"name": "any plan", "values": []}]
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 from attrs import define, evolve
 
 from kxcore.backend.api import CAPABILITIES, Backend, Schedule, Task
+from kxcore.backend.bounds import plain_bound
 from kxcore.backend.calling import Listener, Reply, fault
 from kxcore.errors import InputError, TimeLimitError, quote
-from kxcore.methods.incumbent import plain_bound
 from kxcore.model.numbers import show
 from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.problem import Problem
@@ -17,6 +17,10 @@ from kxcore.solving.lowering import plan_frames
 from kxcore.solving.verification import judge
 
 Runner = Callable[[Backend, Task, Listener], Reply]
+
+
+def proves(backend: Backend) -> bool:
+    return "certificates" in backend.capabilities
 
 
 def check_capabilities(backend: Backend, task: Task, side_rows: bool) -> None:
@@ -43,6 +47,8 @@ class Attempt:
     version: str | None = None
     proof: object = None
     infeasible: bool = False
+    bound_by: str | None = None
+    """The outside solver on whose word the bound rests."""
 
     @classmethod
     def of(cls, problem: Problem, level: int, task: Task) -> "Attempt":
@@ -70,19 +76,25 @@ class Attempt:
         return frames, value
 
     def take(self, backend: Backend, reply: Reply) -> None:
-        self.version, self.proof = reply.version or self.version, reply.proof or self.proof
+        self.version, self.proof = reply.version or self.version, reply.certificate or self.proof
         self.infeasible = reply.status == "infeasible"
+        vouches = reply.bound_by or (None if proves(backend) else backend.name)
         if reply.bound is not None:
-            self.bound = min(self.bound, reply.bound)
+            self.limit(reply.bound, vouches)
         if reply.schedule is not None:
             frames, value = self.verified(backend, reply)
             if self.value is None or value >= self.value:
                 self.frames, self.value, self.method = frames, value, reply.method
             if reply.status == "optimal":
-                self.bound = min(self.bound, value)
+                self.limit(value, vouches)
         if self.infeasible and (self.frames is not None or not self.task.side_rows):
             raise fault(backend, "called the problem infeasible, but a valid schedule exists.")
         self.check_bound(backend, self.value if self.task.side_rows else max(self.value or 0, 0))
+
+    def limit(self, bound: Fraction, by: str | None) -> None:
+        """Take a bound if it is tighter, or as tight and on no outside solver's word."""
+        if bound < self.bound or (bound == self.bound and by is None):
+            self.bound, self.bound_by = bound, by
 
     def check_bound(self, backend: Backend, value: Fraction | int | None) -> None:
         if value is not None and self.bound < value:
@@ -95,7 +107,9 @@ class Attempt:
     def start(self) -> Schedule | None:
         return None if self.frames is None else {f.id: [*f.transplants] for f in self.frames}
 
-    def run(self, runner: Runner, backend: Backend, task: Task, heard: Callable[[], None]) -> None:
+    def run(
+        self, runner: Runner, backend: Backend, task: Task, heard: Callable[[], None] = lambda: None
+    ) -> None:
         """`task` is this attempt's, perhaps pruned, with its deadline."""
 
         def listen(reply: Reply) -> None:

@@ -8,22 +8,19 @@ from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from kxcore.backend.api import Backend, Task
-from kxcore.backend.calling import Reply, fault
+from kxcore.backend.api import Backend, Effort, Task
+from kxcore.backend.calling import Reply, call, fault
+from kxcore.backend.registry import default_backend
 from kxcore.errors import BackendError, TimeLimitError, quote
-from kxcore.methods.auto import Auto
-from kxcore.methods.greedy import greedy
 from kxcore.model.plan import Level, Plan, PlanFrame, Transplant
 from kxcore.model.problem import Problem, levels
-from kxcore.solving.attempt import Attempt, Runner, check_capabilities
-from kxcore.solving.lowering import level_row, lower, other_than, plan_frames, pruned
+from kxcore.solving.attempt import Attempt, Runner, check_capabilities, proves
+from kxcore.solving.lowering import level_row, lower, other_than, pruned
 from kxcore.solving.verification import checked_pool, judge
 from kxcore.version import __version__
 
-PROOF_NODES = 12
-"""How far the prover branches by default, for a schedule that another backend found."""
 PROOF_SHARE = 0.1
-"""The part of a time limit that is kept back for that."""
+"""The part of a time limit that is kept back to prove another backend's schedule."""
 
 
 class Progress(NamedTuple):
@@ -52,6 +49,10 @@ class Settings:
     progress: Callable[[Progress], None] | None = None
 
     @property
+    def effort(self) -> Effort:
+        return "proof" if self.certify is None else "full" if self.certify else "optimum"
+
+    @property
     def out_of_time(self) -> bool:
         return self.deadline is not None and time.monotonic() >= self.deadline
 
@@ -60,52 +61,62 @@ def _reply(frames: Sequence[PlanFrame], method: str | None) -> Reply:
     return Reply({f.id: [*f.transplants] for f in frames}, "feasible", None, None, method)
 
 
-def _solve_level(attempt: Attempt, name: str, settings: Settings) -> None:
-    backend, task, deadline = settings.backend, attempt.task, settings.deadline
-    own = isinstance(backend, Auto)
-    hint = None
-    if not own and settings.presolve:
-        task = pruned(task)
-        starts = (greedy(task), []) if attempt.frames is None else ()
-        for placed in (p for p in starts if all(row.holds(p) for row in task.side_rows)):
-            hint = hint or _reply(
-                plan_frames(attempt.problem, task.frames, task.schedule(placed)), "greedy start"
-            )
-    if deadline is not None and not own and settings.certify is not False:
-        deadline -= min(5.0, PROOF_SHARE * max(0.0, deadline - time.monotonic()))
+def _first_schedule(attempt: Attempt, task: Task) -> Attempt:
+    """A quick schedule from the default backend, for another to improve on."""
+    first = Attempt.of(attempt.problem, attempt.level, attempt.task)
+    first.run(call, default_backend(), evolve(task, effort="start"))
+    return first
 
+
+def _solve_level(attempt: Attempt, name: str, settings: Settings) -> None:
     def heard() -> None:
         if settings.progress:
             settings.progress(Progress(name, attempt.value, attempt.bound))
 
-    attempt.run(
-        settings.runner,
-        backend,
-        evolve(task, deadline=deadline, start=hint and hint.schedule),
-        heard,
-    )
-    # The hint stands in only for a backend that found nothing, but it can refute any claim.
-    if hint and attempt.frames is None:
-        attempt.take(
-            backend, hint._replace(status="infeasible" if attempt.infeasible else "feasible")
-        )
-    elif hint:
-        attempt.check_bound(backend, task.value(task.placed(hint.schedule or {})))
-    if not own and attempt.frames is not None:
-        prove(attempt, settings)
+    backend, task = settings.backend, evolve(attempt.task, deadline=settings.deadline)
+    if proves(backend):
+        attempt.run(settings.runner, backend, evolve(task, effort=settings.effort), heard)
+        return
+    first = None
+    if settings.presolve:
+        task = pruned(task)
+        first = _first_schedule(attempt, task) if attempt.frames is None else None
+    if settings.deadline is not None and settings.certify is not False:
+        kept_back = min(5.0, PROOF_SHARE * (task.time_left() or 0))
+        task = evolve(task, deadline=settings.deadline - kept_back)
+    attempt.run(settings.runner, backend, evolve(task, start=first and first.start()), heard)
+    # The first schedule stands in only for a backend that found nothing, but can refute any claim.
+    if first and first.frames is not None:
+        if attempt.frames is None:
+            status = "infeasible" if attempt.infeasible else "feasible"
+            attempt.take(backend, _reply(first.frames, first.method)._replace(status=status))
+        attempt.check_bound(backend, first.value)
+    if attempt.frames is not None:
+        prove(attempt, settings, "full" if settings.certify else "brief")
 
 
-def prove(attempt: Attempt, settings: Settings) -> None:
-    """Bound a schedule that `auto` did not find. The schedule stays as it is."""
+def prove(attempt: Attempt, settings: Settings, effort: Effort) -> None:
+    """Bound a schedule that came with no proof. The schedule stays as it is."""
     if settings.certify is False or settings.out_of_time:
         return
-    prover = Auto("full") if settings.certify else Auto(nodes=PROOF_NODES)
+    prover = settings.backend if proves(settings.backend) else default_backend()
     second = evolve(Attempt.of(attempt.problem, attempt.level, attempt.task), frames=attempt.frames)
     with contextlib.suppress(TimeLimitError):
-        task = evolve(attempt.task, deadline=settings.deadline)
-        second.run(settings.runner, prover, task, lambda: None)
+        task = evolve(attempt.task, deadline=settings.deadline, effort=effort)
+        second.run(settings.runner, prover, task)
     attempt.check_bound(settings.backend, second.value)
-    attempt.bound, attempt.proof = min(attempt.bound, second.bound), second.proof
+    attempt.limit(second.bound, second.bound_by)
+    attempt.proof = second.proof
+
+
+def _vouching(attempts: Sequence[Attempt], proven: Sequence[Fraction | None]) -> str | None:
+    """The outside solvers whose bounds are tighter than what the certificate proves."""
+    names = {
+        attempt.bound_by: None
+        for attempt, bound in zip(attempts, proven, strict=False)
+        if attempt.bound_by and (bound is None or attempt.bound < bound)
+    }
+    return " and ".join(names) or None
 
 
 def finish(attempts: Sequence[Attempt], backend: Backend) -> Plan:
@@ -127,7 +138,7 @@ def finish(attempts: Sequence[Attempt], backend: Backend) -> Plan:
         raise fault(backend, f"claimed the bound {bounds[0]} for a plan worth {verdict.value}.")
     criteria = problem.rules.get("maximize", ["weight"])
     names = [c if isinstance(c, str) else c["name"] for c in criteria]
-    versions = {backend.name: first.version} if first.version and backend.name != Auto.name else {}
+    versions = {backend.name: first.version} if first.version else {}
     return evolve(
         plan,
         status="optimal" if tuple(bounds) == verdict.values else "feasible",
@@ -139,6 +150,7 @@ def finish(attempts: Sequence[Attempt], backend: Backend) -> Plan:
         levels=tuple(map(Level, names, verdict.values)),
         pool_digest=checked_pool(problem.pool).digest(),
         backend=backend.name,
+        bound_by=_vouching(attempts, verdict.proven),
         method=last.method or backend.name,
         versions={"kxcore": __version__, **versions},
     )

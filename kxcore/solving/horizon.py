@@ -61,7 +61,7 @@ def roll(problem: Problem, settings: Settings) -> Plan:
             versions = dict(step.versions)
             pool = after_transplants(pool, step.transplants)
         attempt = joined()
-        prove(attempt, settings)
+        prove(attempt, settings, "full" if settings.certify else "proof")
         return finish([attempt], settings.backend)
     except KeyboardInterrupt:
         raise Interrupted(finish([joined()], settings.backend)) from None

@@ -15,7 +15,6 @@ from kxcore.backend.calling import call, fault
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, find
 from kxcore.errors import InfeasibleError, InputError, TimeLimitError, quote
-from kxcore.methods.auto import Auto
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
@@ -42,8 +41,6 @@ def prepared(
     check_limit(memory_limit, "memory limit")
     deadline = None if time_limit is None else time.monotonic() + time_limit
     found = find(backend)
-    if backend == AUTO and certify is not None:
-        found = Auto("full" if certify else "none")
     with Isolator(memory_limit) as isolator:
         runner = isolator.run if isolate or memory_limit else call
         yield Settings(found, runner, deadline, certify, progress=progress)
@@ -54,8 +51,6 @@ def _conflict(problem: Problem, settings: Settings) -> InfeasibleError:
     needed = list(problem.rules["require"])
     anything: dict[str, Any] = {**problem.rules, "maximize": [{"name": "any plan", "values": []}]}
     settings = evolve(settings, certify=False, progress=None)
-    if isinstance(settings.backend, Auto):
-        settings = evolve(settings, backend=Auto("none"))
     for patient in list(needed) if len(needed) > 1 else []:
         rest = [other for other in needed if other != patient]
         try:
@@ -124,8 +119,6 @@ def _as_alternative(plan: Plan, best: Plan) -> Plan:
 def next_plans(problem: Problem, settings: Settings, best: Plan, count: int) -> Iterator[Plan]:
     found: list[Plan] = [best]
     settings = evolve(settings, certify=False)
-    if isinstance(settings.backend, Auto):
-        settings = evolve(settings, backend=Auto("none"))
     while len(found) <= count:
         if settings.out_of_time:
             raise TimeLimitError

@@ -5,17 +5,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-import kxverify.pool
+import kxverify.validity.pool
 import kxverify.verdict
 from kxcore.errors import InputError, quote
 from kxcore.model.plan import Plan, plan_document
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem, rules_document
 from kxverify import Verdict
-from kxverify.plan import parse_plan
+from kxverify.validity.plan import parse_plan
 
 
-def checked_pool(pool: Pool) -> kxverify.pool.Pool:
+def checked_pool(pool: Pool) -> kxverify.validity.pool.Pool:
     """The pool in the verifier's own terms. It is built once."""
     if "_checked" not in pool.__dict__:
         arrays, unit = pool.arrays, pool.arrays.unit
@@ -31,7 +31,7 @@ def checked_pool(pool: Pool) -> kxverify.pool.Pool:
             for donor, first, last in zip(pool.donors, cuts, cuts[1:], strict=False)
         }
         clubs = [
-            kxverify.pool.Club(
+            kxverify.validity.pool.Club(
                 c.id,
                 c.donors,
                 c.patients,
@@ -40,8 +40,8 @@ def checked_pool(pool: Pool) -> kxverify.pool.Pool:
             for c in pool.clubs
         ]
         people = dict(pool.attributes.get("patients", {}))
-        pool.__dict__["_checked"] = kxverify.pool.Pool(clubs, edges, people)
-    found: kxverify.pool.Pool = pool.__dict__["_checked"]
+        pool.__dict__["_checked"] = kxverify.validity.pool.Pool(clubs, edges, people)
+    found: kxverify.validity.pool.Pool = pool.__dict__["_checked"]
     return found
 
 

@@ -1,7 +1,7 @@
 """Pools and plans as plain documents, so that these tests need nothing but the verifier."""
 
-from kxverify.plan import parse_plan
-from kxverify.pool import parse_pool
+from kxverify.validity.plan import parse_plan
+from kxverify.validity.pool import parse_pool
 from kxverify.verdict import verify
 
 

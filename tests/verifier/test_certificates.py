@@ -9,10 +9,10 @@ import kxcore as kx
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.solving.verification import checked_pool
-from kxverify.certificate import proven_bound
-from kxverify.objective import edge_values
-from kxverify.rules import parse_rules
-from kxverify.view import offered
+from kxverify.certificates.certificate import proven_bound
+from kxverify.certificates.view import offered
+from kxverify.validity.objective import edge_values
+from kxverify.validity.rules import parse_rules
 from tests.support import pool_of
 from tests.verifier.reference import Reference
 

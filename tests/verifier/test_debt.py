@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import pytest
 
-from kxverify.debt import worst_down_set
-from kxverify.frames import Frame, pasts
+from kxverify.validity.debt import worst_down_set
+from kxverify.validity.frames import Frame, pasts
 from tests.verifier.documents import club, frame, judge, plan, pool
 
 

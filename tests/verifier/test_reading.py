@@ -14,7 +14,7 @@ import pytest
 import kxverify
 from kxverify import InputError, reading
 from kxverify.__main__ import USAGE, main
-from kxverify.pool import parse_pool
+from kxverify.validity.pool import parse_pool
 from tests.verifier import cases
 from tests.verifier.documents import club, frame, judge, plan, pool
 
@@ -144,12 +144,16 @@ def test_the_digest_is_as_specified():
 @pytest.mark.parametrize(
     ("limit", "needed", "said"),
     [
-        ("frames.MAX_FRAMES", 2, "there are 2 frames; the limit is 1."),
-        ("view.MAX_CELLS", 14, "it has more columns than the checker's limit."),
-        ("certificate.MAX_CELLS", 36, "its rows are larger than the checker's limit."),
-        ("certificate.MAX_NODES", 3, "its tree has more than the limit of 2 nodes."),
-        ("pricing.MAX_CELLS", 7, "a leaf prices more sets of layers than the checker's limit."),
-        ("pricing.MAX_WORK", 84, "checking it takes more than the limit of 83 steps."),
+        ("validity.frames.MAX_FRAMES", 2, "there are 2 frames; the limit is 1."),
+        ("certificates.view.MAX_CELLS", 14, "it has more columns than the checker's limit."),
+        ("certificates.certificate.MAX_CELLS", 36, "its rows are larger than the checker's limit."),
+        ("certificates.certificate.MAX_NODES", 3, "its tree has more than the limit of 2 nodes."),
+        (
+            "certificates.pricing.MAX_CELLS",
+            7,
+            "a leaf prices more sets of layers than the checker's limit.",
+        ),
+        ("certificates.pricing.MAX_WORK", 84, "checking it takes more than the limit of 83 steps."),
     ],
 )
 def test_each_limit_holds_exactly(monkeypatch, limit, needed, said):
@@ -201,7 +205,7 @@ def test_the_command(here, capsys):
 
 def test_it_runs_with_the_standard_library_alone(here):
     home = Path(kxverify.__file__).parent
-    for path in home.glob("*.py"):
+    for path in home.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             names = (
                 [node.module]

@@ -6,13 +6,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from kxverify.certificate import proven_bound
-from kxverify.objective import edge_values
-from kxverify.plan import Plan, parse_plan
-from kxverify.pool import Pool, parse_pool
+from kxverify.certificates.certificate import proven_bound
 from kxverify.reading import InputError, grid, parse_json, printable, quote, read_bytes, sayable
-from kxverify.rules import SHAPE, Rules, parse_rules
-from kxverify.schedule import Violation, check_schedule
+from kxverify.validity.objective import edge_values
+from kxverify.validity.plan import Plan, parse_plan
+from kxverify.validity.pool import Pool, parse_pool
+from kxverify.validity.rules import SHAPE, Rules, parse_rules
+from kxverify.validity.schedule import Violation, check_schedule
 
 T = TypeVar("T")
 

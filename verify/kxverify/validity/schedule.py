@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from kxverify.debt import worst_down_set
-from kxverify.frames import Frame, pasts
-from kxverify.plan import Transplants
-from kxverify.pool import Pool
 from kxverify.reading import Number, quote, sayable
-from kxverify.rules import Rules
+from kxverify.validity.debt import worst_down_set
+from kxverify.validity.frames import Frame, pasts
+from kxverify.validity.plan import Transplants
+from kxverify.validity.pool import Pool
+from kxverify.validity.rules import Rules
 
 
 class Violation(NamedTuple):

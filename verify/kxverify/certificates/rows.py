@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from kxverify.certificates.view import View
 from kxverify.reading import InputError, Number, grid, ident, idents, listed, quote, whole
-from kxverify.view import View
 
 Branch = tuple[str | None, str, tuple[int, ...]]
 """The event that a patient receives, from this donor or from any, in one of these slots."""

@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from kxverify.pool import Pool, Weights
 from kxverify.reading import InputError, Number, non_negative, number, quote
-from kxverify.rules import Criterion, Rules
+from kxverify.validity.pool import Pool, Weights
+from kxverify.validity.rules import Criterion, Rules
 
 
 def _attribute(pool: Pool, names: tuple[str, ...]) -> dict[str, object]:

@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from kxverify.frames import Frame, parse_frames
 from kxverify.reading import (
     InputError,
     Number,
@@ -15,13 +14,14 @@ from kxverify.reading import (
     quote,
     whole,
 )
+from kxverify.validity.frames import Frame, parse_frames
 
 Transplants = dict[str, list[tuple[str, str]]]
 """A frame's id to its (donor, patient) pairs."""
 
 _OPTIONAL = (
     "status objective bound proven_bound certified certified_levels levels rules pool "
-    "backend method versions certificate"
+    "backend bound_by method versions certificate"
 )
 
 

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from kxverify.pool import Pool, Weights
-from kxverify.pricing import Pricing
+from kxverify.certificates.pricing import Pricing
+from kxverify.certificates.rows import Branch, Row, Rows, parse_branch
+from kxverify.certificates.view import MAX_CELLS, View
 from kxverify.reading import InputError, Number, fields, listed, non_negative
-from kxverify.rows import Branch, Row, Rows, parse_branch
-from kxverify.rules import Rules
-from kxverify.view import MAX_CELLS, View
+from kxverify.validity.pool import Pool, Weights
+from kxverify.validity.rules import Rules
 
 MAX_NODES = 1_000_000
 MAX_PRICE = 2**256

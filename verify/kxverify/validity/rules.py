@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from kxverify.frames import MAX_FRAMES, Frame, parse_frames
-from kxverify.pool import Weights
 from kxverify.reading import (
     InputError,
     Number,
@@ -19,6 +17,8 @@ from kxverify.reading import (
     quote,
     whole,
 )
+from kxverify.validity.frames import MAX_FRAMES, Frame, parse_frames
+from kxverify.validity.pool import Weights
 
 SHAPE = "cap frames discount uncapped cycle_cap chain_cap horizon"
 """The keys that together say which frames there are."""

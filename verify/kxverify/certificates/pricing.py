@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from operator import sub
 
+from kxverify.certificates.rows import Row
+from kxverify.certificates.view import MAX_CELLS, View
 from kxverify.reading import InputError, Number, grid
-from kxverify.rows import Row
-from kxverify.view import MAX_CELLS, View
 
 MAX_WORK = 2_000_000_000
 

@@ -9,7 +9,7 @@ make up the down-set with the largest excess of demand over supply.
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from kxverify.frames import members
+from kxverify.validity.frames import members
 
 
 def worst_down_set(

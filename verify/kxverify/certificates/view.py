@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from kxverify.frames import Frame, pasts
-from kxverify.pool import Pool, Weights
 from kxverify.reading import InputError, Number, quote
-from kxverify.rules import Rules
+from kxverify.validity.frames import Frame, pasts
+from kxverify.validity.pool import Pool, Weights
+from kxverify.validity.rules import Rules
 
 MAX_CELLS = 100_000_000
 _EVERY_LAYER = -1
