@@ -14,6 +14,8 @@ from kxverify.reading import document, fields, listed
 from kxverify.validity.frames import parse_frames
 from kxverify.validity.pool import parse_club
 
+_EDGE = ("donor", "patient", "weight", "success")
+
 
 def parse_pool(value: object) -> Pool:
     top, problems = document(value, "kx-pool", "", "clubs edges attributes"), Problems()
@@ -22,15 +24,16 @@ def parse_pool(value: object) -> Pool:
         with problems:
             clubs.append(Club(*parse_club(item, f"club {i}")))
     edges = listed(top.get("edges", []), '"edges"')
-    shapes = {"donor", "patient", "weight"}, {"donor", "patient"}
+    shapes = {"donor", "patient", "weight"}, {"donor", "patient"}, {*_EDGE}
     for i, item in enumerate(edges, 1):
         if type(item) is not dict or item.keys() not in shapes:
             with problems:
-                fields(item, f"edge {i}", "donor patient", "weight")
+                fields(item, f"edge {i}", "donor patient", "weight success")
     problems.check()
     donors, patients = [edge["donor"] for edge in edges], [edge["patient"] for edge in edges]
     weights = [edge.get("weight", 1) for edge in edges]
-    return from_names(clubs, donors, patients, weights, top.get("attributes"))
+    success = [edge.get("success") for edge in edges]
+    return from_names(clubs, donors, patients, weights, top.get("attributes"), success=success)
 
 
 def json_number(value: Fraction) -> str:
@@ -57,6 +60,9 @@ def pool_text(pool: Pool) -> str:
         f'{{"donor": {donors[d]}, "patient": {patients[p]}, "weight": {weight}}}'
         for d, p, weight in edge_rows(pool, json_number)
     ]
+    for e, chance in enumerate(() if pool.arrays.success is None else pool.arrays.success):
+        if chance is not None:
+            edges[e] = f'{edges[e][:-1]}, "success": {json_number(chance)}}}'
     top: dict[str, Any] = {"format": "kx-pool", "version": 1, "clubs": [], "edges": []}
     if pool.attributes:
         top["attributes"] = pool.attributes

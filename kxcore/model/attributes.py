@@ -1,7 +1,9 @@
 """Free-form data on a pool and its people: anything that JSON can hold."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from kxcore.errors import InputError, quote
-from kxcore.model.numbers import WIDEST
+from kxcore.model.numbers import WIDEST, non_negative
+from kxverify.missing import missing
 from kxverify.reading import fields, ident, mapping
 
 Attributes = Mapping[str, Mapping[str, Any]]
@@ -54,3 +57,34 @@ def clean_attributes(
         found[role] = {name: data for name, data in found.get(role, {}).items() if data}
     mapping(found.get("pool", {}), "the attributes of the pool")
     return {role: data for role, data in found.items() if data}
+
+
+def key_among(data: Mapping[str, Any], *names: str) -> str | None:
+    """The first of these attributes that a person has a value for, in any case and punctuation."""
+    keys = {re.sub(r"[\W_]+", "", key.lower()): key for key in data if not missing(data[key])}
+    return next((keys[name] for name in names if name in keys), None)
+
+
+def cpra_shares(patients: Mapping[str, Mapping[str, Any]]) -> dict[str, Fraction]:
+    """Each cPRA that is a number, as a share. Bare numbers are percentages if one is over 1."""
+    marked: dict[str, Fraction] = {}
+    bare: dict[str, Fraction] = {}
+    for patient, data in patients.items():
+        if key := key_among(data, "cpra", "pra"):
+            text = str(data[key]).strip()
+            with suppress(InputError):
+                share = non_negative(text.removesuffix("%"), "a cPRA")
+                (marked if text.endswith("%") else bare)[patient] = share
+    scale = 100 if max(bare.values(), default=0) > 1 else 1
+    return {p: share / 100 for p, share in marked.items()} | {p: x / scale for p, x in bare.items()}
+
+
+BLOOD_GROUP = ("bloodgroup", "bloodtype", "abo", "blood")
+
+
+def blood_group(data: Mapping[str, Any]) -> str | None:
+    """O, A, B or AB, without a rhesus sign or a subgroup. Some countries write O as 0."""
+    key = key_among(data, *BLOOD_GROUP)
+    pattern = r"(AB|A|B|O|0)\s*(RHD?)?\s*([+−-](VE)?|POS(ITIVE)?|NEG(ATIVE)?)?"
+    found = key and re.fullmatch(pattern, re.sub("A[12]", "A", str(data[key]).strip().upper()))
+    return found[1].replace("0", "O") if found else None

@@ -2,21 +2,27 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from numbers import Integral
 
 from attrs import frozen
 
 from kxcore.errors import InputError, quote
-from kxcore.model.numbers import Numeric, exact, non_negative
+from kxcore.model.numbers import Numeric, chance, exact, non_negative
 from kxverify.reading import ident
 
 
 def ids(values: Iterable[str | int], place: str) -> tuple[str, ...]:
     """One id, or several."""
-    if isinstance(values, str | int):
+    if isinstance(values, str | int | Integral):
         return (ident(values, place),)
     if not isinstance(values, Iterable):
         raise InputError(f"{place} is {quote(values)}; give a list of ids.")
     return tuple(ident(value, place) for value in values)
+
+
+def _named(person: str | None, club: str) -> str:
+    """The number 0 is an id like any other."""
+    return club if person is None or person == "" else person
 
 
 @frozen(init=False)
@@ -49,19 +55,19 @@ class Club:
     @classmethod
     def pair(cls, id: str, donor: str | None = None, patient: str | None = None) -> "Club":
         """One donor and one patient, who share the club's id unless they are named."""
-        return cls(id, [donor or id], [patient or id])
+        return cls(id, [_named(donor, id)], [_named(patient, id)])
 
     @classmethod
     def altruist(cls, id: str, donor: str | None = None) -> "Club":
         """A donor who gives without receiving."""
-        return cls(id, [donor or id], gamma=1)
+        return cls(id, [_named(donor, id)], gamma=1)
 
     @classmethod
     def multi_donor(
         cls, id: str, donors: Iterable[str], patient: str | None = None, *, alpha: Numeric = 1
     ) -> "Club":
         """A patient with several donors, of whom `alpha` may give."""
-        return cls(id, donors, [patient or id], alpha)
+        return cls(id, donors, [_named(patient, id)], alpha)
 
     def allowance(self, received: int) -> int:
         """How many kidneys it may have given to other clubs, having received so many from them."""
@@ -70,17 +76,27 @@ class Club:
         return min(len(self.donors), top // (a.denominator * g.denominator))
 
 
-@frozen(init=False)
+@frozen(init=False, repr=False)
 class Edge:
-    """A possible transplant."""
+    """A possible transplant. `success` is the chance that it goes ahead, where that is known."""
 
     donor: str
     patient: str
     weight: Fraction
+    success: Fraction | None
 
-    def __init__(self, donor: str, patient: str, weight: Numeric = 1) -> None:
+    def __init__(
+        self, donor: str, patient: str, weight: Numeric = 1, success: Numeric | None = None
+    ) -> None:
         self.__attrs_init__(
             ident(donor, "an edge's donor"),
             ident(patient, "an edge's patient"),
             weight if type(weight) is Fraction else exact(weight, "an edge's weight"),
+            None if success is None else chance(success, "an edge's success"),
+        )
+
+    def __repr__(self) -> str:
+        known = "" if self.success is None else f", success={self.success!r}"
+        return (
+            f"Edge(donor={self.donor!r}, patient={self.patient!r}, weight={self.weight!r}{known})"
         )

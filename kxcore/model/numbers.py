@@ -41,6 +41,13 @@ def non_negative(value: object, place: str) -> Fraction:
     return found
 
 
+def chance(value: object, place: str) -> Fraction:
+    found = exact(value, place)
+    if not 0 <= found <= 1:
+        raise InputError(f"{place} is {show(found)}; a chance is from 0 to 1.")
+    return found
+
+
 def on_grid(values: Iterable[Fraction], widest: int = WIDEST) -> tuple[list[int], Fraction]:
     """Coprime whole numbers, and the unit that turns them back into the values."""
     listed, bottom = list(values), 1

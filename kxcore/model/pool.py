@@ -6,15 +6,26 @@ from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
+from numpy.typing import NDArray
 
 from kxcore.errors import InputError, Problems, quote, suggestion
 from kxcore.model.attributes import Attributes, clean_attributes
 from kxcore.model.club import Club, Edge
-from kxcore.model.numbers import Ints, Mask, exact, int_array, on_grid
+from kxcore.model.notebook import ROWS, abridged, html_table
+from kxcore.model.numbers import Ints, Mask, chance, exact, int_array, on_grid
 from kxverify.reading import ident
 
 MAX_EDGES = 10_000_000
+Chances = NDArray[np.object_]
+
+
+def _if_any(success: Chances | None) -> Chances | None:
+    return None if success is None or all(q is None for q in success) else success
+
+
+def _among(success: Chances | None, edges: Mask | Ints) -> Chances | None:
+    return None if success is None else success[edges]
 
 
 @frozen(eq=False)
@@ -23,6 +34,9 @@ class Arrays:
 
     `donor`, `patient`, `giver` and `taker` are positions in the pool's donors, patients and
     clubs. Edge e is worth exactly `weight[e] * unit`, and the weights are coprime integers.
+
+    `success` is None if no edge has a chance. Otherwise it holds each edge's as a `Fraction`, or
+    None for an edge that has none. Equal chances are mostly one object.
     """
 
     donor: Ints
@@ -31,8 +45,11 @@ class Arrays:
     taker: Ints
     weight: Ints
     unit: Fraction
+    success: Chances | None = field(default=None, converter=_if_any)
 
     def __attrs_post_init__(self) -> None:
+        if self.success is not None:
+            self.success.flags.writeable = False
         for column in self.donor, self.patient, self.giver, self.taker, self.weight:
             column.flags.writeable = False
 
@@ -58,7 +75,8 @@ class _Edges(Sequence[Edge]):
             return [self[i] for i in range(len(self))[at]]
         pool, arrays = self._pool, self._pool.arrays
         weight = int(arrays.weight[at]) * arrays.unit
-        return Edge(pool.donors[arrays.donor[at]], pool.patients[arrays.patient[at]], weight)
+        ends = pool.donors[arrays.donor[at]], pool.patients[arrays.patient[at]]
+        return Edge(*ends, weight, None if arrays.success is None else arrays.success[at])
 
     def __iter__(self) -> Iterator[Edge]:
         return (self[i] for i in range(len(self)))
@@ -87,15 +105,20 @@ class Pool:
         edges: Iterable[Edge | tuple[Any, ...]] = (),
         attributes: Mapping[str, Any] | None = None,
     ) -> None:
-        """An edge is an `Edge`, or a tuple (donor, patient) or (donor, patient, weight)."""
-        rows = [(e.donor, e.patient, e.weight) if isinstance(e, Edge) else e for e in edges]
+        """An edge is an `Edge`, or a tuple (donor, patient), perhaps with weight and success."""
+        rows = [
+            (e.donor, e.patient, e.weight, e.success) if isinstance(e, Edge) else e for e in edges
+        ]
         for row in rows:
-            if not isinstance(row, tuple | list) or len(row) not in (2, 3):
+            if not isinstance(row, tuple | list) or len(row) not in (2, 3, 4):
                 raise InputError(
-                    f"{quote(row)} is not (donor, patient) or (donor, patient, weight)."
+                    f"{quote(row)} is not (donor, patient), (donor, patient, weight) or "
+                    "(donor, patient, weight, success)."
                 )
-        weights = [row[2] if len(row) == 3 else 1 for row in rows]
-        made = from_names(clubs, [r[0] for r in rows], [r[1] for r in rows], weights, attributes)
+        donors, patients = [row[0] for row in rows], [row[1] for row in rows]
+        weights = [row[2] if len(row) > 2 else 1 for row in rows]
+        success = [row[3] if len(row) > 3 else None for row in rows]
+        made = from_names(clubs, donors, patients, weights, attributes, success=success)
         self.__dict__.update(made.__dict__)
 
     @property
@@ -156,9 +179,18 @@ class Pool:
         return f"<Pool of {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        from kxcore.reporting.notebook import pool_html
-
-        return pool_html(self)
+        rows = [
+            [
+                club.id,
+                abridged(club.donors),
+                abridged(club.patients),
+                str(club.alpha),
+                str(club.gamma),
+            ]
+            for club in self.clubs[:ROWS]
+        ]
+        header = ["club", "donors", "patients", "α", "γ"]
+        return html_table(self.summary(), header, rows, len(self.clubs))
 
 
 def positions(names: Iterable[str]) -> dict[str, int]:
@@ -180,7 +212,8 @@ def reweighted(pool: Pool, weight: Ints, unit: Fraction) -> Pool:
 def with_edges(pool: Pool, keep: Mask) -> Pool:
     a = pool.arrays
     ends = a.donor[keep], a.patient[keep], a.giver[keep], a.taker[keep]
-    return replaced(pool, arrays=Arrays(*ends, *_coprime(a.weight[keep], a.unit)))
+    weight, unit = _coprime(a.weight[keep], a.unit)
+    return replaced(pool, arrays=Arrays(*ends, weight, unit, _among(a.success, keep)))
 
 
 def with_clubs(pool: Pool, clubs: Iterable[Club]) -> Pool:
@@ -197,7 +230,8 @@ def with_clubs(pool: Pool, clubs: Iterable[Club]) -> Pool:
         role: {name: data for name, data in found.items() if role == "pool" or name in known[role]}
         for role, found in pool.attributes.items()
     }
-    return from_arrays(kept, donor[keep], patient[keep], a.weight[keep], a.unit, attributes)
+    edges = donor[keep], patient[keep], a.weight[keep], a.unit
+    return from_arrays(kept, *edges, attributes, success=_among(a.success, keep))
 
 
 def _people(clubs: Sequence[Club]) -> tuple[dict[str, int], dict[str, int]]:
@@ -233,6 +267,7 @@ def from_arrays(
     unit: Fraction,
     attributes: Mapping[str, Any] | None = None,
     place: Callable[[int], str] = _numbered,
+    success: Chances | None = None,
 ) -> Pool:
     """People are numbered club by club. `place` names an edge in an error."""
     donors, patients = map(tuple, _people(clubs))
@@ -242,12 +277,14 @@ def from_arrays(
     order = np.argsort(key, kind="stable")
     again = np.flatnonzero(np.diff(key[order]) == 0)
     problems = Problems()
-    for i in again[weight[order[again]] != weight[order[again + 1]]]:
-        first, second = order[i], order[i + 1]
-        problems.add(
-            f"{place(second)}: {quote(donors[donor[first]])} → {quote(patients[patient[first]])} "
-            f"has another weight at {place(first)}. An edge has one weight."
-        )
+    for what, column in ("weight", weight), ("chance of success", success):
+        for i in () if column is None else again[column[order[again]] != column[order[again + 1]]]:
+            first, second = order[i], order[i + 1]
+            edge = f"{quote(donors[donor[first]])} → {quote(patients[patient[first]])}"
+            problems.add(
+                f"{place(second)}: {edge} has another {what} at {place(first)}. "
+                f"An edge has one {what}."
+            )
     problems.check()
     order = np.delete(order, again + 1)
     donor, patient, number = donor[order], patient[order], np.arange(len(clubs))
@@ -258,7 +295,9 @@ def from_arrays(
         clubs=tuple(clubs),
         donors=donors,
         patients=patients,
-        arrays=Arrays(donor, patient, giver, taker, *_coprime(weight[order], unit)),
+        arrays=Arrays(
+            donor, patient, giver, taker, *_coprime(weight[order], unit), _among(success, order)
+        ),
         attributes=clean_attributes(attributes, donors, patients, [c.id for c in clubs]),
     )
     return pool
@@ -297,6 +336,17 @@ def weight_column(
     return int_array(whole)[codes], unit
 
 
+def _chance_column(
+    values: Sequence[Any], place: Callable[[int], str], problems: Problems
+) -> Chances:
+    def convert(value: object, at: str) -> Fraction | None:
+        return None if value is None else chance(value, f"{at}: success")
+
+    distinct, codes = encode(values, convert, place, problems)
+    problems.check()
+    return np.array(distinct, dtype=object)[codes]
+
+
 def from_names(
     clubs: Iterable[Club],
     donor: Sequence[Any],
@@ -305,6 +355,7 @@ def from_names(
     attributes: Mapping[str, Any] | None = None,
     place: Callable[[int], str] = _numbered,
     convert: Callable[[Any, str], Fraction] = exact,
+    success: Sequence[Any] | None = None,
 ) -> Pool:
     listed, problems = tuple(clubs), Problems()
     donors, patients = _people(listed)
@@ -323,4 +374,5 @@ def from_names(
     ends = column("donor", donor, donors), column("patient", patient, patients)
     weights, unit = weight_column(weight, place, problems, convert)
     sources, targets = (np.array(found, dtype=np.int64)[codes] for found, codes in ends)
-    return from_arrays(listed, sources, targets, weights, unit, attributes, place)
+    chances = None if success is None else _chance_column(success, place, problems)
+    return from_arrays(listed, sources, targets, weights, unit, attributes, place, chances)
