@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -23,29 +24,43 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A real Dask scheduler and two workers, on loopback: its address, and the workers."""
-    import json
+class Dask:
+    """A real scheduler on loopback, to which workers can be added."""
 
-    from distributed import Client
+    def __init__(self, folder):
+        self.folder, self.file, self.started = folder, folder / "scheduler.json", []
 
-    file = tmp_path / "scheduler.json"
-    common = ["--scheduler-file", file, "--host", "127.0.0.1", "--no-dashboard"]
-    common += ["--dashboard-address", "127.0.0.1:0"]
-
-    def start(*words):
+    def start(self, *words):
+        common = ["--scheduler-file", self.file, "--host", "127.0.0.1", "--no-dashboard"]
+        common += ["--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", "dask", *words, *common]
-        return subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+        self.started.append(subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
+        return self.started[-1]
 
-    started = [start("scheduler", "--port", "0")]
+    def add_workers(self, count):
+        from distributed import Client
+
+        workers = [self.start("worker", "--nthreads", "1", "--no-nanny") for _ in range(count)]
+        with Client(self.address) as client:
+            client.wait_for_workers(count, timeout=60)
+        return workers
+
+
+@pytest.fixture
+def dask(tmp_path):
+    made = Dask(tmp_path)
     try:
-        address = json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"]
-        started += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, started[1:]
+        made.scheduler = made.start("scheduler", "--port", "0")
+        stated = wait_for(lambda: made.file.exists() and made.file.read_text())
+        made.address = json.loads(stated)["address"]
+        yield made
     finally:
-        for process in started:
+        for process in made.started:
             process.kill()
             process.wait()
+
+
+@pytest.fixture
+def cluster(dask):
+    """A scheduler's address, and its two workers."""
+    return dask.address, dask.add_workers(2)

@@ -15,6 +15,7 @@ from typing import IO, Any
 from kxcore.backend import child
 from kxcore.backend.api import Backend, Task
 from kxcore.backend.calling import Listener, Reply, call
+from kxcore.backend.machine import free_memory
 from kxcore.backend.registry import described
 from kxcore.errors import BackendError, TimeLimitError, quote
 
@@ -150,7 +151,7 @@ class Isolator:
         for process in self._family():
             with contextlib.suppress(psutil.Error):
                 used += process.memory_info().rss / 1e9
-        limit = self.memory_limit or 0.75 * (used + psutil.virtual_memory().available / 1e9)
+        limit = self.memory_limit or 0.75 * (used + free_memory() / 1e9)
         if used > limit:
             raise BackendError(f"{who} passed the memory limit of {limit:.3g} GB and was stopped.")
 

@@ -1,22 +1,17 @@
 """Running independent jobs on local processes, or on a Dask cluster."""
 
 import contextlib
-import os
 import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.registry import described
-from kxcore.errors import BackendError, InputError, quote
+from kxcore.backend.machine import cores
+from kxcore.errors import InputError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def with_isolators(
@@ -58,29 +53,6 @@ def with_isolators(
                 thread.join()
 
 
-def _on_dask(
-    work: Callable[[Item], Outcome], items: Sequence[Item], address: str
-) -> Iterator[Outcome]:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError('a scheduler needs Dask: install kxcore with its "dask" extra.') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {quote(address)} ({described(error)})."
-        ) from None
-    with client:
-        for future in as_completed(client.map(work, items, pure=False), loop=client.loop):
-            try:
-                yield future.result()
-            except KilledWorker as error:
-                raise BackendError(
-                    f"A job kept killing its Dask workers ({described(error)})."
-                ) from None
-
-
 def in_parallel(
     work: Callable[[Item], Outcome], items: Sequence[Item], jobs: int | None, scheduler: str | None
 ) -> Iterator[Outcome]:
@@ -88,7 +60,9 @@ def in_parallel(
     if jobs is not None and jobs < 1:
         raise InputError("the number of jobs is at least 1.")
     if scheduler is not None:
-        return _on_dask(work, items, scheduler)
+        from kxcore.backend.cluster import on_dask
+
+        return on_dask(work, items, scheduler)
 
     def isolated(isolator: Isolator, item: Item) -> Outcome:
         outcome: Outcome = isolator.do(lambda _: work(item), "A worker", lambda _: None)

@@ -8,7 +8,8 @@ from attrs import evolve
 
 from kxcore.backend.api import Backend
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.parallel import cores, in_parallel
+from kxcore.backend.machine import cores
+from kxcore.backend.parallel import in_parallel
 from kxcore.checking.cases import changed, random_problem
 from kxcore.checking.compare import Comparison, chosen_backends
 from kxcore.checking.reproducing import against_brute_force, shrunk

@@ -11,7 +11,8 @@ from kxcore.backend import registry
 from kxcore.backend.api import Backend
 from kxcore.backend.calling import WrongAnswerError
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.parallel import cores, with_isolators
+from kxcore.backend.machine import cores
+from kxcore.backend.parallel import with_isolators
 from kxcore.errors import BackendError, InputError, TimeLimitError, printable
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
