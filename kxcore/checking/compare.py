@@ -17,7 +17,7 @@ from kxcore.errors import BackendError, InputError, TimeLimitError, printable
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem, levels
-from kxcore.solving.attempt import Runner
+from kxcore.solving.attempt import Runner, proves
 from kxcore.solving.clearing import Settings, clear
 from kxcore.solving.solve import check_limit
 from kxcore.solving.verification import verify
@@ -41,6 +41,8 @@ class Result:
 
 @frozen
 class Comparison:
+    """`disagreements` holds every finding. Agreement proves nothing unless it is `conclusive`."""
+
     problem: Problem
     results: tuple[Result, ...]
     disagreements: tuple[str, ...]
@@ -48,6 +50,34 @@ class Comparison:
     @property
     def agree(self) -> bool:
         return not self.disagreements
+
+    @property
+    def best(self) -> Values:
+        """The values of the best verified plan. Empty if nobody has a plan."""
+        return max((result.values for result in self.results), default=())
+
+    @property
+    def confirmed(self) -> tuple[str, ...]:
+        """Who proved that no plan is better than the best, or that none exists."""
+        proofs = (r for r in self.results if r.status in ("optimal", "infeasible"))
+        return tuple(result.name for result in proofs if result.values == self.best)
+
+    @property
+    def unfinished(self) -> tuple[str, ...]:
+        """The backends that took the problem and ended with no proof."""
+        ran = (result for result in self.results if result.seconds is not None)
+        return tuple(r.name for r in ran if r.status in ("feasible", "timeout", "failed"))
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether two different solvers confirmed the optimum."""
+        confirmed = self.confirmed
+        return len({_author(r) for r in self.results if r.name in confirmed}) >= 2
+
+
+def _author(result: Result) -> str:
+    """A backend, its variants and the plan files that it wrote are one witness."""
+    return ((result.plan and result.plan.backend) or result.name).partition(":")[0]
 
 
 def _text(values: Values) -> str:
@@ -84,10 +114,11 @@ def run_backend(
     besides: Sequence[Plan] = (),
 ) -> Result:
     """No pruning, no start and no proof are supplied, so that agreement means something."""
+    certify = None if proves(backend) and not besides else False
     began = time.monotonic()
     deadline = None if time_limit is None else began + time_limit
     try:
-        settings = Settings(backend, runner, deadline, certify=False, presolve=False)
+        settings = Settings(backend, runner, deadline, certify, presolve=False)
         plan = clear(problem, settings, [other.transplants for other in besides])
     except (BackendError, InputError) as error:
         kinds = {WrongAnswerError: "invalid", TimeLimitError: "timeout", InputError: "skipped"}
@@ -97,6 +128,8 @@ def run_backend(
     if plan is None:
         return Result(backend.name, "infeasible", seconds=seconds)
     note = "certified" if plan.certified else ""
+    if plan.status != "optimal" and not plan.transplants:
+        note = "found nothing"
     return Result(backend.name, plan.status, plan_values(plan), plan.bound, seconds, note, plan)
 
 

@@ -1,5 +1,6 @@
 import json
 import shlex
+import time
 from fractions import Fraction
 
 import attrs
@@ -9,8 +10,11 @@ import kxcore as kx
 from kxcore.backend.calling import call
 from kxcore.backend.registry import find
 from kxcore.checking.brute import matchings, solvent
-from kxcore.checking.cases import changed, random_problem
-from kxcore.checking.reproducing import against_brute_force, save, shrunk
+from kxcore.checking.cases import random_problem
+from kxcore.checking.changes import changed
+from kxcore.checking.findings import against_brute_force, is_small, kind_of
+from kxcore.checking.kinds import drawn_problem
+from kxcore.checking.reproducing import save, shrunk
 from tests.support import ROOT, pool_of, run
 
 
@@ -123,9 +127,10 @@ def kx_backends():
 def test_all_backends_agree_on_random_problems():
     found = kx.crosscheck_random(30, seed=7)
     assert len(found) == 30 and all(comparison.agree for comparison in found)
-    assert {r.status for c in found for r in c.results} <= {"optimal", "infeasible", "skipped"}
+    assert all(c.conclusive for c in found if is_small(c.problem))
+    assert "failed" not in {r.status for c in found for r in c.results}
     assert {"auto:no-repair", "auto:last-method", "z3", "brute force"} <= {
-        r.name for r in found[0].results
+        r.name for c in found for r in c.results
     }
 
 
@@ -169,14 +174,61 @@ def test_a_timeout_is_no_disagreement(here):
         1,
         "--json",
     )
-    assert json.loads(done.stdout)["agree"]
+    said = json.loads(done.stdout)
+    assert (
+        said["agree"] and not said["conclusive"] and "maxsat" in said["problems"][0]["unfinished"]
+    )
+
+
+class Idle(kx.Backend):
+    name = "idle"
+
+    def solve(self, task):
+        time.sleep(task.time_left())
+        return kx.Answer(None)
+
+
+class Unproved(kx.Backend):
+    name, capabilities = "unproved", frozenset({"certificates"})
+
+    def solve(self, task):
+        return attrs.evolve(find("auto").solve(task), certificate=None)
+
+
+@pytest.mark.parametrize(("backend", "kind"), [(Idle(), "timeout"), (Unproved(), "uncertified")])
+def test_a_small_problem_must_be_finished_and_proved(backend, kind):
+    problem = kx.Problem(pool_of("n>a:2 n>b:3 a>c c>a"), cap=1)
+    found = against_brute_force(problem, [backend], call, 0.1 if kind == "timeout" else None)
+    assert kind_of(found) == kind and backend.name in found.disagreements[0]
+
+
+def test_it_takes_two_solvers_to_confirm_an_optimum(here):
+    kx.write(kx.demo_pool(), "pool.json")
+    kx.write(kx.solve(kx.demo_pool()), "own.json")
+    words = ["crosscheck", "pool.json", "--backend"]
+    alone = run(*words, "auto,auto:last-method", "--plan", "own.json").stdout
+    assert "1 problem(s), 1 inconclusive." in alone and "no disagreement" not in alone
+    both = run(*words, "auto,z3").stdout
+    assert "confirmed by auto, z3." in both and "inconclusive" not in both
+    found = kx.crosscheck(kx.demo_pool(), backends=["auto", Idle()], time_limit=3)
+    assert (found.confirmed, found.unfinished, found.conclusive) == (("auto",), ("idle",), False)
+
+
+def test_a_campaign_draws_wide_weights_and_real_shapes():
+    pools = [drawn_problem(seed).pool for seed in range(200)]
+    digits = {len(str(max(pool.arrays.weight.tolist(), default=0))) for pool in pools}
+    assert {1, 2, 7, 10, 14, 19} <= digits
+    assert 50 < max(len(pool.clubs) for pool in pools) <= 100
+    simple = [p for p in pools if all(len(c.donors) == 1 >= len(c.patients) for c in p.clubs)]
+    assert {all(club.patients for club in pool.clubs) for pool in simple} == {True, False}
 
 
 def test_a_campaign_on_dask_equals_the_local_one(cluster):
     address, workers = cluster
 
     def outcomes(**how):
-        found = kx.crosscheck_random(40, backends=["maxsat"], **how)
-        return [[(r.name, r.status, r.values) for r in comparison.results] for comparison in found]
+        found = kx.crosscheck_random(40, backends=["maxsat"], referee=None, **how)
+        small = [comparison for comparison in found if is_small(comparison.problem)]
+        return [[(r.name, r.status, r.values) for r in comparison.results] for comparison in small]
 
     assert outcomes(scheduler=address, progress=lambda *_: workers[0].kill()) == outcomes()
