@@ -5,7 +5,7 @@ import numpy as np
 from kxcore.backend.api import Task
 from kxcore.formulations.arrays import groups
 from kxcore.formulations.debt import integer_debt
-from kxcore.formulations.program import Program, Row, check_size
+from kxcore.formulations.program import Program, Row, Watch, check_size, unwatched
 from kxcore.model.frames import whole_discounts
 from kxcore.model.numbers import Ints
 
@@ -27,7 +27,7 @@ def credit_rows(
     return len(flows), ends, [k for k, (parent, _) in enumerate(flows) if parent < 0]
 
 
-def formulation_one(task: Task) -> Program:
+def formulation_one(task: Task, watch: Watch = unwatched) -> Program:
     """Binary x[e, t], numbered t · edges + e, and credit f ≥ 0 for each club and arc of the DAG.
 
         maximise  Σ h(t) · w(e) · x[e, t]
@@ -57,6 +57,7 @@ def formulation_one(task: Task) -> Program:
     rows: list[Row] = []
     for column, people in (arrays.donor, pool.donors), (arrays.patient, pool.patients):
         for edges in groups(column, len(people)):
+            watch()
             rows += at_most((offsets + edges).ravel(), 1)
     for t, frame in enumerate(task.frames):
         if frame.cap is not None:
@@ -66,6 +67,7 @@ def formulation_one(task: Task) -> Program:
     for club, gives, gets in zip(pool.clubs, gifts, receipts, strict=True):
         if not len(gives) or not length:
             continue
+        watch()
         a, b, c = integer_debt(club)
         moved = np.concatenate([gives, gets if a else gets[:0]])
         signs = [b] * len(gives) + [-a] * (len(moved) - len(gives))
@@ -79,9 +81,12 @@ def formulation_one(task: Task) -> Program:
             variables = (t * size + moved).tolist() + [first + k for k in out + into]
             rows.append(Row(variables, signs + [1] * len(out) + [-1] * len(into), 0))
     for side in task.side_rows:
-        terms = [-h * w for h in side.by_frame for w in side.by_edge.tolist()]
-        used = [j for j, term in enumerate(terms) if term]
-        rows.append(Row(used, [terms[j] for j in used], -side.at_least))
+        watch()
+        counted = np.flatnonzero(side.by_edge)
+        amounts = list(zip(counted.tolist(), side.by_edge[counted].tolist(), strict=True))
+        factors = [(t, h) for t, h in enumerate(side.by_frame) if h]
+        terms = ((t * size + e, -h * w) for t, h in factors for e, w in amounts)
+        rows.append(Row.of(terms, -side.at_least))
     uses = [[(e, t)] for t in range(length) for e in range(size)]
     values += [0] * (len(upper) - len(values))
     return Program(task, values, unit * arrays.unit, upper, uses, rows)

@@ -1,6 +1,6 @@
 """An integer program that belongs to no solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,6 +14,13 @@ MAX_VARIABLES = 2_000_000
 FLOAT_SAFE = 10**9
 """Floating-point solvers tell neighbouring objective values apart up to about here."""
 
+Watch = Callable[[], None]
+"""Called often while a program is written. It may raise, to end the work."""
+
+
+def unwatched() -> None:
+    """The work goes on to its end."""
+
 
 class Row(NamedTuple):
     """Σ coefficients[i] · x[variables[i]] ≤ limit."""
@@ -22,14 +29,21 @@ class Row(NamedTuple):
     coefficients: list[int]
     limit: int
 
+    @classmethod
+    def of(cls, terms: Iterable[tuple[int, int]], limit: int) -> "Row":
+        """From (variable, coefficient), leaving out the zeros."""
+        kept = [term for term in terms if term[1]]
+        return cls([j for j, _ in kept], [c for _, c in kept], limit)
+
 
 @frozen(eq=False)
 class Program:
     """Maximise unit · Σ values[j] · x[j] over integers 0 ≤ x[j] ≤ upper[j] that keep the rows.
 
     The first `len(uses)` variables are binary: x[j] = 1 does the (edge, frame) pairs in `uses[j]`.
-    The rest carry credit, and may be left continuous. If `separate` is set, the rows are not all
-    there: it takes any point and returns rows that the point breaks.
+    The rest carry credit, and may be left continuous. The last rows are the task's side rows, one
+    for each. If `separate` is set, the rows are not all there: it takes any point and returns rows
+    that the point breaks.
     """
 
     task: Task
@@ -65,9 +79,9 @@ def frame_caps(task: Task) -> list[int]:
     return [everyone if frame.cap is None else frame.cap for frame in task.frames]
 
 
-def check_size(count: int, what: str) -> None:
-    if count > MAX_VARIABLES:
+def check_size(count: int, what: str, most: int = MAX_VARIABLES) -> None:
+    if count > most:
         raise InputError(
-            f"this needs more than {MAX_VARIABLES:,} {what}, too many to write out. "
+            f"this needs more than {most:,} {what}, too many to write out. "
             'Use the "auto" backend, which prices them instead, or a smaller cap or pool.'
         )

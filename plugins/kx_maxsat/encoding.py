@@ -8,23 +8,21 @@ A donor or patient has at most one x, a matched patient exactly one `at`, and a 
 cap. The debt rule b·given ≤ a·received + c is an exchange of tokens: a patient who receives earns
 a, the debt is worth c, and a donor who gives must collect b, from the debt or from patients for
 whom `by` holds in the donor's frame. By Hall's theorem the tokens can be shared out exactly when
-the inequality holds on every down-set. A standard batch uses PICEF's rows instead.
+the inequality holds on every down-set.
 """
 
 from collections import defaultdict
+from collections.abc import Callable, Collection
+from fractions import Fraction
 from itertools import pairwise
 
 import kxcore as kx
-from kxcore.formulations import Clauses, integer_debt, ladders, picef
-
-
-class OutOfTime(Exception):
-    """The time limit was reached."""
+from kxcore.formulations import Clauses, integer_debt, ladders
 
 
 class Encoding:
-    def __init__(self, task: kx.Task) -> None:
-        self.task, self.cnf, arrays = task, Clauses(), task.pool.arrays
+    def __init__(self, task: kx.Task, cnf: Clauses, watch: Callable[[], None]) -> None:
+        self.task, self.cnf, self.watch, arrays = task, cnf, watch, task.pool.arrays
         self.x = [self.cnf.new() for _ in arrays.donor]
         self.patient: list[int] = arrays.patient.tolist()
         self.across: list[bool] = (arrays.giver != arrays.taker).tolist()
@@ -37,14 +35,14 @@ class Encoding:
             self._at_most([self.x[e] for e in edges], 1)
         self.matched = {p: self._any([self.x[e] for e in edges]) for p, edges in self.into.items()}
         self._frames()
-        if task.cycle_cap is None:
-            self._debts()
-        else:
-            self._batch()
-        self._side_rows()
+        self._debts()
+        self._one_of: dict[tuple[int, ...], int] = {}
+        for row in task.side_rows:
+            self._side_row(row)
         self.soft: list[tuple[int, int]] = []
         rungs, self.top, self.unit = ladders(task)
         for p, ladder in rungs.items():
+            watch()
             for i, (reward, below) in enumerate(ladder):
                 earned = self.cnf.new()
                 if i:
@@ -60,8 +58,7 @@ class Encoding:
         return [-self.x[e]] if t is None else [-self.x[e], -self.at[p][t]]
 
     def _at_most(self, literals: list[int], limit: int) -> None:
-        if self.task.time_left() == 0:
-            raise OutOfTime
+        self.watch()
         self.cnf.at_most(((literal, 1) for literal in literals), limit)
 
     def _any(self, literals: list[int]) -> int:
@@ -127,6 +124,7 @@ class Encoding:
         (a, b, c), cnf = debt, self.cnf
         spent: list[list[int]] = [[] for _ in range(len(by) + 1)]
         for edges, gift in zip(gifts, gives, strict=True):
+            self.watch()
             during = [cnf.new() for _ in self.task.frames]
             for e in edges:
                 for at, frame in zip(self.at[self.patient[e]], during, strict=True):
@@ -146,41 +144,40 @@ class Encoding:
         for tokens, supply in zip(spent, [a] * len(by) + [c], strict=True):
             self._at_most(tokens, supply)
 
-    def _batch(self) -> None:
-        program = picef(self.task)
-        chosen, users = [self.cnf.new() for _ in program.uses], defaultdict(list)
-        for literal, uses in zip(chosen, program.uses, strict=True):
-            for e, _ in uses:
-                self.cnf.add(-literal, self.x[e])
-                users[e].append(literal)
-        for e, x in enumerate(self.x):
-            self.cnf.add(-x, *users[e])
-        for row in program.rows:
-            self.cnf.at_most(
-                zip((chosen[j] for j in row.variables), row.coefficients, strict=True), row.limit
-            )
-            if self.task.time_left() == 0:
-                raise OutOfTime
+    def _side_row(self, row: kx.SideRow) -> None:
+        self.watch()
+        # A patient's edges that count alike are taken together: all of them, for a head count.
+        alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for e in row.by_edge.nonzero()[0].tolist():
+            alike[self.patient[e], int(row.by_edge[e])].append(e)
+        times: list[tuple[int | None, int]] = [(t, h) for t, h in enumerate(row.by_frame) if h]
+        if len(set(row.by_frame)) == 1:
+            times = [(None, row.by_frame[0])]
+        terms = [
+            (self._uses(p, edges, t), -amount * factor)
+            for (p, amount), edges in alike.items()
+            for t, factor in times
+        ]
+        self.cnf.at_most(terms, -row.at_least)
 
-    def _side_rows(self) -> None:
-        for row in self.task.side_rows:
-            terms = []
-            for p, edges in self.into.items():
-                # Edges that count alike are taken together, which is all of them for a head count.
-                alike = defaultdict(list)
-                for e in edges:
-                    alike[int(row.by_edge[e])].append(self.x[e])
-                for amount, literals in alike.items():
-                    used = self.matched[p] if len(alike) == 1 else self._any(literals)
-                    if len(set(row.by_frame)) == 1:
-                        terms.append((used, -amount * row.by_frame[0]))
-                    elif amount:
-                        both = [-self._any([-used, -at]) for at in self.at[p]]
-                        terms += [(x, -amount * h) for x, h in zip(both, row.by_frame, strict=True)]
-            self.cnf.at_most(terms, -row.at_least)
+    def _uses(self, p: int, edges: list[int], t: int | None) -> int:
+        """That a patient receives by one of these edges, in this frame or in any."""
+        if len(edges) == len(self.into[p]):
+            return self.matched[p] if t is None else self.at[p][t]
+        key = tuple(edges)
+        if key not in self._one_of:
+            self._one_of[key] = self._any([self.x[e] for e in edges])
+        used = self._one_of[key]
+        return used if t is None else -self._any([-used, -self.at[p][t]])
 
-    def placed(self, model: list[int]) -> list[tuple[int, int]]:
-        true = set(model)
+    def bound(self, cost: int) -> Fraction:
+        return (self.top - cost) * self.unit
+
+    def missing(self, true: Collection[int]) -> list[list[int]]:
+        """No clause is left out."""
+        return []
+
+    def placed(self, true: Collection[int]) -> list[tuple[int, int]]:
         return [
             (e, next(t for t, at in enumerate(self.at[self.patient[e]]) if at in true))
             for e, x in enumerate(self.x)

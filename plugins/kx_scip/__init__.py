@@ -1,6 +1,6 @@
 """The SCIP backends."""
 
-from fractions import Fraction
+import contextlib
 
 import kxcore as kx
 
@@ -19,17 +19,33 @@ class Scip(kx.Backend):
 
     def solve(self, task: kx.Task) -> kx.Answer:
         from kx_scip.run import Run
+        from kxcore.formulations import Incumbent, Program, formulation_one, picef, selection
 
-        run, frames = Run(task), task.frames
-        if task.cycle_cap is not None:
-            run.solve(kx.formulations.picef(task), "PICEF")
-            return run.answer()
-        undiscounted = {frame.discount for frame in frames} == {Fraction(1)}
-        if self.selects and len(frames) > 1 and frames.in_a_row and undiscounted:
-            run.solve(kx.formulations.selection(task), "select then schedule")
-        if not run.settled and task.time_left() != 0:
-            run.solve(kx.formulations.formulation_one(task), "Formulation 1")
-        return run.answer()
+        def settles(program: Program, method: str) -> bool:
+            run = Run(best, program, method)
+            run.solve()
+            return run.whole
+
+        with Incumbent(task) as best:
+            task.report(best.answer())
+            if task.cycle_cap is not None:
+                settles(picef(task, best.watch), "PICEF")
+                return best.answer()
+            if self.selects and _timeless(task):
+                # A cap so high that its cycles cannot be listed leaves the frames to do the work.
+                with contextlib.suppress(kx.InputError):
+                    if settles(selection(task, best.watch), "select then schedule"):
+                        return best.answer()
+            best.watch()
+            settles(formulation_one(task, best.watch), "Formulation 1")
+        return best.answer()
+
+
+def _timeless(task: kx.Task) -> bool:
+    """Whether the frames are a row in which it matters only that a transplant is done, not when."""
+    alike = all(len(set(row.by_frame)) == 1 for row in task.side_rows)
+    undiscounted = all(frame.discount == 1 for frame in task.frames)
+    return len(task.frames) > 1 and task.frames.in_a_row and undiscounted and alike
 
 
 class FormulationOne(Scip):

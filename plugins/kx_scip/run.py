@@ -1,24 +1,25 @@
 """Solving solver-neutral programs on SCIP, and keeping the best of what they yield."""
 
+import contextlib
 import math
 import time
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, quicksum
 
-import kxcore as kx
 from kx_scip.lazy import LazyRows
-from kxcore.formulations import Program
+from kxcore.formulations import Incumbent, Program
 
 TOP = 10**5
 """Numbers that are too wide are scaled down to this."""
 TOLERANCE = Fraction(1, 10**5)
 
 
-def build(program: Program) -> tuple[Any, list[Any], Fraction] | None:
-    """The model, its variables, and what 1 in its objective is worth. None if time runs out."""
-    model, task, safe = Model(), program.task, program.float_safe
+def build(program: Program, watch: Callable[[], None]) -> tuple[Any, list[Any], Fraction]:
+    """The model, its variables, and what 1 in its objective is worth."""
+    model, safe = Model(), program.float_safe
     model.hideOutput()
     heaviest = max(map(abs, program.values), default=0)
     divisor = 1 if safe else max(1, heaviest // TOP)
@@ -26,8 +27,7 @@ def build(program: Program) -> tuple[Any, list[Any], Fraction] | None:
     for j, (value, upper) in enumerate(zip(program.values, program.upper, strict=True)):
         kind = "B" if j < len(program.uses) else "C"
         variables.append(model.addVar(vtype=kind, ub=upper, obj=value / divisor))
-        if j % 4096 == 0 and task.time_left() == 0:
-            return None
+        watch()
     model.setMaximize()
     for row in program.rows:
         size = max(1, max(map(abs, row.coefficients), default=0) // TOP)
@@ -37,92 +37,66 @@ def build(program: Program) -> tuple[Any, list[Any], Fraction] | None:
             quicksum(c / size * variables[j] for j, c in terms)
             <= row.limit / size + 1e-3 * (size > 1)
         )
-        if task.time_left() == 0:
-            return None
+        watch()
     if program.separate:
         LazyRows(variables, program.separate).attach(model)
     return model, variables, program.unit * divisor
 
 
-class _Watcher(Eventhdlr):  # type: ignore[misc]
-    def __init__(self, heard: Any) -> None:
-        self.heard, self.last = heard, time.monotonic()
+class Run(Eventhdlr):  # type: ignore[misc]
+    """One program on SCIP. Its schedules are checked exactly, and its bound is widened."""
+
+    def __init__(self, best: Incumbent, program: Program, method: str) -> None:
+        self.best, self.program, self.method = best, program, method
+        self.scip, self.variables, self.scale = build(program, best.watch)
+        most = len(best.task.pool.patients) * max(map(abs, program.values), default=0)
+        self.margin = program.unit * (Fraction(1, 4) if program.float_safe else TOLERANCE * most)
+        self.whole = False
+        """Whether SCIP's best point was a schedule, with no edge lost in ordering it."""
+        self.failure: BaseException | None = None
+        self.collected = time.monotonic()
+
+    def solve(self) -> None:
+        scip, best = self.scip, self.best
+        scip.includeEventhdlr(self, "watcher", "")
+        scip.setParam("misc/catchctrlc", False)  # It would swallow the signal.
+        if (left := best.task.time_left()) is not None:
+            scip.setParam("limits/time", min(left, 1e19))
+        best.supervise(self._optimise, self._interrupt)
+
+    def _interrupt(self) -> None:
+        with contextlib.suppress(Exception):  # SCIP refuses between two of its stages.
+            self.scip.interruptSolve()
+
+    def _optimise(self) -> None:
+        self.scip.optimizeNogil()
+        if self.failure:
+            raise self.failure
+        if self.scip.getStatus() == "infeasible":
+            self.best.infeasible = True
+        else:
+            self._collect()
 
     def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED, self)
+        self.scip.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED, self)
 
     def eventexec(self, event: Any) -> None:
-        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND or time.monotonic() > self.last + 1:
-            self.last = time.monotonic()
-            self.heard()
-
-
-class Run:
-    def __init__(self, task: kx.Task) -> None:
-        self.task, self.method, self.infeasible = task, "start", False
-        self.best = None if task.start is None else task.placed(task.start)
-        self.bound: Fraction | None = None
-        self.settled = False
-        """Whether another program could not do better."""
-        task.report(self.answer())
-
-    def answer(self) -> kx.Answer:
-        if self.best is None:
-            return kx.Answer(
-                None, "infeasible" if self.infeasible else "feasible", bound=self.bound
-            )
-        optimal = self.task.value(self.best) == self.bound
-        schedule = self.task.schedule(self.best)
-        return kx.Answer(
-            schedule, "optimal" if optimal else "feasible", bound=self.bound, method=self.method
-        )
-
-    def solve(self, program: Program, method: str) -> None:
-        task, built = self.task, build(program)
-        if built is None:
-            return
-        model, variables, scale = built
-        safe, whole = program.float_safe, False
-        most = len(task.pool.patients) * max(map(abs, program.values), default=0) * program.unit
-
-        def collect() -> None:
-            nonlocal whole
-            if model.getNSols():
-                solution = model.getBestSol()
-                x = [model.getSolVal(solution, x) for x in variables[: len(program.uses)]]
-                placed = program.placed(x)
-                whole = len(placed) == sum(
-                    len(program.uses[j]) for j, on in enumerate(x) if on > 0.5
-                )
-                better = self.best is None or task.value(placed) >= task.value(self.best)
-                if better and all(row.holds(placed) for row in task.side_rows):
-                    self.best, self.method = placed, method
-            if abs(model.getDualbound()) < 1e19:
-                margin = program.unit / 4 if safe else TOLERANCE * most
-                steps = math.floor((Fraction(model.getDualbound()) * scale + margin) / program.unit)
-                if self.bound is None or steps * program.unit < self.bound:
-                    self.bound = steps * program.unit
-
-        failures: list[BaseException] = []
-
-        def heard() -> None:
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND or time.monotonic() > self.collected + 1:
             try:
-                collect()
-                task.report(self.answer())
+                self._collect()
             except BaseException as error:  # SCIP would swallow it.
-                failures.append(error)
-                model.interruptSolve()
+                self.failure = error
+                self.scip.interruptSolve()
 
-        model.includeEventhdlr(_Watcher(heard), "watcher", "")
-        if (left := task.time_left()) is not None:
-            model.setParam("limits/time", min(left, 1e19))
-        model.optimizeNogil()
-        status = model.getStatus()
-        self.infeasible = status == "infeasible"
-        if not self.infeasible:
-            heard()
-        if failures:
-            raise failures[0]
-        if status == "userinterrupt":
-            raise KeyboardInterrupt
-        self.settled = self.infeasible or whole or self.answer().status == "optimal"
+    def _collect(self) -> None:
+        scip, program, self.collected = self.scip, self.program, time.monotonic()
+        if scip.getNSols():
+            solution = scip.getBestSol()
+            x = [scip.getSolVal(solution, x) for x in self.variables[: len(program.uses)]]
+            placed = program.placed(x)
+            chosen = sum(len(uses) for uses, on in zip(program.uses, x, strict=True) if on > 0.5)
+            self.whole = len(placed) == chosen
+            self.best.offer(placed, self.method)
+        if abs(scip.getDualbound()) < 1e19:
+            bound = Fraction(scip.getDualbound()) * self.scale + self.margin
+            self.best.limit(math.floor(bound / program.unit) * program.unit)

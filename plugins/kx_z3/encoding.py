@@ -6,15 +6,20 @@
 A frame's cap limits the matched patients with that t. A donor who gives to another club is paid 1
 in all: out of γ, or out of the α that a clubmate earned in the same frame or an earlier one. No
 patient pays more than α, nor the debt more than γ. Such payments exist exactly when the debt rule
-holds on every down-set. A standard batch uses PICEF's rows instead. No user's text is written.
+holds on every down-set. No user's text is written.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from math import gcd
+from typing import Any
 
 import kxcore as kx
-from kxcore.formulations import ladders, picef
+from kxcore.formulations import Program, SoftProgram, ladders
+
+Clause = tuple[str, ...]
+"""Each literal is a name or its negation."""
 
 
 def _join(operator: str, terms: Iterable[str], empty: str) -> str:
@@ -38,17 +43,22 @@ def _at_most(terms: Iterable[tuple[str, int]], limit: int) -> str:
     signed = [(term, c) for term, c in terms if c]
     positive = [(term, c) if c > 0 else (f"(not {term})", -c) for term, c in signed]
     limit -= sum(c for _, c in signed if c < 0)
-    total = sum(c for _, c in positive)
-    if limit < 0 or total <= limit:
+    if limit < 0 or sum(c for _, c in positive) <= limit:
         return "false" if limit < 0 else "true"
-    if total >= 2**31:  # Too wide for Z3's pseudo-Boolean solver.
+    if any(c > limit for _, c in positive):
+        barred = _any(term for term, c in positive if c > limit)
+        return f"(and (not {barred}) {_at_most((t for t in positive if t[1] <= limit), limit)})"
+    common = gcd(*(c for _, c in positive))
+    positive, limit = [(term, c // common) for term, c in positive], limit // common
+    if sum(c for _, c in positive) >= 2**31:  # Too wide for Z3's pseudo-Boolean solver.
         return f"(<= (+ 0 {' '.join(f'(ite {term} {c} 0)' for term, c in positive)}) {limit})"
     sizes = " ".join(str(c) for _, c in positive)
     return f"((_ pble {limit} {sizes}) {' '.join(term for term, _ in positive)})"
 
 
 class Encoding:
-    def __init__(self, task: kx.Task) -> None:
+    def __init__(self, task: kx.Task, watch: Callable[[], None]) -> None:
+        self.watch = watch
         self.task, self.lines, arrays = task, list[str](), task.pool.arrays
         self.patient: list[int] = arrays.patient.tolist()
         self.across: list[bool] = (arrays.giver != arrays.taker).tolist()
@@ -61,19 +71,9 @@ class Encoding:
         for edges in [*self.into.values(), *self.out_of.values()]:
             self._assert(_at_most(((f"x{e}", 1) for e in edges), 1))
         self._frames()
-        if task.cycle_cap is None:
-            self._debts()
-        else:
-            self._batch()
+        self._debts()
         for row in task.side_rows:
-            times = (
-                [(None, row.by_frame[0])]
-                if len(set(row.by_frame)) == 1
-                else [*enumerate(row.by_frame)]
-            )
-            amounts = enumerate(row.by_edge.tolist())
-            terms = [(self.holds(e, t), -w * h) for e, w in amounts for t, h in times]
-            self._assert(_at_most(terms, -row.at_least))
+            self._side_row(row)
         rungs, self.top, self.unit = ladders(task)
         self.soft: list[tuple[str, int]] = []
         for p, ladder in rungs.items():
@@ -89,6 +89,7 @@ class Encoding:
         self.lines.append(f"(declare-const {name} {sort})")
 
     def _assert(self, formula: str) -> None:
+        self.watch()
         self.lines.append(f"(assert {formula})")
 
     def holds(self, e: int, t: int | None) -> str:
@@ -179,17 +180,58 @@ class Encoding:
         for source, most in [*((f"pay{p}_", club.alpha) for p in patients), ("debt", club.gamma)]:
             self._assert(f"(<= {_join('+', (f'{source}{d}' for d in gives), '0.0')} {_real(most)})")
 
-    def _batch(self) -> None:
-        program, users = picef(self.task), defaultdict(list)
-        for j, uses in enumerate(program.uses):
-            self._declare(f"y{j}", "Bool")
-            for e, _ in uses:
-                users[e].append(f"y{j}")
-        for e in range(len(self.patient)):
-            self._assert(f"(= x{e} {_any(users[e])})")
-        for row in program.rows:
-            self._assert(
-                _at_most(
-                    zip((f"y{j}" for j in row.variables), row.coefficients, strict=True), row.limit
-                )
-            )
+    def _side_row(self, row: kx.SideRow) -> None:
+        times: list[tuple[int | None, int]] = [(t, h) for t, h in enumerate(row.by_frame) if h]
+        if len(set(row.by_frame)) == 1:
+            times = [(None, row.by_frame[0])]
+        # A patient's edges that count alike are taken together: all of them, for a head count.
+        alike: dict[tuple[int, int], list[str]] = defaultdict(list)
+        for e in row.by_edge.nonzero()[0].tolist():
+            alike[self.patient[e], int(row.by_edge[e])].append(f"x{e}")
+        terms = []
+        for (p, amount), edges in alike.items():
+            used = f"m{p}" if len(edges) == len(self.into[p]) else _any(edges)
+            for t, factor in times:
+                there = used if t is None else f"(and {used} {self._at(f't{p}', t)})"
+                terms.append((there, -amount * factor))
+        self._assert(_at_most(terms, -row.at_least))
+
+    def bound(self, cost: int) -> Fraction:
+        return (self.top - cost) * self.unit
+
+    def read(self, value: Callable[[str, str], Any]) -> tuple[list[tuple[int, int]], list[Clause]]:
+        """A model's schedule, and any clauses that were left out and that it breaks."""
+        edges = [e for e in range(len(self.patient)) if value(f"x{e}", "Bool")]
+        return [(e, value(f"t{self.patient[e]}", "Int")) for e in edges], []
+
+
+class Propositional:
+    """A program of binaries, with Z3's own pseudo-Boolean constraints. Literal n is b{n}."""
+
+    def __init__(self, program: Program, watch: Callable[[], None]) -> None:
+        self.lines: list[str] = []
+        self._top = 0
+        self._written = SoftProgram(program, self, watch)
+        self.soft = [(_literal(literal), weight) for literal, weight in self._written.soft]
+        self.bound = self._written.bound
+
+    def new(self) -> int:
+        self._top += 1
+        self.lines.append(f"(declare-const b{self._top} Bool)")
+        return self._top
+
+    def add(self, *literals: int) -> None:
+        self.lines.append(f"(assert {_any(map(_literal, literals))})")
+
+    def at_most(self, terms: Iterable[tuple[int, int]], limit: int) -> None:
+        self.lines.append(f"(assert {_at_most(((_literal(x), c) for x, c in terms), limit)})")
+
+    def read(self, value: Callable[[str, str], Any]) -> tuple[list[tuple[int, int]], list[Clause]]:
+        """A model's schedule, and any assertions that were left out and that it breaks."""
+        true = {x for x in self._written.x if value(f"b{x}", "Bool")}
+        missing = [tuple(map(_literal, clause)) for clause in self._written.missing(true)]
+        return self._written.placed(true), missing
+
+
+def _literal(literal: int) -> str:
+    return f"b{literal}" if literal > 0 else f"(not b{-literal})"

@@ -1,85 +1,88 @@
 """Running Z3's optimiser under a watchdog, and trusting only the models that check out."""
 
 import contextlib
-from fractions import Fraction
 from typing import Any
 
 import z3
 
-import kxcore as kx
-from kx_z3.encoding import Encoding
+from kx_z3.encoding import Clause, Encoding, Propositional
+from kxcore.formulations import Incumbent
 
 
-class _Search:
-    def __init__(self, task: kx.Task) -> None:
-        self.task, self.method = task, "start"
-        self.best = None if task.start is None else task.placed(task.start)
+class Search:
+    def __init__(self, best: Incumbent, encoding: Encoding | Propositional, method: str) -> None:
+        self.best, self.encoding, self.method = best, encoding, method
         self.context = z3.Context()
-        self.bound: Fraction | None = None
-        self.infeasible = self.stopped = False
+        self.halted = False
+        self.missing: dict[Clause, None] = {}
+        """Clauses that were left out, and that a model broke."""
 
-    def answer(self) -> kx.Answer:
-        best, bound = self.best, self.bound
-        if best is None:
-            return kx.Answer(None, "infeasible" if self.infeasible else "feasible")
-        status: Any = "optimal" if self.task.value(best) == bound else "feasible"
-        return kx.Answer(self.task.schedule(best), status, bound=bound, method=self.method)
+    def run(self) -> None:
+        self.best.limit(self.encoding.bound(0))
+        self.best.supervise(self._guarded, self.halt)
 
     def halt(self) -> None:
-        self.stopped = True
+        self.halted = True
         # Z3 keeps one error for the context, so this can raise the other thread's last one.
         with contextlib.suppress(z3.Z3Exception):
             self.context.interrupt()
 
-    def run(self) -> None:
+    def _guarded(self) -> None:
         try:
-            self.optimise()
+            self._optimise()
         except z3.Z3Exception:
-            if not self.stopped:
+            if not self.halted:
                 raise
 
-    def optimise(self) -> None:
-        task, context = self.task, self.context
-        encoding = Encoding(task)
-        optimiser = z3.Optimize(ctx=context)
+    def _optimise(self) -> None:
+        """Every turn but the last adds a clause that rules out the model that it found."""
+        best, encoding, optimiser = self.best, self.encoding, z3.Optimize(ctx=self.context)
         optimiser.set("ctrl_c", False)
         optimiser.from_string("\n".join(encoding.lines))
-        hard = z3.And(*optimiser.assertions(), context)
-        goals = [
-            optimiser.add_soft(z3.Bool(name, context), str(reward))
-            for name, reward in encoding.soft
-        ]
-        used = [z3.Bool(f"x{e}", context) for e in range(len(encoding.patient))]
+        hard = z3.And(*optimiser.assertions(), self.context)
+        goals = []
+        for formula, weight in encoding.soft:
+            best.watch()
+            goals.append(optimiser.add_soft(self._term(formula), str(weight)))
 
-        def offer(model: Any) -> Fraction | None:
+        def hear(model: Any) -> None:
             # A model that comes with an interrupt can break hard constraints.
             with contextlib.suppress(z3.Z3Exception):
                 if z3.is_true(model.eval(hard, True)):
-                    edges = [e for e, x in enumerate(used) if z3.is_true(model.eval(x, True))]
-                    times = (
-                        model.eval(z3.Int(f"t{encoding.patient[e]}", context), True) for e in edges
-                    )
-                    placed = [(e, t.as_long()) for e, t in zip(edges, times, strict=True)]
-                    if not self.stopped and (
-                        self.best is None or task.value(placed) >= task.value(self.best)
-                    ):
-                        self.best, self.method = placed, "core-guided SMT"
-                    return task.value(placed)
-            return None
+                    self._offer(model)
+            if best.over:
+                self.halt()
 
-        optimiser.set_on_model(offer)
-        if self.stopped:
-            return
-        outcome = optimiser.check()
-        if self.stopped or outcome == z3.unknown:
+        optimiser.set_on_model(hear)
+        while not self.halted:
+            best.watch()
+            outcome = optimiser.check()
+            if outcome == z3.unsat and not self.halted:
+                best.infeasible = True
+                return
             if goals:
-                self.bound = (encoding.top - goals[0].lower().as_long()) * encoding.unit
-        elif outcome == z3.sat:
-            self.bound = offer(optimiser.model())
-        else:
-            self.infeasible = True
+                best.limit(encoding.bound(goals[0].lower().as_long()))
+            if outcome == z3.unknown or self.halted or self._offer(optimiser.model()):
+                return
+            for clause in self.missing:
+                optimiser.add(z3.Or(*map(self._term, clause), self.context))
+            self.missing.clear()
 
+    def _term(self, formula: str) -> Any:
+        """A name or its negation."""
+        name = formula.removeprefix("(not ").removesuffix(")")
+        return z3.Bool(name, self.context) if name == formula else z3.Not(self._term(name))
 
-def solve(task: kx.Task) -> kx.Answer:
-    search = _Search(task)
-    return task.supervise(search.run, search.answer, search.halt)
+    def _offer(self, model: Any) -> bool:
+        """Offer a model's schedule, and say whether it keeps all that was left out."""
+
+        def value(name: str, sort: str) -> Any:
+            if sort == "Int":
+                return model.eval(z3.Int(name, self.context), True).as_long()
+            return z3.is_true(model.eval(z3.Bool(name, self.context), True))
+
+        placed, missing = self.encoding.read(value)
+        if not self.halted:
+            self.best.offer(placed, self.method)
+        self.missing |= dict.fromkeys(missing)
+        return not missing

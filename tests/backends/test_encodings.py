@@ -8,6 +8,7 @@ import random
 
 import pytest
 import z3
+from attrs import evolve
 from pysat.solvers import Solver
 
 import kxcore as kx
@@ -15,7 +16,15 @@ from kx_maxsat.encoding import Encoding as SatEncoding
 from kx_scip.run import build
 from kx_z3.encoding import Encoding as SmtEncoding
 from kxcore.checking.cases import random_problem
-from kxcore.formulations import Clauses, formulation_one, integer_debt, picef, selection
+from kxcore.formulations import (
+    Clauses,
+    SoftProgram,
+    formulation_one,
+    integer_debt,
+    picef,
+    selection,
+)
+from kxcore.formulations.program import unwatched
 from kxcore.model.problem import clubs_as_ruled
 from kxcore.solving.lowering import lower, plan_frames
 
@@ -44,18 +53,37 @@ def accepted(problem, task):
 
 
 def by_sat(task):
-    encoding, found = SatEncoding(task), set()
+    cnf, found = Clauses(), set()
+    encoding = SatEncoding(task, cnf, unwatched)
     shown = encoding.x + [literal for at in encoding.at.values() for literal in at]
     with Solver(name="g4", bootstrap_with=[*encoding.cnf.clauses, [encoding.cnf.new()]]) as solver:
         while solver.solve():
             true = set(solver.get_model())
-            found.add(frozenset(encoding.placed(solver.get_model())))
+            found.add(frozenset(encoding.placed(true)))
             solver.add_clause([-x if x in true else x for x in shown])
     return found
 
 
+def by_soft(program):
+    """Every model must also pay, in penalties, just what its schedule lacks of the bound."""
+    cnf, found = Clauses(), set()
+    written = SoftProgram(program, cnf)
+    with Solver(name="g4", bootstrap_with=[*cnf.clauses, [cnf.new()]]) as solver:
+        while solver.solve():
+            true = set(solver.get_model())
+            missing = written.missing(true)
+            solver.append_formula(missing or [[-x if x in true else x for x in written.x]])
+            if not missing:
+                chosen = zip(written.x, program.uses, strict=True)
+                placed = [use for x, uses in chosen if x in true for use in uses]
+                cost = sum(weight for literal, weight in written.soft if literal not in true)
+                assert written.bound(cost) == program.task.value(placed)
+                found.add(frozenset(placed))
+    return found
+
+
 def by_smt(task):
-    encoding, solver, found = SmtEncoding(task), z3.Solver(), set()
+    encoding, solver, found = SmtEncoding(task, unwatched), z3.Solver(), set()
     solver.from_string("\n".join(encoding.lines))
     cells = {
         (e, t): z3.And(z3.Bool(f"x{e}"), z3.Int(f"t{p}") == t)
@@ -77,7 +105,7 @@ def by_scip(program):
     """CP-SAT's backend and the exporters take the same rows."""
     found, points = set(), []
     while True:
-        model, x, _ = build(program)
+        model, x, _ = build(program, unwatched)
         x = x[: len(program.uses)]
         model.setObjective(0)
         for point in points:
@@ -103,8 +131,11 @@ def test_encodings_admit_what_the_verifier_accepts(seed):
         problem = kx.Problem(problem.pool, **problem.rules | {"frames": 3})
         task = lower(problem, task.pool)
     truth = accepted(problem, task)
-    assert by_sat(task) == truth
-    assert by_smt(task) == truth
+    if task.cycle_cap is None:
+        assert by_sat(task) == truth
+        assert by_smt(task) == truth
+    else:
+        assert by_soft(picef(task)) == truth
     assert by_scip((formulation_one if task.cycle_cap is None else picef)(task)) == truth
 
 
@@ -118,6 +149,26 @@ def test_the_selection_program_is_exact_for_one_patient_clubs(seed):
     task = lower(problem, pool)
     truth = {frozenset((e, 0) for e, _ in placed) for placed in accepted(problem, task)}
     assert by_scip(selection(task)) == truth
+    assert by_soft(selection(task)) == truth
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_prices_can_change_what_a_soft_program_means(seed, monkeypatch):
+    rng = random.Random(seed)
+    edges = [(d, p, rng.randint(-2, 9)) for d in "nabc" for p in "abc" if rng.random() < 0.6]
+    pool = kx.Pool([kx.Club.altruist("n"), *map(kx.Club.pair, "abc")], edges)
+    problem = kx.Problem(pool, cycle_cap=2, chain_cap=2)
+    task = lower(problem, pool)
+    floor = kx.SideRow(pool.arrays.weight, (1,), rng.randint(0, 12))
+    truth = {placed for placed in accepted(problem, task) if floor.holds(placed)}
+    program = picef(evolve(task, side_rows=(floor,)))
+    assert by_soft(program) == truth
+
+    def nonsense(variables, values, equations, fixed, watch):
+        return [rng.randint(-5_000_000, 5_000_000) for _ in equations]
+
+    monkeypatch.setattr("kxcore.formulations.soft.prices", nonsense)
+    assert by_soft(program) == truth
 
 
 @pytest.mark.parametrize(
@@ -145,3 +196,21 @@ def test_rows_of_any_width_become_the_right_clauses(seed, scale):
             assert solver.solve(
                 [x if on else -x for (x, _), on in zip(terms, point, strict=True)]
             ) == (total <= limit)
+
+
+@pytest.mark.parametrize("count", [4, 5, 6, 11, 23])
+def test_at_most_one_of_many(count):
+    cnf = Clauses()
+    literals = [cnf.new() for _ in range(count)]
+    cnf.at_most([(literal, 3) for literal in literals], 5)
+    with Solver(name="g4", bootstrap_with=cnf.clauses) as solver:
+        for pair in itertools.product(literals, repeat=2):
+            assert solver.solve(pair) == (pair[0] == pair[1])
+
+
+@pytest.mark.parametrize("digits", [1, 2, 3, 4, 6, 17])
+def test_a_row_grows_with_its_digits_and_not_with_its_weights(digits):
+    rng, cnf = random.Random(digits), Clauses()
+    terms = [(cnf.new(), rng.randrange(10**digits)) for _ in range(200)]
+    cnf.at_most(terms, sum(c for _, c in terms) // 3)
+    assert len(cnf.clauses) < 120_000

@@ -1,0 +1,75 @@
+"""The standard batch as a program."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from kxcore.backend.api import Task
+from kxcore.formulations.columns import Column, Columns, short_cycles
+from kxcore.formulations.debt import allowances
+from kxcore.formulations.program import Program, Row, Watch, check_size, unwatched
+
+Link = tuple[int, int]
+"""An edge, and its position in a chain, from 1."""
+
+
+def picef(task: Task, watch: Watch = unwatched) -> Program:
+    """The standard batch, after Dickerson, Manlove, Plaut, Sandholm and Trimble (2016).
+
+    A binary for each cycle of at most `cycle_cap`, and for each edge at each position of a chain.
+    Each patient receives once and each altruist gives once, and a pair gives at position k + 1
+    only if it received at position k.
+    """
+    if task.cycle_cap is None:
+        raise ValueError("picef writes the standard batch only")
+    arrays = task.pool.arrays
+    links = _links(task, watch)
+    cycles = short_cycles(task, np.arange(len(arrays.donor)), task.cycle_cap, watch)
+    listed: list[Column] = [(edge,) for edge, _ in links]
+    columns = Columns(task, listed + cycles)
+    rows = [*_once_each(task, columns, watch), *_chain_rows(task, links)]
+    rows += map(columns.side_row, task.side_rows)
+    values = columns.totals(arrays.weight)
+    return Program(task, values, arrays.unit, [1] * len(values), columns.uses(), rows)
+
+
+def _altruists(task: Task) -> list[int]:
+    return [club for club, most in enumerate(allowances(task)) if most[0]]
+
+
+def _links(task: Task, watch: Watch) -> list[Link]:
+    """Each edge at each position at which some chain can reach its donor."""
+    arrays, links = task.pool.arrays, list[Link]()
+    reached = np.zeros(len(task.pool.clubs), dtype=bool)
+    reached[_altruists(task)] = True
+    for position in range(1, min(task.chain_cap or 0, len(task.pool.patients)) + 1):
+        watch()
+        edges = np.flatnonzero(reached[arrays.giver] & (arrays.giver != arrays.taker))
+        check_size(len(links) + len(edges), "variables")
+        links += [(edge, position) for edge in edges.tolist()]
+        reached[:] = False
+        reached[arrays.taker[edges]] = True
+    return links
+
+
+def _once_each(task: Task, columns: Columns, watch: Watch) -> Iterator[Row]:
+    """Each patient receives once, and each altruist gives once."""
+    giver = task.pool.arrays.giver
+    gifts = [np.flatnonzero(giver == club).tolist() for club in _altruists(task)]
+    for edges in columns.into + gifts:
+        watch()
+        row = columns.row(1, (edges, 1))
+        if row.variables:
+            yield row
+
+
+def _chain_rows(task: Task, links: Sequence[Link]) -> Iterator[Row]:
+    giver, taker = task.pool.arrays.giver.tolist(), task.pool.arrays.taker.tolist()
+    gives, gets = defaultdict(list), defaultdict(list)
+    for j, (edge, position) in enumerate(links):
+        gives[giver[edge], position].append((j, 1))
+        gets[taker[edge], position].append((j, -1))
+    for (club, position), gifts in gives.items():
+        if position > 1:
+            yield Row.of(gifts + gets[club, position - 1], 0)
