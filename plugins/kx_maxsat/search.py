@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pysat.examples.rc2 import RC2, RC2Stratified
+from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 from pysat.solvers import Solver
 
@@ -13,6 +13,19 @@ ORACLE = "g4"
 """Glucose can be interrupted, and its licence is permissive."""
 CONFLICTS = 300
 PROBES = 400
+MOST_ADAPTED = 3000
+"""RC2's search for exclusive soft literals is quadratic, and cannot be interrupted."""
+
+
+class _Rc2(RC2Stratified):  # type: ignore[misc]
+    levl: Any
+
+    def next_level(self) -> None:
+        """A stratum reaches down to half its top weight. RC2's own rule is quadratic too."""
+        if self.levl >= len(self.blop):
+            self.levl = None
+        else:
+            self.levl = sum(2 * weight >= self.blop[self.levl] for weight in self.blop) - 1
 
 
 class Search:
@@ -71,8 +84,7 @@ class Search:
         # One soft clause that always holds keeps RC2 off its paths for empty formulas.
         for literal, weight in soft or [(anchor, 1)]:
             formula.append([literal], weight=weight)
-        kind = RC2Stratified if len({weight for _, weight in soft}) > 1 else RC2
-        rc2 = kind(formula, solver=ORACLE, adapt=True, exhaust=True, minz=True)
+        rc2 = _Rc2(formula, solver=ORACLE, adapt=len(soft) <= MOST_ADAPTED, exhaust=True, minz=True)
         self.rc2, self.oracle = rc2, rc2.oracle
 
         def ask(assumptions: list[int], expect_interrupt: bool = True) -> bool | None:
