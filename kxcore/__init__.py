@@ -16,6 +16,7 @@ from kxcore.version import __version__
 if TYPE_CHECKING:
     from kxcore import formulations, set_packing
     from kxcore.backend.api import Answer, Backend, SideRow, Task
+    from kxcore.backend.machine import cores
     from kxcore.backend.registry import BackendInfo, backends, hookimpl, register, unregister
     from kxcore.checking.campaign import crosscheck_random
     from kxcore.checking.compare import Comparison, Result, crosscheck
@@ -31,14 +32,17 @@ if TYPE_CHECKING:
     from kxcore.generators.demo import demo_pool
     from kxcore.generators.pools import generate
     from kxcore.model.club import Club, Edge
+    from kxcore.model.criteria import minimize
+    from kxcore.model.exchanges import Exchange, Exchanges, per_exchange
     from kxcore.model.frames import Frame, Frames
+    from kxcore.model.limits import Limit
     from kxcore.model.plan import Plan, PlanFrame, Transplant
     from kxcore.model.pool import Pool
     from kxcore.model.problem import Problem
     from kxcore.programme.advance import advance
     from kxcore.programme.explain import Explanation, explain
     from kxcore.reporting.page import report
-    from kxcore.solving.clearing import Interrupted, Progress
+    from kxcore.solving.settings import Interrupted, Progress
     from kxcore.solving.solve import alternatives, solve
     from kxcore.solving.verification import verify
     from kxcore.studies.running import study
@@ -47,6 +51,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that a command pays only for what it runs.
 _HOMES = {
     "kxcore.backend.api": "Answer Backend SideRow Task",
+    "kxcore.backend.machine": "cores",
     "kxcore.backend.registry": "BackendInfo backends hookimpl register unregister",
     "kxcore.checking.campaign": "crosscheck_random",
     "kxcore.checking.compare": "Comparison Result crosscheck",
@@ -56,14 +61,17 @@ _HOMES = {
     "kxcore.generators.demo": "demo_pool",
     "kxcore.generators.pools": "generate",
     "kxcore.model.club": "Club Edge",
+    "kxcore.model.criteria": "minimize",
+    "kxcore.model.exchanges": "Exchange Exchanges per_exchange",
     "kxcore.model.frames": "Frame Frames",
+    "kxcore.model.limits": "Limit",
     "kxcore.model.plan": "Plan PlanFrame Transplant",
     "kxcore.model.pool": "Pool",
     "kxcore.model.problem": "Problem",
     "kxcore.programme.advance": "advance",
     "kxcore.programme.explain": "Explanation explain",
     "kxcore.reporting.page": "report",
-    "kxcore.solving.clearing": "Interrupted Progress",
+    "kxcore.solving.settings": "Interrupted Progress",
     "kxcore.solving.solve": "alternatives solve",
     "kxcore.solving.verification": "verify",
     "kxcore.studies.running": "study",
@@ -79,6 +87,8 @@ __all__ = [
     "Club",
     "Comparison",
     "Edge",
+    "Exchange",
+    "Exchanges",
     "Explanation",
     "Frame",
     "Frames",
@@ -86,6 +96,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Interrupted",
+    "Limit",
     "Plan",
     "PlanFrame",
     "Pool",
@@ -102,6 +113,7 @@ __all__ = [
     "advance",
     "alternatives",
     "backends",
+    "cores",
     "crosscheck",
     "crosscheck_random",
     "demo_pool",
@@ -110,6 +122,8 @@ __all__ = [
     "formulations",
     "generate",
     "hookimpl",
+    "minimize",
+    "per_exchange",
     "read",
     "read_frames",
     "read_plan",

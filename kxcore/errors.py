@@ -32,13 +32,29 @@ class TimeLimitError(BackendError):
 
 
 class InfeasibleError(ValueError):
-    """No plan matches all the `patients`. Leave out any one and a plan exists, if `minimal`."""
+    """No plan matches all the `patients` and keeps all the `limits`, which are in words.
 
-    def __init__(self, patients: tuple[str, ...], minimal: bool = True) -> None:
-        super().__init__(patients, minimal)
-        self.patients, self.minimal = patients, minimal
+    Leave out any one of either and a plan exists, if `minimal`.
+    """
+
+    def __init__(
+        self, patients: tuple[str, ...], minimal: bool = True, limits: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__(patients, minimal, limits)
+        self.patients, self.minimal, self.limits = patients, minimal, limits
+
+    def _with_limits(self) -> str:
+        asked = [*(f"patient {quote(name)} is matched" for name in self.patients), *self.limits]
+        if len(asked) == 1:
+            return f"There is no plan in which {asked[0]}."
+        tail = "Without any one of them, the rest can be met."
+        if not self.minimal:
+            tail = "Time ran out before the set could be narrowed further."
+        return "\n".join(["No plan meets all of these:", *(f"  - {x}" for x in asked), tail])
 
     def __str__(self) -> str:
+        if self.limits:
+            return self._with_limits()
         names = ", ".join(map(quote, self.patients))
         if len(self.patients) == 1:
             return f"No plan can match the required patient {names}."

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from attrs import field, frozen
 
 from kxcore.model.club import Edge
+from kxcore.model.exchanges import Exchanges, walks
 from kxcore.model.frames import Frames
 from kxcore.model.numbers import Ints
 from kxcore.model.pool import Pool
@@ -21,7 +22,9 @@ Placed = list[tuple[int, int]]
 
 CAPABILITIES = {
     "batch": "the standard batch",
-    "side_rows": "ranked objectives, required patients or alternatives",
+    "side_rows": "ranked objectives, required patients, calendars, limits or alternatives",
+    "exchanges": "criteria on whole exchanges, or an expected value",
+    "success": "an expected value over exchanges that are not listed",
     "certificates": "a task whose answer comes with a proof",
 }
 
@@ -41,19 +44,25 @@ class SideRow:
     """Σ by_edge[e] · by_frame[t] · [edge e is in frame t] ≥ at_least, all in integers.
 
     `proof_name` is what a certificate calls the row, or None if the verifier cannot derive it.
+    In a task with `exchanges`, `by_exchange` may add a term for each exchange that is chosen.
     """
 
     by_edge: Ints
     by_frame: tuple[int, ...]
     at_least: int
     proof_name: tuple[object, ...] | None = field(default=None, repr=False)
+    by_exchange: Ints | None = field(default=None, kw_only=True)
 
     @property
     def _proof_name(self) -> tuple[object, ...] | None:
         return self.proof_name
 
-    def holds(self, placed: Iterable[tuple[int, int]]) -> bool:
-        return sum(int(self.by_edge[e]) * self.by_frame[t] for e, t in placed) >= self.at_least
+    def holds(self, placed: Iterable[tuple[int, int]], chosen: Iterable[int] = ()) -> bool:
+        """`chosen` is the schedule's exchanges, for a row with `by_exchange`."""
+        total = sum(int(self.by_edge[e]) * self.by_frame[t] for e, t in placed if self.by_frame[t])
+        if self.by_exchange is not None:
+            total += sum(int(self.by_exchange[exchange]) for exchange in chosen)
+        return total >= self.at_least
 
 
 @frozen
@@ -93,6 +102,10 @@ class Task:
     `cycle_cap` and `chain_cap` are set only for a backend with the "batch" capability, and
     `side_rows` only for one with "side_rows". One with "certificates" heeds `effort`, and gets the
     whole pool, since a proof must cover every edge.
+
+    Two capabilities of the same names change a batch's objective. With `exchanges`, only those
+    listed may be used, and their values count in place of the weights. With `success`, a chance q,
+    a cycle of n is worth q^n times its weight, and a chain's i-th transplant q^i times its own.
     """
 
     pool: Pool
@@ -101,6 +114,8 @@ class Task:
     cycle_cap: int | None = field(default=None, kw_only=True)
     chain_cap: int | None = field(default=None, kw_only=True)
     side_rows: tuple[SideRow, ...] = field(default=(), kw_only=True)
+    exchanges: Exchanges | None = field(default=None, kw_only=True)
+    success: Fraction | None = field(default=None, kw_only=True)
     start: Schedule | None = field(default=None, kw_only=True)
     effort: Effort = field(default="proof", kw_only=True)
     report: Callable[[Answer], None] = field(default=_unheard, kw_only=True, repr=False)
@@ -155,8 +170,33 @@ class Task:
             for transplant in transplants
         ]
 
+    def chosen(self, placed: Iterable[tuple[int, int]]) -> list[int]:
+        """A batch's positions in `exchanges`, if set. Raises KeyError if one is not listed."""
+        if self.exchanges is None:
+            return []
+        found = walks(self.pool.arrays, (e for e, _ in placed))
+        return [self.exchanges.find(walk) for walk, _ in found]
+
+    def allows(self, placed: Iterable[tuple[int, int]]) -> bool:
+        """Whether a schedule that is valid otherwise uses listed exchanges and keeps the rows."""
+        placed = list(placed)
+        try:
+            chosen = self.chosen(placed)
+        except KeyError:
+            return False
+        return all(row.holds(placed, chosen) for row in self.side_rows)
+
     def value(self, placed: Iterable[tuple[int, int]]) -> Fraction:
         """The exact value of a schedule given by position."""
+        arrays = self.pool.arrays
+        if self.exchanges is not None:
+            return sum(map(int, self.exchanges.values[self.chosen(placed)])) * self.exchanges.unit
+        if self.success is not None:
+            return arrays.unit * sum(
+                int(arrays.weight[edge]) * self.success ** (len(walk) if closed else position)
+                for walk, closed in walks(arrays, (e for e, _ in placed))
+                for position, edge in enumerate(walk, 1)
+            )
         totals: dict[int, int] = {}
         for e, t in placed:
             totals[t] = totals.get(t, 0) + int(self.pool.arrays.weight[e])

@@ -8,7 +8,7 @@ import warnings
 
 import click
 
-from kxcore.cli import checking, clearing, making
+from kxcore.cli import checking, making, programme, solving
 from kxcore.errors import BackendError, InfeasibleError, InputError, printable
 from kxcore.version import __version__
 
@@ -45,7 +45,7 @@ def kx() -> None:
     """
 
 
-for command in (*clearing.COMMANDS, *checking.COMMANDS, *making.COMMANDS):
+for command in (*solving.COMMANDS, *programme.COMMANDS, *checking.COMMANDS, *making.COMMANDS):
     kx.add_command(command)
 
 

@@ -29,6 +29,9 @@ reading = _together(
 )
 rules = _together(
     click.option(
+        "--policy", metavar="NAME|FILE", help="A set of rules: uk, or a file. Options override it."
+    ),
+    click.option(
         "--cap",
         type=int,
         metavar="K",
@@ -40,14 +43,11 @@ rules = _together(
     ),
     click.option("--frames-file", metavar="FILE", help="Any DAG of frames."),
     click.option("--uncapped", is_flag=True, help="One frame with no cap."),
-    click.option(
-        "--cycle-cap", type=int, metavar="L", help="The standard batch: cycles of at most L."
-    ),
+    click.option("--cycle-cap", metavar="L", help="The standard batch: cycles of at most L."),
     click.option(
         "--chain-cap",
-        type=int,
         metavar="K",
-        help="The standard batch: chains of at most K transplants.",
+        help="The standard batch: chains of at most K transplants, or inf.",
     ),
     click.option("--horizon", type=int, metavar="N", help="With --cap: plan N frames at a time."),
     click.option(
@@ -59,7 +59,14 @@ rules = _together(
     click.option(
         "--maximize",
         metavar="LIST",
-        help="Ranked, with commas: weight (default), transplants, sensitised or an attribute.",
+        help="Ranked, with commas: weight (default), transplants, sensitised, an attribute; in a "
+        "batch also effective_two_ways, size, three_ways, back_arcs, uk_score, exchanges, "
+        "-longest. A minus minimises.",
+    ),
+    click.option(
+        "--success",
+        metavar="CHANCE",
+        help="In a batch, maximise the expected value. With 'edges', each edge has its own chance.",
     ),
     click.option(
         "--sensitised-at",
@@ -71,6 +78,18 @@ rules = _together(
         multiple=True,
         metavar="PATIENT",
         help="Only plans that match this patient. Repeatable.",
+    ),
+    click.option(
+        "--balance",
+        multiple=True,
+        metavar="ATTRIBUTE=N",
+        help="Each group gives within N of what it receives. Repeatable.",
+    ),
+    click.option(
+        "--max-distinct",
+        multiple=True,
+        metavar="ATTRIBUTE=N",
+        help="In a batch, at most N values of the attribute in one exchange. Repeatable.",
     ),
 )
 parallel = _together(
@@ -100,6 +119,17 @@ def time_limit(what: str, default: float | None = None) -> Callable[[F], F]:
     )
 
 
+def _assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not (name and value):
+            raise InputError(f"{option} takes ATTRIBUTE=N, such as country=2, not {quote(text)}.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} is given twice for {quote(name)}.")
+    return found
+
+
 def stated(options: dict[str, Any]) -> dict[str, Any]:
     """The rule options that were given, as the library's keywords."""
     found = {
@@ -107,6 +137,9 @@ def stated(options: dict[str, Any]) -> dict[str, Any]:
         for key, value in options.items()
         if value is not None and value is not False and value != ()
     }
+    for key in "balance", "max_distinct":
+        if key in found:
+            found[key] = _assignments(f"--{key.replace('_', '-')}", found[key])
     if "frames_file" in found:
         if "frames" in found:
             raise InputError("give --frames or --frames-file, not both.")

@@ -1,48 +1,71 @@
 """Operation frames and their order."""
 
+import datetime
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, overload
 
-from attrs import frozen
+from attrs import field, frozen
 
 from kxcore.errors import InputError, quote
 from kxcore.model.club import ids
 from kxcore.model.numbers import Numeric, non_negative, on_grid
-from kxverify.reading import ident, whole
-from kxverify.validity.frames import parse_frames
+from kxverify.reading import day, ident, whole
+from kxverify.validity.frames import parse_frames, parse_theatres
 
 WIDEST_DISCOUNT = 10**1600
 
 
 @frozen(init=False)
 class Frame:
-    """At most `cap` simultaneous transplants, strictly later than the frames in `after`."""
+    """At most `cap` simultaneous transplants, strictly later than the frames in `after`.
+
+    With a `date`, only those who are available then take part. With `theatres`, a transplant takes
+    one at its donor's centre and one at its patient's, and a centre that is not listed has none.
+    """
 
     id: str
     cap: int | None
     after: tuple[str, ...]
     discount: Fraction
+    date: datetime.date | None
+    theatres: Mapping[str, int] | None = field(hash=False)
 
     def __init__(
-        self, id: str, cap: int | None = None, after: Iterable[str] = (), discount: Numeric = 1
+        self,
+        id: str,
+        cap: int | None = None,
+        after: Iterable[str] = (),
+        discount: Numeric = 1,
+        date: datetime.date | str | None = None,
+        theatres: Mapping[str, int] | None = None,
     ) -> None:
         place = f"frame {quote(id)}"
         if not isinstance(discount, Fraction) or discount < 0:
             discount = non_negative(discount, f"{place}: discount")
+        if isinstance(theatres, Mapping):
+            theatres = dict(theatres)
         self.__attrs_init__(
             ident(id, "a frame's id"),
             None if cap is None else whole(str(cap), f"{place}: cap"),
             ids(after, f"{place}: after"),
             discount,
+            None if date is None else day(date, f"{place}: date"),
+            None if theatres is None else parse_theatres(theatres, place),
         )
 
 
 def frame_document(frame: Frame) -> dict[str, Any]:
-    found = {"id": frame.id, "cap": frame.cap, "after": list(frame.after)}
-    return found if frame.discount == 1 else found | {"discount": str(frame.discount)}
+    found: dict[str, Any] = {"id": frame.id, "cap": frame.cap, "after": list(frame.after)}
+    if frame.discount != 1:
+        found["discount"] = str(frame.discount)
+    if frame.date is not None:
+        found["date"] = frame.date.isoformat()
+    if frame.theatres is not None:
+        found["theatres"] = dict(frame.theatres)
+    return found
 
 
 @frozen(init=False)

@@ -1,5 +1,6 @@
 """A schedule with its status and proof, and its native document."""
 
+import datetime
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -10,8 +11,9 @@ from attrs import field, frozen
 from kxcore.errors import printable
 from kxcore.model.club import ids
 from kxcore.model.frames import Frame, frame_document
+from kxcore.model.notebook import ROWS, abridged, html_table
 from kxcore.model.numbers import show
-from kxverify.reading import ident, mapping
+from kxverify.reading import day, ident, mapping
 from kxverify.validity.plan import parse_plan
 from kxverify.validity.rules import parse_rules
 
@@ -29,6 +31,10 @@ def _after(names: Iterable[str]) -> tuple[str, ...]:
     return ids(names, "a frame's id")
 
 
+def _date(value: datetime.date | str | None) -> datetime.date | None:
+    return None if value is None else day(value, "a frame's date")
+
+
 def _frames(frames: Iterable["PlanFrame"]) -> tuple["PlanFrame", ...]:
     return tuple(frames)
 
@@ -42,13 +48,23 @@ class PlanFrame:
     cap: int | None = None
     after: tuple[str, ...] = field(default=(), converter=_after)
     discount: Fraction = Fraction(1)
+    date: datetime.date | None = field(default=None, converter=_date)
+    theatres: Mapping[str, int] | None = field(default=None, hash=False)
 
 
 class Level(NamedTuple):
-    """A criterion of the objective, and what the plan reaches on it."""
+    """A criterion of the objective, and what the plan reaches on it.
+
+    To minimise "x" is to maximise "-x", so that level has the negative of the count.
+    """
 
     name: str
     value: Fraction
+
+    def __str__(self) -> str:
+        if self.name.startswith("-"):
+            return f"{printable(self.name[1:])} {show(-self.value)} (minimised)"
+        return f"{printable(self.name)} {show(self.value)}"
 
 
 @frozen(repr=False)
@@ -70,6 +86,7 @@ class Plan:
     levels: tuple[Level, ...] = field(default=(), kw_only=True)
     rules: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
     pool_digest: str | None = field(default=None, kw_only=True)
+    attributes_digest: str | None = field(default=None, kw_only=True)
     backend: str | None = field(default=None, kw_only=True)
     bound_by: str | None = field(default=None, kw_only=True)
     method: str | None = field(default=None, kw_only=True)
@@ -90,8 +107,10 @@ class Plan:
     def summary(self) -> str:
         count, used = len(self.transplants), sum(bool(frame.transplants) for frame in self.frames)
         text = f"{count:,} transplant{'s' * (count != 1)} in {used:,} frame{'s' * (used != 1)}"
-        if len(self.levels) > 1:
-            text += "".join(f", {printable(name)} {show(value)}" for name, value in self.levels)
+        if len(self.levels) > 1 or any(level.name.startswith("-") for level in self.levels):
+            text += "".join(f", {level}" for level in self.levels)
+        elif self.objective is not None and "success" in (self.rules or {}):
+            text += f", expected to be worth {show(self.objective)}"
         elif self.objective not in (None, count):
             text += f", worth {show(Fraction(self.objective or 0))}"
         return f"{text}, {standing(self)}"
@@ -100,9 +119,12 @@ class Plan:
         return f"<Plan: {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        from kxcore.reporting.notebook import plan_html
-
-        return plan_html(self)
+        rows = [
+            [f.id, ", ".join(f.after), abridged([f"{d} → {p}" for d, p in f.transplants])]
+            for f in self.frames[: 3 * ROWS]
+        ]
+        header = ["frame", "after", "donor → patient"]
+        return html_table(self.summary(), header, rows, len(self.frames))
 
 
 def relative_gap(value: Fraction, bound: Fraction) -> Fraction:
@@ -146,14 +168,15 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "levels": [{"name": name, "value": str(value)} for name, value in plan.levels] or None,
         "rules": None if plan.rules is None else dict(plan.rules),
         "pool": plan.pool_digest,
+        "attributes": plan.attributes_digest,
         "backend": plan.backend,
         "bound_by": plan.bound_by,
         "method": plan.method,
         "versions": dict(plan.versions) or None,
         "frames": [
-            frame_document(Frame(frame.id, frame.cap, frame.after, frame.discount))
-            | {"transplants": [{"donor": d, "patient": p} for d, p in frame.transplants]}
-            for frame in plan.frames
+            frame_document(Frame(f.id, f.cap, f.after, f.discount, f.date, f.theatres))
+            | {"transplants": [{"donor": d, "patient": p} for d, p in f.transplants]}
+            for f in plan.frames
         ],
         "certificate": list(plan.certificate) or None,
     }
@@ -174,7 +197,15 @@ def plan_from_document(document: Any) -> Plan:
     versions = mapping(document.get("versions") or {}, '"versions"')
     return Plan(
         [
-            PlanFrame(f.id, read.transplants[f.id], f.cap, f.after, Fraction(f.discount))
+            PlanFrame(
+                f.id,
+                read.transplants[f.id],
+                f.cap,
+                f.after,
+                Fraction(f.discount),
+                f.date,
+                f.theatres,
+            )
             for f in read.frames
         ],
         status="optimal" if read.optimal else "feasible",
@@ -186,6 +217,7 @@ def plan_from_document(document: Any) -> Plan:
         levels=tuple(Level(key, Fraction(value)) for key, value in read.levels or []),
         rules=read.rules,
         pool_digest=read.pool,
+        attributes_digest=read.attributes,
         backend=name("backend"),
         bound_by=name("bound_by"),
         method=name("method"),

@@ -2,67 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from kxcore.errors import InputError, Problems, quote, suggestion
-from kxcore.model.club import ids
-from kxcore.model.criteria import Criterion, criterion_document, weighted_by
-from kxcore.model.frames import Frame, Frames, frame_document
-from kxcore.model.numbers import Numeric, decimal_text, exact
+from kxcore.model.criteria import weighted_by
+from kxcore.model.limits import closing_totals
 from kxcore.model.pool import Pool, replaced
-from kxverify.validity.frames import parse_frames
-from kxverify.validity.rules import SHAPE, parse_rules
+from kxcore.model.rules import DEFAULT_CAP, Rules, rules_document
+from kxverify.validity import rules as typed
 
-DEFAULT_CAP = 3
-
-
-class Rules(TypedDict, total=False):
-    """The keywords that state a problem. None means "not given"."""
-
-    cap: int | None
-    frames: int | Iterable[Frame] | None
-    discount: Numeric | None
-    uncapped: bool | None
-    cycle_cap: int | None
-    chain_cap: int | None
-    horizon: int | None
-    max_donors: int | None
-    maximize: Criterion | Iterable[Criterion] | None
-    sensitised_at: Numeric | None
-    require: Iterable[str] | None
-
-
-def rules_document(pool: Pool, rules: Mapping[str, Any]) -> dict[str, Any]:
-    """The given rules as a plan file states them."""
-    found: dict[str, Any] = {}
-    for key, value in rules.items():
-        if key not in Rules.__annotations__:
-            raise TypeError(f"{quote(key)} is no rule.{suggestion(key, Rules.__annotations__)}")
-        if value is None or (key == "uncapped" and not value):
-            continue
-        if key == "uncapped":
-            found[key] = True
-        elif key == "require":
-            found[key] = list(dict.fromkeys(ids(value, "a required patient")))
-        elif key == "maximize":
-            listed = value.split(",") if isinstance(value, str) else value
-            listed = listed if isinstance(listed, Iterable) else [listed]
-            found[key] = [c if isinstance(c, dict) else criterion_document(pool, c) for c in listed]
-        elif key == "frames" and isinstance(value, Iterable):
-            frames = list(value)
-            if frames and all(isinstance(frame, dict) for frame in frames):
-                frames = [Frame(*frame) for frame in parse_frames(frames)]
-            found[key] = [frame_document(frame) for frame in Frames(frames)]
-        else:
-            number = exact(value, key.replace("_", " "))
-            found[key] = number.numerator if number.denominator == 1 else decimal_text(number)
-    if found.get("discount") == 1:
-        del found["discount"]
-    if found.keys() & {"frames", "horizon"} and not isinstance(found.get("frames"), list):
-        found.setdefault("cap", DEFAULT_CAP)
-    return found
+__all__ = ["Problem", "Rules", "as_problem", "balances", "clubs_as_ruled", "levels"]
 
 
 @frozen(init=False, repr=False)
@@ -70,35 +21,45 @@ class Problem:
     """A pool and its rules. With no rules: frames in a row, at most three transplants in each.
 
     `rules` holds them as a plan file does, and `Problem(pool, **plan.rules)` rebuilds a problem.
+    `parsed` is the same rules as a typed object, which is what the core reads.
     """
 
     pool: Pool
     rules: Mapping[str, Any]
+    parsed: typed.Rules = field(eq=False)
 
     def __init__(self, pool: Pool, **rules: Unpack[Rules]) -> None:
         if not isinstance(pool, Pool):
             raise InputError(f"{quote(pool)} is not a Pool. Read a file with kx.read.")
         found = rules_document(pool, rules)
-        if not found.keys() & set(SHAPE.split()):
+        if not found.keys() & set(typed.SHAPE.split()):
             found["cap"] = DEFAULT_CAP
-        parse_rules(found)
-        for patient in found.get("require", []):
+        parsed = typed.parse_rules(found)
+        for patient in parsed.require:
             if patient not in pool.patients:
                 hint = suggestion(patient, pool.patients)
                 raise InputError(f"the required patient {quote(patient)} is not in the pool.{hint}")
-        if "horizon" in found and found.get("require"):
+        if "horizon" in found and parsed.require:
             raise InputError(
                 "a limited horizon cannot promise a required patient. Drop one of them."
             )
-        self.__attrs_init__(pool, found)
-        if "cycle_cap" in found:
+        if "horizon" in found and parsed.limits:
+            raise InputError("a limited horizon cannot keep a limit or a balance. Drop one.")
+        self.__attrs_init__(pool, found, parsed)
+        if parsed.cycle_cap is not None:
             _check_batch(clubs_as_ruled(self))
+
+    @property
+    def horizon(self) -> int | None:
+        """It says how a plan is found, not which are valid, so `parsed` lacks it."""
+        found: int | None = self.rules.get("horizon")
+        return found
 
     def __hash__(self) -> int:
         return hash(self.pool)
 
     def __repr__(self) -> str:
-        return f"<Problem: {self.pool.summary()}; {parse_rules(self.rules).describe()}>"
+        return f"<Problem: {self.pool.summary()}; {self.parsed.describe()}>"
 
 
 def _check_batch(pool: Pool) -> None:
@@ -127,7 +88,7 @@ def as_problem(subject: Pool | Problem, rules: Rules) -> Problem:
 
 def clubs_as_ruled(problem: Problem) -> Pool:
     """The pool, with `max_donors` applied."""
-    pool, most = problem.pool, problem.rules.get("max_donors")
+    pool, most = problem.pool, problem.parsed.max_donors
     if most is None:
         return pool
     clubs = [
@@ -138,9 +99,23 @@ def clubs_as_ruled(problem: Problem) -> Pool:
 
 
 def levels(problem: Problem) -> list[tuple[str, Pool]]:
-    """Each criterion's name, and the pool whose weights are its values."""
-    pool, threshold = clubs_as_ruled(problem), Fraction(problem.rules.get("sensitised_at", "0.85"))
+    """Each criterion's name, and the pool whose weights are its values, before any failure.
+
+    A criterion on whole exchanges has no such pool, and gets the problem's own.
+    """
+    pool, rules = clubs_as_ruled(problem), problem.parsed
     return [
-        (c if isinstance(c, str) else c["name"], weighted_by(pool, c, threshold))
-        for c in problem.rules.get("maximize", ["weight"])
+        (c.label, pool if c.on_exchanges else weighted_by(pool, c, rules)) for c in rules.maximize
     ]
+
+
+def balances(
+    problem: Problem, transplants: Iterable[tuple[str, str]]
+) -> dict[str, dict[str, Fraction]]:
+    """For each balance, what each group has given less what it has got, after these transplants."""
+    closing = closing_totals(problem.pool, problem.parsed, transplants)
+    return {
+        limit.name: {str(group): total for group, total in closing[limit.name].items()}
+        for limit in problem.parsed.limits
+        if limit.balance is not None
+    }

@@ -3,19 +3,29 @@
 import warnings
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 from attrs import define, evolve
 
-from kxcore.backend.api import CAPABILITIES, Backend, Schedule, Task
+from kxcore.backend.api import CAPABILITIES, Backend, Schedule, Task, ends
 from kxcore.backend.bounds import plain_bound
 from kxcore.backend.calling import Listener, Reply, fault
 from kxcore.errors import InputError, TimeLimitError, quote
+from kxcore.model.frames import Frames
 from kxcore.model.numbers import show
-from kxcore.model.plan import Plan, PlanFrame
-from kxcore.model.problem import Problem
-from kxcore.solving.lowering import plan_frames
-from kxcore.solving.verification import judge
+from kxcore.model.plan import PlanFrame
+from kxcore.solving.goals import Goal
 
+
+class Judged(NamedTuple):
+    """A schedule as a plan shows it, the rules that it breaks, and its value at each level."""
+
+    frames: list[PlanFrame]
+    faults: list[str]
+    values: tuple[Fraction, ...]
+
+
+Judge = Callable[[Frames, Schedule], Judged]
 Runner = Callable[[Backend, Task, Listener], Reply]
 
 
@@ -23,26 +33,41 @@ def proves(backend: Backend) -> bool:
     return "certificates" in backend.capabilities
 
 
+def _lacking(backend: Backend, task: Task, side_rows: bool = False) -> list[str]:
+    needs = {
+        "batch": task.cycle_cap is not None,
+        "side_rows": side_rows or bool(task.side_rows),
+        "exchanges": task.exchanges is not None,
+        "success": task.success is not None,
+    }
+    return [name for name, needed in needs.items() if needed and name not in backend.capabilities]
+
+
 def check_capabilities(backend: Backend, task: Task, side_rows: bool) -> None:
-    for capability, needed in ("batch", task.cycle_cap is not None), ("side_rows", side_rows):
-        if needed and capability not in backend.capabilities:
-            raise InputError(
-                f"backend {quote(backend.name)} does not declare the capability "
-                f'"{capability}", so it cannot solve {CAPABILITIES[capability]}. '
-                "`kx backends` shows which can."
-            )
+    """`side_rows` says that the task will get some, if it has none yet."""
+    for capability in _lacking(backend, task, side_rows):
+        raise InputError(
+            f"backend {quote(backend.name)} does not declare the capability "
+            f'"{capability}", so it cannot solve {CAPABILITIES[capability]}. '
+            "`kx backends` shows which can."
+        )
 
 
 @define
 class Attempt:
-    """The best verified schedule and bound so far, for one criterion of a problem."""
+    """The best verified schedule and bound so far, for one goal.
 
-    problem: Problem
+    `value` and `bound` are in the task's terms. `values` are the plan's, one for each level.
+    """
+
+    goal: Goal
     level: int
-    task: Task
+    judge: Judge
+    plain: Fraction
     bound: Fraction
     frames: list[PlanFrame] | None = None
     value: Fraction | None = None
+    values: tuple[Fraction, ...] = ()
     method: str | None = None
     version: str | None = None
     proof: object = None
@@ -51,29 +76,56 @@ class Attempt:
     """The outside solver on whose word the bound rests."""
 
     @classmethod
-    def of(cls, problem: Problem, level: int, task: Task) -> "Attempt":
-        return cls(problem, level, task, plain_bound(task))
+    def of(cls, goal: Goal, level: int, judge: Judge) -> "Attempt":
+        bound = plain_bound(goal.task)
+        return cls(goal, level, judge, bound, bound)
+
+    def afresh(self) -> "Attempt":
+        return Attempt(self.goal, self.level, self.judge, self.plain, self.plain)
 
     @property
-    def optimal(self) -> bool:
-        return self.value == self.bound
+    def task(self) -> Task:
+        return self.goal.task
 
-    def verified(self, backend: Backend, reply: Reply) -> tuple[list[PlanFrame], Fraction]:
+    @property
+    def plan_bound(self) -> Fraction:
+        """The bound in the plan's terms."""
+        if self.goal.length is None:
+            return self.bound + self.goal.offset
+        return Fraction(-self.goal.length if self.bound < 0 else 0)
+
+    def lacking(self, backend: Backend) -> list[str]:
+        return _lacking(backend, self.task)
+
+    def _verified(self, backend: Backend, reply: Reply) -> tuple[Judged, Fraction]:
         """A reply's schedule and its value, under the rules as they were asked."""
         schedule, task = reply.schedule or {}, self.task
         for name in sorted(schedule.keys() - {frame.id for frame in task.frames}):
             raise fault(backend, f"used the frame {quote(name)}, which it was not offered.")
-        frames = plan_frames(self.problem, task.frames, schedule)
-        verdict = judge(self.problem.pool, Plan(frames, rules=self.problem.rules))
-        if not verdict.valid:
-            lines = [violation.message for violation in verdict.violations[:10]]
-            raise fault(backend, "\n  ".join(["returned an invalid schedule:", *lines]))
-        if task.side_rows and not all(row.holds(task.placed(schedule)) for row in task.side_rows):
+        judged = self.judge(task.frames, schedule)
+        if judged.faults:
+            raise fault(
+                backend, "\n  ".join(["returned an invalid schedule:", *judged.faults[:10]])
+            )
+        if task.side_rows and not task.allows(task.placed(schedule)):
             raise fault(backend, "returned a schedule that breaks a side row.")
-        value = verdict.values[self.level]
+        if self.goal.length is None:
+            value = judged.values[self.level] - self.goal.offset
+        else:
+            value = task.value(task.placed(schedule))
         if reply.value not in (None, value):
             raise fault(backend, f"stated the value {reply.value} for a schedule worth {value}.")
-        return frames, value
+        return judged, value
+
+    def offer(self, backend: Backend, schedule: Schedule, method: str | None) -> None:
+        """Take a schedule that this backend did not find, though it may refute the backend."""
+        pairs = {frame: [*map(ends, transplants)] for frame, transplants in schedule.items()}
+        status = "infeasible" if self.infeasible else "feasible"
+        self.take(backend, Reply(pairs, status, None, None, method))
+
+    def adopt(self, backend: Backend, other: "Attempt") -> None:
+        if (schedule := other.start()) is not None:
+            self.offer(backend, schedule, other.method)
 
     def take(self, backend: Backend, reply: Reply) -> None:
         self.version, self.proof = reply.version or self.version, reply.certificate or self.proof
@@ -82,14 +134,15 @@ class Attempt:
         if reply.bound is not None:
             self.limit(reply.bound, vouches)
         if reply.schedule is not None:
-            frames, value = self.verified(backend, reply)
+            judged, value = self._verified(backend, reply)
             if self.value is None or value >= self.value:
-                self.frames, self.value, self.method = frames, value, reply.method
+                self.frames, self.values = judged.frames, judged.values
+                self.value, self.method = value, reply.method
             if reply.status == "optimal":
                 self.limit(value, vouches)
-        if self.infeasible and (self.frames is not None or not self.task.side_rows):
+        if self.infeasible and (self.frames is not None or self.task.allows([])):
             raise fault(backend, "called the problem infeasible, but a valid schedule exists.")
-        self.check_bound(backend, self.value if self.task.side_rows else max(self.value or 0, 0))
+        self.check_bound(backend, max(self.value or 0, 0) if self.task.allows([]) else self.value)
 
     def limit(self, bound: Fraction, by: str | None) -> None:
         """Take a bound if it is tighter, or as tight and on no outside solver's word."""

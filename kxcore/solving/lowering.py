@@ -1,17 +1,17 @@
 """From a problem's rules to a backend's task, and from a schedule back to a plan's frames."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 from attrs import evolve
 
 from kxcore.backend.api import Schedule, SideRow, Task, ends
 from kxcore.formulations.reach import Reach
-from kxcore.model.frames import Frame, Frames, whole_discounts
+from kxcore.model.frames import Frame, Frames
 from kxcore.model.plan import PlanFrame
 from kxcore.model.pool import Pool, with_edges
 from kxcore.model.problem import Problem
+from kxcore.solving.requirements import requirements
 
 
 def enough_frames(patients: int, cap: int) -> Frames:
@@ -19,37 +19,28 @@ def enough_frames(patients: int, cap: int) -> Frames:
     return Frames.row(2 * (patients // (cap + 1)) + 1, cap)
 
 
+def offered_frames(problem: Problem) -> Frames:
+    rules = problem.parsed
+    if rules.frames is not None:
+        return Frames(Frame(*frame) for frame in rules.frames)
+    if rules.cap is None:
+        return Frames.row(1, None)
+    if rules.length is None:
+        return enough_frames(len(problem.pool.patients), rules.cap)
+    return Frames.row(rules.length, rules.cap, rules.discount)
+
+
 def lower(problem: Problem, pool: Pool) -> Task:
-    """`pool` is the problem's, with the weights of one criterion."""
-    rules = problem.rules
-    given, cap = rules.get("frames"), rules.get("cap")
-    if isinstance(given, list):
-        frames = Frames(Frame(**frame) for frame in given)
-    elif cap is None:
-        frames = Frames.row(1, None)
-    elif given is None:
-        frames = enough_frames(len(pool.patients), cap)
-    else:
-        frames = Frames.row(given, cap, rules.get("discount", 1))
-    ones, required = (1,) * len(frames), []
-    for name in rules.get("require", []):
-        into = (pool.arrays.patient == pool.patients.index(name)).astype(np.int64)
-        required.append(SideRow(into, ones, 1, ("require", name)))
+    """The task of the heaviest schedule. `pool` is the problem's, perhaps with other weights."""
+    rules, frames = problem.parsed, offered_frames(problem)
     return Task(
         pool,
         frames,
-        open_ended=cap is not None and given is None,
-        cycle_cap=rules.get("cycle_cap"),
-        chain_cap=rules.get("chain_cap"),
-        side_rows=tuple(required),
+        open_ended=rules.cap is not None and rules.length is None,
+        cycle_cap=rules.cycle_cap,
+        chain_cap=None if rules.cycle_cap is None else rules.chain_cap,
+        side_rows=tuple(found.row for found in requirements(problem, frames)),
     )
-
-
-def level_row(task: Task, level: int, value: Fraction) -> SideRow:
-    """Holds the criterion that is this task's objective at the value that it reached."""
-    discounts, unit = whole_discounts(task.frames)
-    at_least = value / (unit * task.pool.arrays.unit)
-    return SideRow(task.pool.arrays.weight, tuple(discounts), int(at_least), ("level", level))
 
 
 def other_than(task: Task, transplants: Sequence[tuple[str, str]]) -> SideRow:
@@ -61,6 +52,8 @@ def other_than(task: Task, transplants: Sequence[tuple[str, str]]) -> SideRow:
 
 def pruned(task: Task) -> Task:
     """Without the edges that no schedule can use, or the frames that they would have needed."""
+    if task.exchanges is not None:
+        return task
     keep = Reach(task).usable()
     pool, frames = with_edges(task.pool, keep), task.frames
     if task.open_ended:
@@ -76,12 +69,12 @@ def pruned(task: Task) -> Task:
 def plan_frames(problem: Problem, frames: Frames, schedule: Schedule) -> list[PlanFrame]:
     """Frames in a row are shown only as far as they are used, or matter to a discount."""
     done = [[*map(ends, schedule.get(frame.id, ()))] for frame in frames]
-    if "cap" in problem.rules:
+    if problem.parsed.cap is not None:
         while done and not done[-1]:
             done.pop()
-        if "discount" not in problem.rules:
+        if problem.parsed.discount == 1:
             done = [transplants for transplants in done if transplants]
     return [
-        PlanFrame(frame.id, transplants, frame.cap, frame.after, frame.discount)
-        for frame, transplants in zip(frames, done, strict=False)
+        PlanFrame(f.id, transplants, f.cap, f.after, f.discount, f.date, f.theatres)
+        for f, transplants in zip(frames, done, strict=False)
     ]

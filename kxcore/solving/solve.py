@@ -6,7 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Unpack
 
 from attrs import evolve
 
@@ -14,13 +14,14 @@ from kxcore.backend.api import Backend
 from kxcore.backend.calling import call, fault
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, find
-from kxcore.errors import InfeasibleError, InputError, TimeLimitError, quote
+from kxcore.errors import InputError, TimeLimitError, quote
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
 from kxcore.solving.attempt import check_capabilities
-from kxcore.solving.clearing import Interrupted, Progress, Settings, clear
+from kxcore.solving.clearing import clear
 from kxcore.solving.lowering import lower
+from kxcore.solving.settings import Interrupted, Progress, Settings
 
 
 def check_limit(value: float | None, name: str) -> None:
@@ -46,35 +47,16 @@ def prepared(
         yield Settings(found, runner, deadline, certify, progress=progress)
 
 
-def _conflict(problem: Problem, settings: Settings) -> InfeasibleError:
-    """Drop each required patient in turn, and keep those without whom the rest can be matched."""
-    needed = list(problem.rules["require"])
-    anything: dict[str, Any] = {**problem.rules, "maximize": [{"name": "any plan", "values": []}]}
-    settings = evolve(settings, certify=False, progress=None)
-    for patient in list(needed) if len(needed) > 1 else []:
-        rest = [other for other in needed if other != patient]
-        try:
-            if (
-                rest
-                and clear(Problem(problem.pool, **dict[str, Any](anything, require=rest)), settings)
-                is None
-            ):
-                needed = rest
-        except TimeLimitError:
-            return InfeasibleError(tuple(needed), minimal=False)
-        except Interrupted:
-            raise Interrupted(None) from None
-    return InfeasibleError(tuple(needed))
-
-
 def best_plan(problem: Problem, settings: Settings) -> Plan:
-    if "horizon" in problem.rules:
+    if problem.horizon is not None:
         from kxcore.solving.horizon import roll
 
         return roll(problem, settings)
     plan = clear(problem, settings)
     if plan is None:
-        raise _conflict(problem, settings)
+        from kxcore.solving.conflict import conflict
+
+        raise conflict(problem, settings)
     return plan
 
 
@@ -152,7 +134,7 @@ def alternatives(
     There are fewer if no more exist, or, with a warning, if time runs out.
     """
     problem = as_problem(pool, rules)
-    if "horizon" in problem.rules:
+    if problem.horizon is not None:
         raise InputError("a limited horizon gives one plan, so it has no alternatives.")
     with prepared(backend, time_limit, certify, isolate, memory_limit, progress) as settings:
         check_capabilities(settings.backend, lower(problem, problem.pool), True)

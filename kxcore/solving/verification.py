@@ -1,48 +1,95 @@
 """Handing the model to `kxverify`."""
 
+import warnings
+import weakref
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any, Unpack
 
 import numpy as np
 
-import kxverify.validity.pool
 import kxverify.verdict
-from kxcore.errors import InputError, quote
+from kxcore.backend.api import Schedule
+from kxcore.errors import InputError, InputWarning, quote
+from kxcore.model.frames import Frames
 from kxcore.model.plan import Plan, plan_document
 from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem, Rules, as_problem, rules_document
-from kxverify import Verdict
-from kxverify.validity.plan import parse_plan
+from kxcore.model.problem import Problem, as_problem
+from kxcore.model.rules import Rules, rules_document
+from kxcore.solving.attempt import Judged
+from kxcore.solving.lowering import plan_frames
+from kxverify import Verdict, Violation
+from kxverify.reading import Number
+from kxverify.validity import pool as checked
+from kxverify.validity.plan import Transplants, parse_plan
+from kxverify.validity.referee import Referee
+from kxverify.validity.rules import OTHERS
+
+REQUIREMENTS = "required", "theatres", "available", "limit"
+"""The kinds of violation that side rows stand for."""
+
+_translated: dict[int, checked.Pool] = {}
+"""By the identity of each living pool, since to compare two by content is slow."""
 
 
-def checked_pool(pool: Pool) -> kxverify.validity.pool.Pool:
+def _number(value: Fraction) -> Number:
+    return value.numerator if value.denominator == 1 else value
+
+
+def _by_edge(pool: Pool, values: list[Any]) -> dict[str, dict[str, Any]]:
+    names = np.array(pool.patients, dtype=object)[pool.arrays.patient].tolist()
+    cuts = pool.arrays.donor.searchsorted(np.arange(len(pool.donors) + 1)).tolist()
+    return {
+        donor: dict(zip(names[first:last], values[first:last], strict=True))
+        for donor, first, last in zip(pool.donors, cuts, cuts[1:], strict=False)
+    }
+
+
+def _translate(pool: Pool) -> checked.Pool:
+    arrays, weights = pool.arrays, pool.arrays.weight.tolist()
+    if arrays.unit != 1:
+        true = {w: _number(w * arrays.unit) for w in set(weights)}
+        weights = [true[w] for w in weights]
+    chances = {}
+    for donor, row in ({} if arrays.success is None else _by_edge(pool, [*arrays.success])).items():
+        if stated := {patient: chance for patient, chance in row.items() if chance is not None}:
+            chances[donor] = stated
+    clubs = [
+        checked.Club(c.id, c.donors, c.patients, _number(c.alpha), _number(c.gamma))
+        for c in pool.clubs
+    ]
+    others = {role: dict(data) for role, data in pool.attributes.items()}
+    patients = others.pop("patients", {})
+    return checked.Pool(clubs, _by_edge(pool, weights), patients, others, chances)
+
+
+def checked_pool(pool: Pool) -> checked.Pool:
     """The pool in the verifier's own terms. It is built once."""
-    if "_checked" not in pool.__dict__:
-        arrays, unit = pool.arrays, pool.arrays.unit
-        weights = arrays.weight.tolist()
-        if unit != 1:
-            exact = {w: w * unit for w in set(weights)}
-            true = {w: x.numerator if x.denominator == 1 else x for w, x in exact.items()}
-            weights = [true[w] for w in weights]
-        names = np.array(pool.patients, dtype=object)[arrays.patient].tolist()
-        cuts = arrays.donor.searchsorted(np.arange(len(pool.donors) + 1)).tolist()
-        edges = {
-            donor: dict(zip(names[first:last], weights[first:last], strict=True))
-            for donor, first, last in zip(pool.donors, cuts, cuts[1:], strict=False)
-        }
-        clubs = [
-            kxverify.validity.pool.Club(
-                c.id,
-                c.donors,
-                c.patients,
-                *(x.numerator if x.denominator == 1 else x for x in (c.alpha, c.gamma)),
-            )
-            for c in pool.clubs
-        ]
-        people = dict(pool.attributes.get("patients", {}))
-        pool.__dict__["_checked"] = kxverify.validity.pool.Pool(clubs, edges, people)
-    found: kxverify.validity.pool.Pool = pool.__dict__["_checked"]
-    return found
+    if id(pool) not in _translated:
+        _translated[id(pool)] = _translate(pool)
+        weakref.finalize(pool, _translated.pop, id(pool), None)
+    return _translated[id(pool)]
+
+
+class ScheduleJudge:
+    """Checks a problem's schedules, in time that depends on their size and not on the pool's."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.referee = Referee(checked_pool(problem.pool), problem.parsed)
+
+    def check(self, done: Transplants) -> tuple[list[Violation], tuple[Fraction, ...]]:
+        faults, values = self.referee.judge(done)
+        return faults, values or ()
+
+    def __call__(self, frames: Frames, schedule: Schedule, waived: tuple[str, ...] = ()) -> Judged:
+        shown = plan_frames(self.problem, frames, schedule)
+        faults, values = self.check({frame.id: [*frame.transplants] for frame in shown})
+        return Judged(shown, [each.message for each in faults if each.kind not in waived], values)
+
+    def of_structure(self, frames: Frames, schedule: Schedule) -> Judged:
+        """For a task with no objective, whose side rows are only some of the requirements."""
+        return self(frames, schedule, REQUIREMENTS)._replace(values=(Fraction(0),))
 
 
 def judge(pool: Pool, plan: Plan, asked: Mapping[str, Any] | None = None) -> Verdict:
@@ -58,11 +105,14 @@ def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:
     """
     if not isinstance(plan, Plan):
         raise InputError(f"{quote(plan)} is not a Plan. Read a file with kx.read_plan.")
-    if not isinstance(pool, Problem):
-        return judge(Problem(pool).pool, plan, rules_document(pool, rules))
-    problem = as_problem(pool, rules)
-    unset = {"maximize": ["weight"], "require": [], "sensitised_at": "0.85", "max_donors": None}
-    return judge(problem.pool, plan, unset | dict(problem.rules))
+    if isinstance(pool, Problem):
+        problem = as_problem(pool, rules)
+        verdict = judge(problem.pool, plan, dict.fromkeys(OTHERS.split()) | dict(problem.rules))
+    else:
+        verdict = judge(Problem(pool).pool, plan, rules_document(pool, rules, plan.rules))
+    for text in verdict.warnings:
+        warnings.warn(text, InputWarning, stacklevel=2)
+    return verdict
 
 
 def require_valid(pool: Pool, plan: Plan) -> Verdict:

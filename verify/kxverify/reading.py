@@ -8,9 +8,12 @@ import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, lcm
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -120,6 +123,13 @@ def non_negative(value: object, place: str) -> Number:
     return exact
 
 
+def chance(value: object, place: str) -> Number:
+    exact = number(value, place)
+    if not 0 <= exact <= 1:
+        raise InputError(f"{place} is {quote(value)}; a chance is from 0 to 1.")
+    return exact
+
+
 def whole(value: object, place: str) -> int:
     exact = non_negative(value, place)
     if not isinstance(exact, int):
@@ -146,15 +156,38 @@ def sayable(value: Number) -> Fraction:
 
 def ident(value: object, place: str) -> str:
     """An id: non-empty text, with accents composed. A whole number stands for its digits."""
-    if type(value) is int:
-        return str(value)
+    if type(value) is str and value and value.isascii():
+        return value
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(int(value))
     if not isinstance(value, str) or not value:
         raise InputError(f"{place} is {quote(value)}; an id is non-empty text.")
-    if value.isascii():
-        return value
     if any("\ud800" <= c <= "\udfff" for c in value):
         raise InputError(f"{place} is {quote(value)}, which is not valid Unicode.")
-    return unicodedata.normalize("NFC", value)
+    return unicodedata.normalize("NFC", str(value))
+
+
+def day(value: object, place: str) -> date:
+    """A date written as 2027-03-01. A time of day after it is ignored."""
+    match = re.fullmatch(r"(\d{4}-\d\d-\d\d)([T ][\d:.]+)?", str(value).strip(), re.ASCII)
+    try:
+        return date.fromisoformat(match[1] if match else "")
+    except ValueError:
+        raise InputError(f"{place} is {quote(value)}, not a date such as 2027-03-01.") from None
+
+
+def label(value: object) -> str:
+    """An attribute's value as the name of a group. Equal numbers have one name."""
+    if isinstance(value, float | Decimal):
+        return str(number(str(value), "an attribute"))
+    return unicodedata.normalize("NFC", str(value).strip())
+
+
+@lru_cache(1024)
+def spelling(name: str) -> str:
+    """An attribute's name, whatever its letter case and punctuation."""
+    letters = re.sub(r"[\W_]+", "", name.lower())
+    return "centre" if letters == "center" else letters
 
 
 def listed(value: object, place: str) -> list[Any]:

@@ -6,13 +6,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from kxverify.certificates.certificate import proven_bound
-from kxverify.reading import InputError, grid, parse_json, printable, quote, read_bytes, sayable
-from kxverify.validity.objective import edge_values
+from kxverify.certificates.levels import proven_bounds
+from kxverify.reading import InputError, parse_json, printable, quote, read_bytes, sayable
+from kxverify.validity.frames import pasts
 from kxverify.validity.plan import Plan, parse_plan
 from kxverify.validity.pool import Pool, parse_pool
+from kxverify.validity.referee import Referee
 from kxverify.validity.rules import SHAPE, Rules, parse_rules
-from kxverify.validity.schedule import Violation, check_schedule
+from kxverify.validity.schedule import Violation
 
 T = TypeVar("T")
 
@@ -21,12 +22,16 @@ class Verdict(NamedTuple):
     """What the checker found. `values` and `proven` have an entry for each ranked criterion.
 
     `proven` holds the bounds that the certificate establishes, and None where it has no proof.
+    `warnings` tell of what is valid but may mislead. `values_from_plan` says that a criterion or a
+    limit adds up a table that the plan carries, which the pool cannot confirm.
     """
 
     violations: tuple[Violation, ...]
     rules: str
     values: tuple[Fraction, ...]
     proven: tuple[Fraction | None, ...]
+    warnings: tuple[str, ...] = ()
+    values_from_plan: bool = False
 
     @property
     def valid(self) -> bool:
@@ -62,36 +67,30 @@ class Verdict(NamedTuple):
                 proof = f"Optimality is not proved; no plan is worth more than {self.proven[0]}."
             else:
                 proof = "Optimality is not proved under these rules."
-            lines = [f"Valid, and worth {', then '.join(map(str, self.values))}. {proof}"]
+            worth = ", then ".join(map(str, self.values))
+            caveat = ", with values from the plan" * self.values_from_plan
+            lines = [f"Valid, and worth {worth}{caveat}. {proof}"]
         return "\n".join([*lines, f"Rules: {self.rules}."])
 
 
-def _judge(pool: Pool, plan: Plan, rules: Rules, source: str, proofs: list[Any]) -> Verdict:
-    if rules.max_donors is not None:
-        pool = pool.with_max_donors(rules.max_donors)
-    found = check_schedule(pool, rules, plan.transplants)
-    frames = rules.frames_named(list(plan.transplants))
-    weights = [edge_values(pool, rules, criterion) for criterion in rules.maximize]
-    values = []
-    for worth in weights:
-        terms = [
-            (frame.discount, worth.get(donor, {}).get(patient, 0))
-            for frame in frames
-            for donor, patient in plan.transplants.get(frame.id, [])
-        ]
-        grid(weight for _, weight in terms)
-        values.append(sayable(sum(discount * weight for discount, weight in terms)))
-    proven: list[Fraction | None] = [None] * len(values)
-    if len(proofs) > len(values):
+def _judge(referee: Referee, plan: Plan, source: str, proofs: list[Any]) -> tuple[Verdict, bool]:
+    """The verdict, and whether the schedule has a value at all."""
+    rules = referee.rules
+    found, values = referee.judge(plan.transplants)
+    worth = values or (Fraction(0),) * len(rules.maximize)
+    proven: list[Fraction | None] = [None] * len(worth)
+    if len(proofs) > len(worth):
         found.append(Violation("certificate", "The certificate has more proofs than criteria."))
-    for level, proof in enumerate([] if found else proofs):
+    for level, bound in enumerate(proven_bounds(referee, worth, [] if found else proofs)):
         try:
-            if proof is not None:
-                floors = list(zip(weights[:level], values, strict=False))
-                proven[level] = sayable(proven_bound(pool, rules, weights[level], floors, proof))
+            if isinstance(bound, InputError):
+                raise bound
+            proven[level] = None if bound is None else sayable(bound)
         except InputError as error:
             found.append(Violation("certificate", f"The certificate is refused: {error}"))
-    return Verdict(tuple(found), f"{rules.describe()} ({source})", tuple(values), tuple(proven))
+    tabled = any(c.from_plan for c in [*rules.maximize, *(each.sum for each in rules.limits)])
+    described = f"{rules.describe()} ({source})"
+    return Verdict(tuple(found), described, worth, tuple(proven), (), tabled), values is not None
 
 
 def _claims(plan: Plan, rules: Rules, verdict: Verdict) -> Iterator[Violation]:
@@ -99,7 +98,7 @@ def _claims(plan: Plan, rules: Rules, verdict: Verdict) -> Iterator[Violation]:
     if plan.objective is not None and plan.objective != value:
         text = f"The plan states the objective {plan.objective} but is worth {value}."
         yield Violation("objective", text, found=plan.objective, allowed=value)
-    levels = [(c.name, worth) for c, worth in zip(rules.maximize, verdict.values, strict=True)]
+    levels = [(c.label, worth) for c, worth in zip(rules.maximize, verdict.values, strict=True)]
     if plan.levels not in (None, levels):
         true = ", ".join(f"{quote(name)} = {worth}" for name, worth in levels)
         yield Violation("objective", f"The plan's levels are misstated; they are {true}.")
@@ -121,6 +120,9 @@ def _layout(plan: Plan, rules: Rules) -> Iterator[Violation]:
     true = {frame.id: frame for frame in rules.frames_named(list(plan.transplants))}
     for frame in plan.frames:
         other = true.get(frame.id, frame)
+        if (frame.date, frame.theatres) != (other.date, other.theatres):
+            text = f"Frame {quote(frame.id)} differs in date or theatres from the rules."
+            yield Violation("frame", text, frames=(frame.id,))
         if (frame.cap, {*frame.after}, frame.discount) != (
             other.cap,
             {*other.after},
@@ -139,12 +141,28 @@ def _order(plan: Plan) -> Iterator[Violation]:
         seen.add(frame.id)
 
 
+def _unordered(plan: Plan, rules: Rules) -> Iterator[str]:
+    """A plan that is valid in the order that the rules set may not be in the one that it shows."""
+    past, position = pasts(plan.frames), {frame.id: i for i, frame in enumerate(plan.frames)}
+    for frame in rules.frames_named(list(plan.transplants)):
+        for earlier in (name for name in frame.after if name in position):
+            if frame.id in position and not past[position[frame.id]] >> position[earlier] & 1:
+                yield (
+                    "The plan's own order of frames is not the one that was checked: the rules put "
+                    f"{quote(frame.id)} after {quote(earlier)}, and the plan does not. "
+                    "The verdict holds only if they are run in the rules' order."
+                )
+                return
+
+
 def stated_rules(plan: Plan) -> dict[str, Any]:
     """The plan's rules. One that states none is held to its own frames."""
     if plan.rules is not None:
         return plan.rules
     frames = [
         {"id": f.id, "cap": f.cap, "after": list(f.after), "discount": str(f.discount)}
+        | ({} if f.date is None else {"date": str(f.date)})
+        | ({} if f.theatres is None else {"theatres": f.theatres})
         for f in plan.frames
     ]
     return {"frames": frames}
@@ -163,14 +181,24 @@ def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdi
     own = rules if plan.rules is None else parse_rules(plan.rules)
     source = "as asked" if asked else "as the plan states"
     # A claim is made under the plan's own rules, and its proof says nothing about any others.
-    claimed = _judge(pool, plan, own, source, plan.certificate)
-    verdict = claimed if rules == own else _judge(pool, plan, rules, source, [])
-    found = [*verdict.violations, *_claims(plan, own, claimed), *_order(plan)]
+    referee = Referee(pool, own)
+    claimed, valued = _judge(referee, plan, source, plan.certificate)
+    verdict = claimed if rules == own else _judge(Referee(pool, rules), plan, source, [])[0]
+    found = list(verdict.violations)
+    if valued:
+        found += _claims(plan, own, claimed)
+    elif rules != own:
+        found += [violation for violation in claimed.violations if violation not in found]
+    found += _order(plan)
     if plan.rules is not None:
         found += _layout(plan, own)
     if plan.pool is not None and plan.pool != pool.digest():
         found.append(Violation("pool", "The plan was made for another pool: the digests differ."))
-    return verdict._replace(violations=tuple(found))
+    elif plan.attributes is not None and plan.attributes != referee.attributes_digest():
+        text = "An age, centre, date, group or balance that the plan relied on has changed since."
+        found.append(Violation("attributes", text))
+    warnings = () if rules == own else tuple(_unordered(plan, rules))
+    return verdict._replace(violations=tuple(found), warnings=warnings)
 
 
 def _read(path: str | os.PathLike[str], parse: Callable[[object], T]) -> T:

@@ -1,10 +1,13 @@
 """What each edge is worth under a criterion."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
+from kxverify.missing import missing
 from kxverify.reading import InputError, Number, non_negative, number, quote
+from kxverify.validity.criteria import Criterion
 from kxverify.validity.pool import Pool, Weights
-from kxverify.validity.rules import Criterion, Rules
+from kxverify.validity.rules import Rules
 
 
 def _attribute(pool: Pool, names: tuple[str, ...]) -> dict[str, object]:
@@ -13,7 +16,7 @@ def _attribute(pool: Pool, names: tuple[str, ...]) -> dict[str, object]:
         for patient, attributes in pool.attributes.items()
         for name in names
         for key, value in attributes.items()
-        if key.lower() == name.lower() and value not in (None, "")
+        if key.lower() == name.lower() and not missing(value)
     }
     if pool.taker and not found:
         raise InputError(f"no patient has the attribute {quote(names[-1])} to maximize.")
@@ -31,21 +34,34 @@ def _cpra(pool: Pool) -> dict[str, Number]:
     }
 
 
-def edge_values(pool: Pool, rules: Rules, criterion: Criterion) -> Weights:
-    """A value for every edge. A patient who lacks the attribute counts as 0."""
-    name, table = criterion
-    if table is not None:
-        return {d: {p: table.get(d, {}).get(p, 0) for p in row} for d, row in pool.edges.items()}
+def patient_values(pool: Pool, rules: Rules, name: str) -> dict[str, Number] | None:
+    """What each patient counts, or None for "weight". One who lacks the attribute counts as 0."""
     if name == "weight":
-        return pool.edges
-    worth: dict[str, Number]
+        return None
     if name == "transplants":
-        worth = dict.fromkeys(pool.taker, 1)
-    elif name == "sensitised":
-        worth = {p: int(share >= rules.sensitised_at) for p, share in _cpra(pool).items()}
-    else:
-        worth = {
-            p: int(v) if isinstance(v, bool) else number(str(v), f"{quote(name)} of {quote(p)}")
-            for p, v in _attribute(pool, (name,)).items()
-        }
-    return {d: {p: worth.get(p, 0) for p in row} for d, row in pool.edges.items()}
+        return dict.fromkeys(pool.taker, 1)
+    if name == "sensitised":
+        return {p: int(share >= rules.sensitised_at) for p, share in _cpra(pool).items()}
+    return {
+        p: int(v) if isinstance(v, bool) else number(str(v), f"{quote(name)} of {quote(p)}")
+        for p, v in _attribute(pool, (name,)).items()
+    }
+
+
+def edge_value(pool: Pool, rules: Rules, criterion: Criterion) -> Callable[[str, str], Number]:
+    """The value of an edge, by donor and patient, under a criterion that sums over transplants."""
+    table, sign = criterion.table, criterion.sign
+    if table is not None:
+        return lambda donor, patient: sign * table.get(donor, {}).get(patient, 0)
+    worth = patient_values(pool, rules, criterion.name)
+    if worth is None:
+        return lambda donor, patient: sign * pool.edges[donor][patient]
+    return lambda donor, patient: sign * worth.get(patient, 0)
+
+
+def edge_values(pool: Pool, rules: Rules, criterion: Criterion) -> Weights:
+    """The value of every edge."""
+    if criterion == Criterion("weight"):
+        return pool.edges
+    value = edge_value(pool, rules, criterion)
+    return {d: {p: value(d, p) for p in row} for d, row in pool.edges.items()}

@@ -20,7 +20,7 @@ Transplants = dict[str, list[tuple[str, str]]]
 """A frame's id to its (donor, patient) pairs."""
 
 _OPTIONAL = (
-    "status objective bound proven_bound certified certified_levels levels rules pool "
+    "status objective bound proven_bound certified certified_levels levels rules pool attributes "
     "backend bound_by method versions certificate"
 )
 
@@ -38,6 +38,7 @@ class Plan(NamedTuple):
     certified: bool
     certified_levels: int
     certificate: list[Any]
+    attributes: str | None = None
 
 
 def _transplant(item: object, place: str) -> tuple[str, str]:
@@ -82,4 +83,5 @@ def parse_plan(value: object) -> Plan:
         top.get("certified", False),
         whole(top.get("certified_levels", 0), '"certified_levels"'),
         listed(top.get("certificate", []), '"certificate"'),
+        ident(top["attributes"], '"attributes"') if "attributes" in top else None,
     )

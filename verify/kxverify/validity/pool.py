@@ -3,11 +3,13 @@
 import hashlib
 import json
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from kxverify.reading import (
     InputError,
     Number,
+    chance,
     document,
     fields,
     ident,
@@ -33,24 +35,36 @@ class Club(NamedTuple):
 
 class Pool:
     def __init__(
-        self, clubs: list[Club], edges: Weights, attributes: dict[str, dict[str, Any]]
+        self,
+        clubs: list[Club],
+        edges: Weights,
+        attributes: dict[str, dict[str, Any]],
+        others: dict[str, dict[str, Any]] | None = None,
+        chances: Weights | None = None,
     ) -> None:
-        """`attributes` are the patients' own, which a ranked objective may use."""
+        """`attributes` are the patients' own. `others` has those of "donors", "clubs" and "pool".
+
+        `chances` has the chance of success of each edge that states one.
+        """
         self.clubs = {club.id: club for club in clubs}
         self.giver = {donor: club.id for club in clubs for donor in club.donors}
         self.taker = {patient: club.id for club in clubs for patient in club.patients}
-        self.edges = edges
-        self.attributes = attributes
+        self.edges, self.chances = edges, chances or {}
+        self.attributes, self.others = attributes, others or {}
 
     def with_max_donors(self, most: int) -> "Pool":
         clubs = [
             club._replace(alpha=most) if len(club.patients) == 1 and len(club.donors) > 1 else club
             for club in self.clubs.values()
         ]
-        return Pool(clubs, self.edges, self.attributes)
+        return Pool(clubs, self.edges, self.attributes, self.others, self.chances)
 
     def digest(self) -> str:
         """SHA-256 of the clubs and edges, whatever their order and file format."""
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
         total = hashlib.sha256()
         for club in sorted(self.clubs.values()):
             people = sorted(club.donors), sorted(club.patients)
@@ -62,6 +76,9 @@ class Pool:
                 total.update(
                     json.dumps([donor, patients, weights], default=Fraction.__str__).encode()
                 )
+        for donor, row in sorted(self.chances.items()):
+            chances = {patient: str(chance) for patient, chance in row.items()}
+            total.update(json.dumps({donor: chances}, sort_keys=True).encode())
         return "sha256:" + total.hexdigest()
 
 
@@ -78,6 +95,13 @@ def parse_club(item: object, place: str) -> Club:
     )
 
 
+def _attributes(stated: dict[str, Any], role: str) -> dict[str, dict[str, Any]]:
+    return {
+        ident(name, f"a {role} in the attributes"): mapping(found, f"attributes of {quote(name)}")
+        for name, found in mapping(stated.get(f"{role}s", {}), f"the {role}s' attributes").items()
+    }
+
+
 def parse_pool(value: object) -> Pool:
     top = document(value, "kx-pool", "", "clubs edges attributes")
     items = listed(top.get("clubs", []), '"clubs"')
@@ -90,8 +114,9 @@ def parse_pool(value: object) -> Pool:
                 raise InputError(f"{role} {quote(name)} is listed twice.")
             seen.add((role, name))
     edges: Weights = {}
+    chances: Weights = {}
     for i, item in enumerate(listed(top.get("edges", []), '"edges"'), 1):
-        edge = fields(item, f"edge {i}", "donor patient", "weight")
+        edge = fields(item, f"edge {i}", "donor patient", "weight success")
         donor = ident(edge["donor"], f"edge {i}: donor")
         patient = ident(edge["patient"], f"edge {i}: patient")
         for role, name in ("donor", donor), ("patient", patient):
@@ -100,9 +125,11 @@ def parse_pool(value: object) -> Pool:
         weight = number(edge.get("weight", 1), f"edge {i}: weight")
         if edges.setdefault(donor, {}).setdefault(patient, weight) != weight:
             raise InputError(f"edge {i}: {quote(donor)} → {quote(patient)} has two weights.")
-    people = mapping(top.get("attributes", {}), '"attributes"').get("patients", {})
-    attributes = {
-        ident(name, "a patient in the attributes"): mapping(found, f"attributes of {quote(name)}")
-        for name, found in mapping(people, "the patients' attributes").items()
-    }
-    return Pool(clubs, edges, attributes)
+        if edge.get("success") is not None:
+            success = chance(edge["success"], f"edge {i}: success")
+            if chances.setdefault(donor, {}).setdefault(patient, success) != success:
+                raise InputError(f"edge {i}: {quote(donor)} → {quote(patient)} has two chances.")
+    stated = mapping(top.get("attributes", {}), '"attributes"')
+    others = {f"{role}s": _attributes(stated, role) for role in ("donor", "club")}
+    others["pool"] = mapping(stated.get("pool", {}), "the pool's attributes")
+    return Pool(clubs, edges, _attributes(stated, "patient"), others, chances)

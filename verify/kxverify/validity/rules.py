@@ -1,32 +1,63 @@
 """The rules that a plan is held to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from kxverify.reading import (
     InputError,
     Number,
+    chance,
     fields,
     ident,
     idents,
+    label,
     listed,
+    mapping,
     non_negative,
     number,
     printable,
     quote,
     whole,
 )
+from kxverify.validity.criteria import Criterion, parse_criterion
 from kxverify.validity.frames import MAX_FRAMES, Frame, parse_frames
-from kxverify.validity.pool import Weights
+
+T = TypeVar("T")
 
 SHAPE = "cap frames discount uncapped cycle_cap chain_cap horizon"
 """The keys that together say which frames there are."""
 
+FROM_PLAN = " (values from the plan)"
+OTHERS = (
+    "max_donors maximize sensitised_at require success max_distinct balance limits opening_balance"
+)
 
-class Criterion(NamedTuple):
+Filter = tuple[tuple[str, tuple[str, ...]], ...]
+"""Attributes, each with the values of which a person must have one."""
+
+
+class Limit(NamedTuple):
+    """A floor or a ceiling on a sum over the transplants from some donors to some patients.
+
+    With `balance`, it holds for each value of that attribute, on what is given less what is got.
+    """
+
     name: str
-    table: Weights | None = None
+    sum: Criterion
+    donors: Filter
+    patients: Filter
+    balance: str | None
+    at_least: Number | None
+    at_most: Number | None
+
+    def describe(self) -> str:
+        sides = ("at least", self.at_least), ("at most", self.at_most)
+        span = " and ".join(f"{side} {x}" for side, x in sides if x is not None)
+        if self.at_most is not None and self.at_least == -self.at_most:
+            span = f"within {self.at_most}"
+        kind = "sum" if self.balance is None else "balance"
+        return f"{kind} {quote(self.name)}{FROM_PLAN * self.sum.from_plan} {span}"
 
 
 class Rules(NamedTuple):
@@ -42,6 +73,16 @@ class Rules(NamedTuple):
     maximize: tuple[Criterion, ...]
     sensitised_at: Number
     require: tuple[str, ...]
+    success: Number | Literal["edges"] | None
+    max_distinct: tuple[tuple[str, int], ...]
+    limits: tuple[Limit, ...]
+    opening_balance: dict[str, dict[str, Number]]
+
+    @property
+    def by_exchange(self) -> bool:
+        """Whether a batch is valued cycle by cycle and chain by chain."""
+        whole_ones = any(criterion.on_exchanges for criterion in self.maximize)
+        return whole_ones or self.success is not None or bool(self.max_distinct)
 
     def frames_named(self, names: Sequence[str]) -> tuple[Frame, ...]:
         """The frames on offer. Where the rules name none, the plan's names serve, in order."""
@@ -55,6 +96,8 @@ class Rules(NamedTuple):
     def describe(self) -> str:
         if self.frames is not None:
             parts = [f"{len(self.frames)} given frames"]
+            if any(frame.date or frame.theatres is not None for frame in self.frames):
+                parts[0] += " on a calendar"
         elif self.cycle_cap is not None:
             parts = [f"standard batch, cycle cap {self.cycle_cap}, chain cap {self.chain_cap}"]
         elif self.cap is None:
@@ -66,30 +109,107 @@ class Rules(NamedTuple):
             parts.append(f"discount {self.discount}")
         if self.max_donors is not None:
             parts.append(f"α = {self.max_donors} for patients with several donors")
-        parts.append("maximize " + " then ".join(printable(c.name) for c in self.maximize))
-        if Criterion("sensitised") in self.maximize:
+        names = [printable(c.label) + FROM_PLAN * c.from_plan for c in self.maximize]
+        parts.append("maximize " + " then ".join(names))
+        if self.success is not None:
+            given = "each edge's own chance" if self.success == "edges" else self.success
+            parts.append(f"expected under success {given}")
+        counted = [*self.maximize, *(limit.sum for limit in self.limits)]
+        if any(c.name == "sensitised" and not c.from_plan for c in counted):
             parts.append(f"sensitised from cPRA {self.sensitised_at}")
         if self.require:
             parts.append("require " + ", ".join(map(quote, self.require)))
-        return "; ".join(parts)
+        parts += [f"at most {n} of {quote(name)} in an exchange" for name, n in self.max_distinct]
+        return "; ".join(parts + [limit.describe() for limit in self.limits])
 
 
-def _criterion(item: object) -> Criterion:
-    if isinstance(item, str):
-        return Criterion(ident(item, "a criterion"))
-    found = fields(item, "a criterion", "name values")
-    name = ident(found["name"], "a criterion's name")
-    place = f"a value of criterion {quote(name)}"
-    table: Weights = {}
-    for entry in listed(found["values"], f"the values of criterion {quote(name)}"):
-        if len(listed(entry, place)) != 3:
-            raise InputError(f"{place} must be [donor, patient, value].")
-        donor, patient, value = entry
-        table.setdefault(ident(donor, place), {})[ident(patient, place)] = number(value, place)
-    return Criterion(name, table)
+def _success(value: object) -> Number | Literal["edges"] | None:
+    return None if value is None else "edges" if value == "edges" else chance(value, "success")
 
 
-def _check_shape(found: dict[str, Any]) -> None:
+def _named_numbers(
+    found: dict[str, Any], key: str, parse: Callable[[object, str], T]
+) -> list[tuple[str, T]]:
+    return [
+        (ident(name, f"an attribute in {quote(key)}"), parse(value, f"{key} of {quote(name)}"))
+        for name, value in sorted(mapping(found.get(key, {}), quote(key)).items())
+    ]
+
+
+def parse_balances(value: object) -> dict[str, dict[str, Number]]:
+    """For each balance, what each group has given so far less what it has got."""
+    return {
+        name: {
+            label(group): number(str(total), f"the opening balance of {quote(group)}")
+            for group, total in mapping(totals, f"the opening balance {quote(name)}").items()
+        }
+        for name, totals in mapping(value, "the opening balances").items()
+    }
+
+
+def _filter(value: object, place: str) -> Filter:
+    return tuple(
+        (name, tuple(map(label, values if isinstance(values, list) else [values])))
+        for name, values in sorted(mapping(value, place).items())
+    )
+
+
+def _limit(item: object) -> Limit:
+    found = fields(item, "a limit", "name", "sum donors patients balance at_least at_most")
+    name = ident(found["name"], "a limit's name")
+    place = f"limit {quote(name)}"
+    least, most = (
+        number(found[key], f"{place}: {key}") if key in found else None
+        for key in ("at_least", "at_most")
+    )
+    if least is None and most is None:
+        raise InputError(f"{place} needs at_least or at_most.")
+    summed = parse_criterion(found.get("sum", "transplants"))
+    if summed.on_exchanges:
+        raise InputError(f"{place}: {quote(summed.name)} is no sum over transplants.")
+    return Limit(
+        name,
+        summed,
+        _filter(found.get("donors", {}), f"{place}: donors"),
+        _filter(found.get("patients", {}), f"{place}: patients"),
+        ident(found["balance"], f"{place}: balance") if "balance" in found else None,
+        least,
+        most,
+    )
+
+
+def _limits(found: dict[str, Any]) -> tuple[Limit, ...]:
+    balances = [
+        Limit(name, Criterion("transplants"), (), (), name, -most, most)
+        for name, most in _named_numbers(found, "balance", non_negative)
+    ]
+    limits: dict[str, Limit] = {}
+    for limit in [*balances, *map(_limit, listed(found.get("limits", []), '"limits"'))]:
+        if limits.setdefault(limit.name, limit) is not limit:
+            raise InputError(f"two limits are named {quote(limit.name)}.")
+    return tuple(limits.values())
+
+
+def _check_together(rules: Rules) -> None:
+    batch = "Give a cycle cap and a chain cap."
+    if rules.cycle_cap is None and rules.success is not None:
+        raise InputError(
+            "the expected value is maximised only in a standard batch. Under frames, a transplant "
+            f"depends on others through its club's credit, so the value is no sum. {batch}"
+        )
+    if rules.cycle_cap is None and rules.by_exchange:
+        raise InputError(f"rules on whole exchanges need the standard batch. {batch}")
+    if rules.success is not None and all(c.on_exchanges for c in rules.maximize):
+        raise InputError("success weighs sums over transplants, such as weight; none is ranked.")
+    for name, most in rules.max_distinct:
+        if not most:
+            raise InputError(f"max_distinct of {quote(name)} must be at least 1.")
+    balances = {limit.name for limit in rules.limits if limit.balance is not None}
+    for name in sorted(rules.opening_balance.keys() - balances):
+        raise InputError(f"there is an opening balance for {quote(name)}, but no such balance.")
+
+
+def check_shape(found: dict[str, Any]) -> None:
     given = {key for key in SHAPE.split() if key in found}
     counted = not isinstance(found.get("frames"), list)
     rows = [{"cap"}, {"cap", "frames"}, {"cap", "frames", "discount"}, {"cap", "horizon"}]
@@ -107,8 +227,8 @@ def _check_shape(found: dict[str, Any]) -> None:
 
 
 def parse_rules(value: object) -> Rules:
-    found = fields(value, '"rules"', "", SHAPE + " max_donors maximize sensitised_at require")
-    _check_shape(found)
+    found = fields(value, '"rules"', "", f"{SHAPE} {OTHERS}")
+    check_shape(found)
 
     def count(key: str, least: int) -> int | None:
         if key not in found:
@@ -130,10 +250,10 @@ def parse_rules(value: object) -> Rules:
     threshold = non_negative(found.get("sensitised_at", "0.85"), "the cPRA threshold")
     if threshold > 100:
         raise InputError("the cPRA threshold is a share up to 1, or a percentage up to 100.")
-    maximize = tuple(map(_criterion, listed(found.get("maximize", ["weight"]), '"maximize"')))
+    maximize = tuple(map(parse_criterion, listed(found.get("maximize", ["weight"]), '"maximize"')))
     if not 1 <= len(maximize) <= 20:
         raise InputError("maximize takes from 1 to 20 criteria.")
-    return Rules(
+    rules = Rules(
         count("cap", 1),
         length,
         discount,
@@ -144,4 +264,10 @@ def parse_rules(value: object) -> Rules:
         maximize,
         Fraction(threshold, 100) if threshold > 1 else threshold,
         idents(found.get("require", []), '"require"'),
+        _success(found.get("success")),
+        tuple(_named_numbers(found, "max_distinct", whole)),
+        _limits(found),
+        parse_balances(found.get("opening_balance", {})),
     )
+    _check_together(rules)
+    return rules

@@ -27,7 +27,7 @@ class Violation(NamedTuple):
     allowed: Number | None = None
 
 
-def _named(word: str, names: Sequence[str]) -> str:
+def named(word: str, names: Sequence[str]) -> str:
     more = f" and {len(names) - 8} more" if len(names) > 8 else ""
     return f"{word}{'s' * (len(names) > 1)} {', '.join(map(quote, names[:8]))}{more}"
 
@@ -44,7 +44,7 @@ def _people(pool: Pool, rules: Rules, done: Transplants) -> Iterator[Violation]:
             uses["patient", patient].append(frame)
     for (role, name), frames in uses.items():
         if len(frames) > 1:
-            where = _named("Frame", sorted({*frames}))
+            where = named("Frame", sorted({*frames}))
             text = f"{where}: {role} {quote(name)} is used {len(frames)} times."
             yield Violation(role, text, (name,), tuple(frames), len(frames), 1)
     for name in rules.require:
@@ -85,7 +85,7 @@ def _debts(pool: Pool, frames: Sequence[Frame], done: Transplants) -> Iterator[V
         if given > owed:
             where = tuple(frames[i].id for i in gifts if worst >> i & 1)
             text = (
-                f"{_named('Frame', where)}: club {quote(name)} has given {given} but owes only "
+                f"{named('Frame', where)}: club {quote(name)} has given {given} but owes only "
                 f"{sayable(owed)} (α = {club.alpha}, received {received}, γ = {club.gamma})."
             )
             yield Violation("debt", text, (name,), where, given, owed)
@@ -116,7 +116,7 @@ def _batch(pool: Pool, cycle_cap: int, chain_cap: int, done: Transplants) -> Ite
                 clubs.append(name)
                 name = step.pop(name)
             if len(clubs) > cap:
-                text = f"The {kind} of {_named('club', clubs)} has {len(clubs)} transplant(s)"
+                text = f"The {kind} of {named('club', clubs)} has {len(clubs)} transplant(s)"
                 text += f" but the {kind} cap is {cap}."
                 yield Violation(kind, text, tuple(clubs), tuple(done), len(clubs), cap)
 

@@ -1,6 +1,5 @@
-"""`solve`, `demo`, `explain` and `advance`."""
+"""`solve` and `demo`."""
 
-import json
 import time
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import click
 import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.display import Ticker, plan_table
-from kxcore.errors import InputError, printable, quote
+from kxcore.errors import printable
 
 
 def _numbered(path: str, number: int) -> Path:
@@ -89,7 +88,9 @@ def solve(
     kx solve matches.csv --people people.csv --require p7 --report plan.html
     """
     began, code = time.monotonic(), 0
-    options.check_outputs([output, report], [pool_file, people, rules["frames_file"]])
+    options.check_outputs(
+        [output, report], [pool_file, people, rules["frames_file"], rules["policy"]]
+    )
     pool = kx.read(pool_file, people=people, encoding=encoding)
     problem = kx.Problem(pool, **options.stated(rules))
     if time_limit is not None:
@@ -147,120 +148,4 @@ def demo(output: str | None, report: str | None, as_json: bool) -> None:
     _show(pool, [plan], as_json, False)
 
 
-@click.command()
-@click.argument("pool_file", metavar="POOL")
-@click.argument("plan_file", metavar="PLAN")
-@click.argument("patient")
-@options.time_limit("Give up on the cause after S seconds.")
-@options.as_json
-@options.reading
-def explain(
-    pool_file: str,
-    plan_file: str,
-    patient: str,
-    time_limit: float | None,
-    as_json: bool,
-    **reading: Any,
-) -> None:
-    """Say why a patient is unmatched, or what their transplant depends on.
-
-    \b
-    kx explain pool.json plan.json p7
-    """
-    import attrs
-
-    found = kx.explain(
-        kx.read(pool_file, **reading), kx.read_plan(plan_file), patient, time_limit=time_limit
-    )
-    facts = {
-        key: value for key, value in attrs.asdict(found, recurse=False).items() if key != "plan"
-    }
-    click.echo(json.dumps(facts, default=str) if as_json else found.text)
-
-
-def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list[str]]:
-    """A bare id must be one person's, or else a club's or a pair's."""
-    from kxverify.reading import ident
-
-    donors, patients, clubs = list[str](), list[str](), {club.id: club for club in pool.clubs}
-    for name in (ident(name, "--withdraw") for name in names):
-        meanings: set[tuple[tuple[str, ...], ...]] = set()
-        if name in pool.donors:
-            meanings.add(((name,), ()))
-        if name in pool.patients:
-            meanings.add(((), (name,)))
-        if name in clubs:
-            whole = clubs[name].donors, clubs[name].patients
-            meanings = {
-                m
-                for m in meanings
-                if not all(set(a) <= set(b) for a, b in zip(m, whole, strict=True))
-            } | {whole}
-        if len(meanings) != 1:
-            cause = "could be several people. Use --withdraw-donor or --withdraw-patient"
-            raise InputError(f"{quote(name)} {cause if meanings else 'is not in the pool'}.")
-        for gone, more in zip((donors, patients), meanings.pop(), strict=True):
-            gone += more
-    return donors, patients
-
-
-@click.command()
-@click.argument("pool_file", metavar="POOL")
-@click.argument("plan_file", metavar="PLAN")
-@options.output("Where to write the next pool.")
-@click.option(
-    "--through",
-    multiple=True,
-    metavar="FRAME",
-    help="Only this frame, and those before it, were done. Repeatable.",
-)
-@click.option(
-    "--failed",
-    multiple=True,
-    nargs=2,
-    metavar="DONOR PATIENT",
-    help="A transplant that failed its crossmatch. Repeatable.",
-)
-@click.option(
-    "--withdraw", multiple=True, metavar="ID", help="A club, donor or patient who left. Repeatable."
-)
-@click.option(
-    "--withdraw-donor", multiple=True, metavar="ID", help="The same, for a donor who shares an id."
-)
-@click.option(
-    "--withdraw-patient",
-    multiple=True,
-    metavar="ID",
-    help="The same, for a patient who shares an id.",
-)
-@click.option("--arrivals", metavar="POOL", help="New clubs and their edges.")
-@click.option("--overwrite", is_flag=True, help="Let the next pool replace POOL.")
-@options.reading
-def advance(pool_file: str, plan_file: str, output: str, overwrite: bool, **given: Any) -> None:
-    """Record what was done, and write the remaining pool with its new debts.
-
-    \b
-    kx advance pool.json plan.json -o next.json
-    kx advance pool.json plan.json --through 2 --failed d4 p9 --withdraw c7 -o next.json
-    """
-    inputs = [plan_file, given["arrivals"], *([] if overwrite else [pool_file, given["people"]])]
-    options.check_outputs([output], inputs, ", or give --overwrite to replace the pool")
-    pool = kx.read(pool_file, people=given["people"], encoding=given["encoding"])
-    donors, patients = _withdrawn(pool, given["withdraw"])
-    left = kx.advance(
-        pool,
-        kx.read_plan(plan_file),
-        through=given["through"] or None,
-        failed=given["failed"],
-        withdrawn_donors=[*donors, *given["withdraw_donor"]],
-        withdrawn_patients=[*patients, *given["withdraw_patient"]],
-        arrivals=kx.read(given["arrivals"], encoding=given["encoding"])
-        if given["arrivals"]
-        else None,
-    )
-    same = Path(output).resolve() == Path(pool_file).resolve()
-    kx.write(left, output, people=given["people"] if same else None)
-    click.echo(f"Wrote {printable(output)}: {left.summary()}.")
-
-
-COMMANDS = solve, demo, explain, advance
+COMMANDS = solve, demo

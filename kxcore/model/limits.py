@@ -1,0 +1,120 @@
+"""Floors, ceilings and balances on sums over transplants."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from attrs import asdict, field, frozen
+
+from kxcore.errors import InputError, InputWarning, quote, suggestion
+from kxcore.model.attributes import plain
+from kxcore.model.criteria import Criterion, criterion_document, weighted_by
+from kxcore.model.numbers import Ints, Mask, Numeric, decimal_text, exact
+from kxcore.model.people import Role, column, groups, people, require_all
+from kxcore.model.pool import Pool
+from kxverify.reading import label
+from kxverify.validity import rules as parsed
+
+
+@frozen(kw_only=True)
+class Limit:
+    """A floor or a ceiling on what the criterion `sum` adds up to over a plan's transplants.
+
+    `donors` and `patients` pick the transplants that count: each maps attributes to a value or a
+    list of them. With `balance`, the limit holds for each value of that attribute, on what its
+    donors give less what its patients receive.
+    """
+
+    name: str = field(kw_only=False)
+    sum: Criterion = "transplants"
+    donors: Mapping[str, Any] | None = field(default=None, hash=False)
+    patients: Mapping[str, Any] | None = field(default=None, hash=False)
+    balance: str | None = None
+    at_least: Numeric | None = None
+    at_most: Numeric | None = None
+
+
+def number_document(value: object, place: str) -> int | str:
+    number = exact(value, place)
+    return number.numerator if number.denominator == 1 else decimal_text(number)
+
+
+def limit_document(pool: Pool, limit: Limit | Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(limit, Limit | Mapping):
+        raise InputError(f"{quote(limit)} is not a Limit.")
+    given = asdict(limit, recurse=False) if isinstance(limit, Limit) else limit
+    found: dict[str, Any] = {}
+    for key, value in given.items():
+        if value is None:
+            continue
+        if key == "sum":
+            found[key] = criterion_document(pool, value, {})
+        elif key in ("at_least", "at_most"):
+            found[key] = number_document(value, f"limit {quote(given.get('name'))}: {key}")
+        else:
+            found[key] = plain(value)
+    return found
+
+
+class Total(NamedTuple):
+    """One sum that a limit holds: `opening`, plus `by_edge[e] * unit` for each transplant e."""
+
+    group: str | None
+    opening: Fraction
+    by_edge: Ints
+    unit: Fraction
+
+
+def _picked(pool: Pool, role: Role, wanted: parsed.Filter, limit: str) -> Mask:
+    picked = np.ones(len(people(pool, role)), dtype=bool)
+    for name, values in wanted:
+        stated = column(pool, role, name)
+        if all(value is None for value in stated):
+            require_all(pool, role, name, stated, f"limit {quote(limit)}")
+        labels = [None if value is None else label(value) for value in stated]
+        for value in (value for value in values if value not in labels):
+            hint = suggestion(value, {text for text in labels if text})
+            text = f"Limit {quote(limit)}: no {role} has the {quote(name)} {quote(value)}.{hint}"
+            warnings.warn(text, InputWarning, stacklevel=2)
+        picked &= np.array([text in values for text in labels], dtype=bool)
+    return picked
+
+
+def totals(pool: Pool, rules: parsed.Rules, limit: parsed.Limit) -> list[Total]:
+    """A balance has a total for each group, and any other limit has one."""
+    arrays = weighted_by(pool, limit.sum, rules).arrays
+    counted = _picked(pool, "donor", limit.donors, limit.name)[arrays.donor]
+    counted &= _picked(pool, "patient", limit.patients, limit.name)[arrays.patient]
+    values = arrays.weight * counted
+    if limit.balance is None:
+        return [Total(None, Fraction(0), values, arrays.unit)]
+    names, donors, patients = groups(pool, limit.balance, "the balance")
+    carried = parsed.parse_balances(pool.attributes.get("pool", {}).get("balances", {}))
+    opening = (carried | rules.opening_balance).get(limit.name, {})
+    for name in sorted(rules.opening_balance.get(limit.name, {}).keys() - set(names)):
+        raise InputError(
+            f"there is an opening balance for {quote(name)}, but nobody has that "
+            f"{quote(limit.balance)}.{suggestion(name, names)}"
+        )
+    found = []
+    for name in sorted({*names, *opening}):
+        code = names.index(name) if name in names else -1
+        net = (donors == code)[arrays.donor].astype(np.int64) - (patients == code)[arrays.patient]
+        found.append(Total(name, Fraction(opening.get(name, 0)), values * net, arrays.unit))
+    return found
+
+
+def closing_totals(
+    pool: Pool, rules: parsed.Rules, transplants: Iterable[tuple[str, str]]
+) -> dict[str, dict[str | None, Fraction]]:
+    """By limit and then by group, or None, each total once these transplants are done."""
+    done = [pool.edge_index(*pair) for pair in transplants]
+    return {
+        limit.name: {
+            total.group: total.opening + int(total.by_edge[done].sum()) * total.unit
+            for total in totals(pool, rules, limit)
+        }
+        for limit in rules.limits
+    }

@@ -1,0 +1,105 @@
+"""From the keywords that state a problem to the rules as a plan file holds them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict
+
+from kxcore.errors import InputError, quote, suggestion
+from kxcore.model.club import ids
+from kxcore.model.criteria import Criterion, criterion_document
+from kxcore.model.frames import Frame, Frames, frame_document
+from kxcore.model.limits import Limit, limit_document, number_document
+from kxcore.model.numbers import Numeric
+from kxcore.model.policy import PolicySource, overridden, read_policy
+from kxcore.model.pool import Pool
+from kxverify.validity.frames import MAX_FRAMES, parse_frames
+
+DEFAULT_CAP = 3
+
+
+class Rules(TypedDict, total=False):
+    """The keywords that state a problem. None means "not given"."""
+
+    policy: PolicySource | None
+    cap: int | None
+    frames: int | Iterable[Frame] | None
+    discount: Numeric | None
+    uncapped: bool | None
+    cycle_cap: int | float | None
+    chain_cap: int | float | None
+    horizon: int | None
+    max_donors: int | None
+    maximize: Criterion | Iterable[Criterion] | None
+    sensitised_at: Numeric | None
+    require: Iterable[str] | None
+    success: Numeric | None
+    max_distinct: Mapping[str, int] | None
+    balance: Mapping[str, Numeric] | None
+    limits: Iterable[Limit | Mapping[str, Any]] | None
+    opening_balance: Mapping[str, Mapping[str, Numeric]] | None
+
+
+def _given(rules: Mapping[str, Any]) -> dict[str, Any]:
+    for key in rules:
+        if key not in Rules.__annotations__:
+            raise TypeError(f"{quote(key)} is no rule.{suggestion(key, Rules.__annotations__)}")
+    return {k: v for k, v in rules.items() if v is not None and (k != "uncapped" or v)}
+
+
+def _by_name(value: object, key: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f'{key} is {quote(value)}; give a mapping, such as {{"country": 2}}.')
+    return {str(name): item for name, item in value.items()}
+
+
+def _numbers(value: object, key: str) -> dict[str, int | str]:
+    named = _by_name(value, key)
+    return {name: number_document(x, f"{key} of {quote(name)}") for name, x in named.items()}
+
+
+def _several(value: Any) -> list[Any]:
+    one = isinstance(value, Mapping) or not isinstance(value, Iterable)
+    return [value] if one else list(value)
+
+
+def _rule(pool: Pool, key: str, value: Any) -> Any:
+    word = str(value).strip().lower() if isinstance(value, str | float) else None
+    if key == "uncapped":
+        return True
+    if key == "require":
+        return list(dict.fromkeys(ids(value, "a required patient")))
+    if key == "frames" and isinstance(value, Iterable):
+        frames = list(value)
+        if frames and all(isinstance(frame, dict) for frame in frames):
+            frames = [Frame(*frame) for frame in parse_frames(frames)]
+        return [frame_document(frame) for frame in Frames(frames)]
+    if key in ("cycle_cap", "chain_cap") and word in ("inf", "infinity", "∞"):
+        return min(max(len(pool.patients), 2), MAX_FRAMES)
+    if key == "success" and word == "edges":
+        return word
+    if key in ("max_distinct", "balance"):
+        return _numbers(value, key)
+    if key == "opening_balance":
+        return {name: _numbers(totals, key) for name, totals in _by_name(value, key).items()}
+    if key == "limits":
+        return [limit_document(pool, limit) for limit in _several(value)]
+    return number_document(value, key.replace("_", " "))
+
+
+def rules_document(
+    pool: Pool, rules: Mapping[str, Any], stated: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """The given rules as a plan file states them. `stated` are those that they will amend."""
+    given = _given(rules)
+    if "policy" in given:
+        given = overridden(_given(read_policy(given.pop("policy")).rules), given)
+    found = {key: key == "maximize" or _rule(pool, key, value) for key, value in given.items()}
+    if "maximize" in given:
+        criteria = given["maximize"]
+        criteria = criteria.split(",") if isinstance(criteria, str) else _several(criteria)
+        caps = {**(stated or {}), **found}
+        found["maximize"] = [criterion_document(pool, each, caps) for each in criteria]
+    if found.get("discount") == 1:
+        del found["discount"]
+    if found.keys() & {"frames", "horizon"} and not isinstance(found.get("frames"), list):
+        found.setdefault("cap", DEFAULT_CAP)
+    return found

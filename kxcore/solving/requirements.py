@@ -1,0 +1,104 @@
+"""The one place where required patients, calendars, floors and ceilings become side rows."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from kxcore.backend.api import SideRow
+from kxcore.errors import quote
+from kxcore.model.calendar import Availability, centres
+from kxcore.model.frames import Frame, Frames
+from kxcore.model.limits import Total, totals
+from kxcore.model.numbers import show
+from kxcore.model.problem import Problem
+
+
+class Requirement(NamedTuple):
+    """A side row, and what it asks in words. `patient` is set if it asks that one be matched."""
+
+    row: SideRow
+    text: str
+    patient: str | None = None
+
+
+def _required(problem: Problem, frames: Frames) -> Iterator[Requirement]:
+    pool = problem.pool
+    for name in problem.parsed.require:
+        into = (pool.arrays.patient == pool.patients.index(name)).astype(np.int64)
+        row = SideRow(into, (1,) * len(frames), 1, ("require", name))
+        yield Requirement(row, f"patient {quote(name)} is matched", name)
+
+
+def _when(frame: Frame) -> str:
+    dated = "" if frame.date is None else f"on {frame.date}"
+    if frame.id == str(frame.date):
+        return dated
+    return f"in frame {quote(frame.id)} {dated}".strip()
+
+
+def _only(frames: Frames, position: int) -> tuple[int, ...]:
+    return tuple(int(t == position) for t in range(len(frames)))
+
+
+def _theatres(problem: Problem, frames: Frames) -> Iterator[Requirement]:
+    if all(frame.theatres is None for frame in frames):
+        return
+    arrays, (names, donors, patients) = problem.pool.arrays, centres(problem.pool, frames)
+    for code, centre in enumerate(names):
+        used = (donors == code)[arrays.donor].astype(np.int64) + (patients == code)[arrays.patient]
+        by_edge = -used
+        for t, frame in enumerate(frames):
+            if frame.theatres is not None:
+                count = frame.theatres.get(centre, 0)
+                name = "limit", "theatres", frame.id, centre
+                text = f"centre {quote(centre)} has {count} theatre(s) {_when(frame)}"
+                yield Requirement(SideRow(by_edge, _only(frames, t), -count, name), text)
+
+
+def _availability(problem: Problem, frames: Frames) -> Iterator[Requirement]:
+    if all(frame.date is None for frame in frames):
+        return
+    availability = Availability(problem.pool)
+    for t, frame in enumerate(frames):
+        if frame.date is not None:
+            by_edge = -availability.barred(frame.date).astype(np.int64)
+            row = SideRow(by_edge, _only(frames, t), 0, ("limit", "available", frame.id))
+            yield Requirement(row, f"only those who are available take part {_when(frame)}")
+
+
+def _side(name: str, total: Total, sign: int, limit: Fraction, frames: Frames) -> Requirement:
+    """A floor with the sign 1, and a ceiling with −1, in coprime whole numbers."""
+    common = abs(int(np.gcd.reduce(total.by_edge))) if len(total.by_edge) else 0
+    step = total.unit * common if common else 1
+    row = SideRow(
+        sign * total.by_edge // (common or 1),
+        (1,) * len(frames),
+        math.ceil(sign * (limit - total.opening) / step),
+        ("limit", "sum", name, total.group, "floor" if sign > 0 else "ceiling"),
+    )
+    what = f"the sum {quote(name)}"
+    if total.group is not None:
+        start = f", from {show(total.opening)}," if total.opening else ""
+        what = f"the balance {quote(name)} of {quote(total.group)}{start}"
+    return Requirement(row, f"{what} is at {'least' if sign > 0 else 'most'} {show(limit)}")
+
+
+def _sums(problem: Problem, frames: Frames) -> Iterator[Requirement]:
+    for limit in problem.parsed.limits:
+        for total in totals(problem.pool, problem.parsed, limit):
+            for sign, bound in (1, limit.at_least), (-1, limit.at_most):
+                if bound is not None:
+                    yield _side(limit.name, total, sign, Fraction(bound), frames)
+
+
+def requirements(problem: Problem, frames: Frames) -> list[Requirement]:
+    """All but those that no schedule could break."""
+    return [
+        found
+        for kind in (_required, _sums, _theatres, _availability)
+        for found in kind(problem, frames)
+        if found.row.at_least > 0 or (found.row.by_edge < 0).any()
+    ]
