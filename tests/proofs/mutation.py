@@ -56,7 +56,7 @@ def main(folder):
             " ".join(" ".join(re.findall(rf"^{sign}(?!{sign}{sign})(.*)", shown, re.M)).split())
             for sign in ("-", "[+]")
         )
-        line = f"{shown.split('.')[1]}: {added or 'without ' + removed}"
+        line = f"{shown.partition(':')[0].split('.')[-2]}: {added or 'without ' + removed}"
         if line not in explained:
             unexplained += 1
             print(line)
