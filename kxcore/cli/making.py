@@ -46,17 +46,31 @@ def convert(source: str, target: str, people: str | None, encoding: str | None) 
 @click.argument("pool_file", metavar="POOL")
 @options.rules
 @options.output("The model: .lp, .mps, .wcnf or .smt2.")
+@click.option("--at-least", metavar="V", help="For .smt2: ask whether a plan is worth at least V.")
+@click.option(
+    "--wcnf-style",
+    type=click.Choice(["classic", "2022"]),
+    help="With a header (the default), or as the MaxSAT Evaluation has it since 2022.",
+)
 @options.reading
 def export(
-    pool_file: str, output: str, people: str | None, encoding: str | None, **rules: Any
+    pool_file: str,
+    output: str,
+    at_least: str | None,
+    wcnf_style: str | None,
+    people: str | None,
+    encoding: str | None,
+    **rules: Any,
 ) -> None:
     """Write the integer program, for any solver.
 
     \b
     kx export pool.json --uncapped -o model.lp
+    kx export pool.json --uncapped --at-least 40 -o question.smt2
     """
     options.check_outputs([output], [pool_file, people, rules["frames_file"]])
-    kx.export(kx.read(pool_file, people=people, encoding=encoding), output, **options.stated(rules))
+    pool = kx.read(pool_file, people=people, encoding=encoding)
+    kx.export(pool, output, at_least=at_least, wcnf_style=wcnf_style, **options.stated(rules))
     click.echo(f"Wrote {printable(output)}.")
 
 
@@ -109,6 +123,7 @@ def _set_packing(output: str, seed: int, given: dict[str, Any]) -> None:
 )
 @click.option("--removed", type=float, metavar="SHARE", help="Of the edges. The default is 0.")
 @click.option("--scores", is_flag=True, help="Weights from 1 to 100, in place of 1.")
+@click.option("--ages", is_flag=True, help="Give everyone an age, as --policy uk needs.")
 @click.option("--items", type=int, metavar="N", help="Set packing: the number of items.")
 @click.option("--sets", type=int, metavar="M", help="Set packing: the number of sets.")
 @click.option(
@@ -135,9 +150,9 @@ def generate(kind: str, output: str, seed: int, **more: Any) -> None:
     options.check_outputs([output], [given.get("source")])
     if kind == "set-packing":
         return _set_packing(output, seed, given)
-    if given.keys() - {"size", "altruists", "multi_donor", "removed", "scores"}:
+    if given.keys() - {"size", "altruists", "multi_donor", "removed", "scores", "ages"}:
         raise InputError(
-            f"{kind} takes only --size, --altruists, --multi-donor, --removed and --scores."
+            f"{kind} takes only --size, --altruists, --multi-donor, --removed, --scores and --ages."
         )
     return _wrote(kx.generate(kind, given.pop("size", 100), seed=seed, **given), output)
 

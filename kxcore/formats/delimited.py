@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from kxcore.errors import InputError
-from kxcore.formats.cells import Cell, Rows, trimmed
 from kxcore.formats.text import read_text, suffix
+from kxcore.model.tables.cells import Cell, Rows, trimmed
 
 _ACTIVE = re.compile(r"'*[=+\-@\t\r\n]")
 """Text that a spreadsheet would run as a formula is written behind an apostrophe."""
@@ -27,9 +27,9 @@ def _delimiter(lines: list[str]) -> str:
     return max("\t;|,", key=score)
 
 
-def read_table(path: Path, encoding: str | None) -> tuple[Rows, str]:
+def parse_table(text: str) -> tuple[Rows, str]:
     """The rows, and the delimiter."""
-    text, first = read_text(path, encoding), 1
+    first = 1
     if hint := re.match(r'"?sep=([^"\n])"?[ \t;,]*\n', text):
         mark, text, first = hint[1], text[hint.end() :], 2
     else:
@@ -54,7 +54,7 @@ def read_table(path: Path, encoding: str | None) -> tuple[Rows, str]:
 
 
 def read_rows(path: Path, encoding: str | None) -> Rows:
-    return read_table(path, encoding)[0]
+    return parse_table(read_text(path, encoding))[0]
 
 
 def table_text(path: Path, rows: Iterable[Sequence[Cell]]) -> str:

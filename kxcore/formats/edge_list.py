@@ -1,18 +1,18 @@
-"""What PrefLib's and kidney_solver's files share: numbered pairs, and a line for each edge."""
+"""What the benchmark formats share: numbered pairs and altruists, and a line for each edge."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kxcore.errors import InputError, Problems, quote
+from kxcore.formats.losses import warn_of_losses
 from kxcore.formats.native import edge_rows
-from kxcore.formats.text import warn
 from kxcore.model.club import Club
 from kxcore.model.numbers import Ints
-from kxcore.model.pool import Pool
+from kxcore.model.pool import Pool, from_arrays, weight_column
 
 MAX_VERTICES = 1_000_000
 
@@ -20,17 +20,17 @@ MAX_VERTICES = 1_000_000
 class EdgeList(NamedTuple):
     source: Ints
     target: Ints
-    weight: list[str]
+    weight: list[Any]
     place: Callable[[int], str]
 
 
-def _fields(line: str) -> list[str]:
+def fields(line: str) -> list[str]:
     return re.split(r"\s*[,;]\s*|\s+", line.strip())
 
 
 def counts(line: str, number: int) -> tuple[int, int]:
     """A line with the numbers of vertices and of edges."""
-    found = [field for field in _fields(line) if field]
+    found = [field for field in fields(line) if field]
     if len(found) != 2 or not all(re.fullmatch(r"[0-9]{1,12}", field) for field in found):
         raise InputError(
             f"line {number}: {quote(line)} is not the two counts, of vertices and edges."
@@ -62,7 +62,7 @@ def parse_edges(
             raise ValueError("there are blank lines to count")
     except (ValueError, OverflowError):
         numbers = [number for number, line in enumerate(lines, first) if line.strip()]
-        rows = [_fields(lines[number - first]) for number in numbers]
+        rows = [fields(lines[number - first]) for number in numbers]
         for number, row in zip(numbers, rows, strict=True):
             if len(row) != 3 or not all(re.fullmatch(r"-?[0-9]{1,12}", end) for end in row[:2]):
                 problems.add(
@@ -81,8 +81,29 @@ def parse_edges(
     return EdgeList(source, target, table["weight"].tolist(), lambda i: f"line {numbers[i]}")
 
 
-def numbered(pool: Pool, path: Path) -> tuple[int, int, list[tuple[int, int, str]]]:
-    """The numbers of pairs and altruists, and the edges, with pairs numbered first from 0."""
+def vertex_pool(
+    altruist: list[bool], first: int, edges: EdgeList, attributes: Mapping[str, Any] | None
+) -> Pool:
+    """Ids are the vertices' numbers, from `first`. Edges into altruists are dummies."""
+    clubs = [
+        (Club.altruist if alone else Club.pair)(str(i)) for i, alone in enumerate(altruist, first)
+    ]
+    paired = ~np.array(altruist, dtype=bool)
+    weight, unit = weight_column(edges.weight, edges.place, Problems())
+    real = np.flatnonzero(paired[edges.target])
+    donor, patient = edges.source[real], (paired.cumsum() - 1)[edges.target[real]]
+    return from_arrays(
+        clubs, donor, patient, weight[real], unit, attributes, lambda i: edges.place(real[i])
+    )
+
+
+def numbered(
+    pool: Pool, path: Path, clubs: Callable[[int, int], list[Club]]
+) -> tuple[int, int, list[tuple[int, int, str]]]:
+    """The numbers of pairs and altruists, and the edges, with pairs numbered first from 0.
+
+    `clubs` gives those that the format's reader makes of so many pairs and altruists.
+    """
     for club in pool.clubs:
         pair = len(club.patients) == 1 and (club.allowance(0), club.allowance(1)) == (0, 1)
         if len(club.donors) != 1 or not (pair or (not club.patients and club.allowance(0))):
@@ -93,10 +114,9 @@ def numbered(pool: Pool, path: Path) -> tuple[int, int, list[tuple[int, int, str
     taker = [number[pool.club_of_patient(patient).id] for patient in pool.patients]
     edges = sorted((giver[d], taker[p], weight) for d, p, weight in edge_rows(pool))
     check_decimals([weight for _, _, weight in edges])
-    warn(
-        path, "this format holds no ids or attributes. Pairs are numbered in order, then altruists."
-    )
-    return len(pool.patients), len(order) - len(pool.patients), edges
+    pairs, altruists = len(pool.patients), len(order) - len(pool.patients)
+    warn_of_losses(path, pool, zip(order, clubs(pairs, altruists), strict=True))
+    return pairs, altruists, edges
 
 
 def unfit(club: Club, what: str) -> InputError:

@@ -1,6 +1,7 @@
 """A problem's integer program as a file for any solver. Users' ids appear only in comments."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -9,12 +10,16 @@ from typing import Unpack
 
 from kxcore.errors import InputError, located, quote
 from kxcore.formats.output import write_file
-from kxcore.formats.text import PathLike, suffix
-from kxcore.formulations import Clauses, Program, formulation_one, picef
-from kxcore.model.numbers import decimal_text
+from kxcore.formats.text import PathLike, suffix, warn
+from kxcore.formulations import Clauses, Program, Row, formulation_one, picef
+from kxcore.model.numbers import Numeric, decimal_text, exact
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem, levels
 from kxcore.solving.lowering import lower, pruned
+
+_ENDINGS = (".lp", ".mps", ".smt2", ".wcnf")
+_MOST_SOFT = 2**63 - 1
+"""The MaxSAT Evaluation's limit on the sum of the soft weights."""
 
 
 def _legend(program: Program, mark: str, meaning: str) -> Iterator[str]:
@@ -26,12 +31,13 @@ def _legend(program: Program, mark: str, meaning: str) -> Iterator[str]:
                 yield f"{mark} x{j + 1} frame, donor, patient: {json.dumps(names)}"
 
 
-def _objective(program: Program) -> tuple[list[str], str]:
+def _objective(program: Program, sign: int) -> tuple[list[str], str]:
     """True values where they are short decimals, and otherwise whole multiples of the unit."""
-    texts = {value: decimal_text(value * program.unit) for value in set(program.values)}
+    texts = {value: decimal_text(sign * value * program.unit) for value in set(program.values)}
+    meaning = "a plan is worth the objective"
     if any("/" in text or len(text) > 16 for text in texts.values()):
-        return list(map(str, program.values)), f"a plan is worth the objective times {program.unit}"
-    return [texts[value] for value in program.values], "a plan is worth the objective"
+        return [str(sign * v) for v in program.values], f"{meaning} times {sign * program.unit}"
+    return [texts[value] for value in program.values], meaning + " times -1" * (sign < 0)
 
 
 def _lp(program: Program) -> Iterator[str]:
@@ -39,10 +45,10 @@ def _lp(program: Program) -> Iterator[str]:
         parts = [f"{'' if str(c)[0] == '-' else '+'}{c} x{j + 1}" for j, c in terms] or ["0 x1"]
         return "\n   ".join(" ".join(parts[at : at + 8]) for at in range(0, len(parts), 8))
 
-    values, meaning = _objective(program)
+    values, meaning = _objective(program, 1)
     yield from _legend(program, "\\", meaning)
     yield f"Maximize\n value: {total(enumerate(values))}\nSubject To"
-    for i, row in enumerate(program.rows, 1):
+    for i, row in enumerate(program.rows or [Row([], [], 0)], 1):  # GLPK needs a row.
         yield f" r{i}: {total(zip(row.variables, row.coefficients, strict=True))} <= {row.limit}"
     yield "Bounds"
     yield from (f" 0 <= x{j + 1} <= {upper}" for j, upper in enumerate(program.upper or [0]))
@@ -52,13 +58,14 @@ def _lp(program: Program) -> Iterator[str]:
 
 
 def _mps(program: Program) -> Iterator[str]:
-    values, meaning = _objective(program)
+    """MPS has no agreed way to maximise, so the values are negated and it is minimised."""
+    values, meaning = _objective(program, -1)
     columns = defaultdict(list)
     for i, row in enumerate(program.rows, 1):
         for j, coefficient in zip(row.variables, row.coefficients, strict=True):
             columns[j].append(f"    x{j + 1:<8} r{i:<8} {coefficient}")
     yield from _legend(program, "*", meaning)
-    yield "NAME          kxcore\nOBJSENSE\n    MAX\nROWS\n N  value"
+    yield "NAME          kxcore\nROWS\n N  value"
     yield from (f" L  r{i + 1}" for i in range(len(program.rows)))
     yield "COLUMNS\n    MARKER    'MARKER'                 'INTORG'"
     for j, value in enumerate(values or ["0"]):
@@ -74,14 +81,17 @@ def _mps(program: Program) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _smt2(program: Program) -> Iterator[str]:
+def _smt2(program: Program, at_least: Fraction | None) -> Iterator[str]:
     def whole(value: int) -> str:
         return f"(- {-value})" if value < 0 else str(value)
 
     def total(terms: Iterable[tuple[int, int]]) -> str:
         return f"(+ 0 0 {' '.join(f'(* {whole(c)} x{j + 1})' for j, c in terms if c)})"
 
-    yield from _legend(program, ";", f"a plan is worth the objective times {program.unit}")
+    meaning = f"a plan is worth the objective times {program.unit}"
+    if at_least is not None:
+        meaning = f"sat exactly if a plan is worth at least {decimal_text(at_least)}"
+    yield from _legend(program, ";", meaning)
     yield "(set-logic QF_LIA)"
     for j, upper in enumerate(program.upper, 1):
         yield f"(declare-const x{j} Int)\n(assert (<= 0 x{j} {upper}))"
@@ -89,10 +99,13 @@ def _smt2(program: Program) -> Iterator[str]:
         left = total(zip(row.variables, row.coefficients, strict=True))
         yield f"(assert (<= {left} {whole(row.limit)}))"
     yield f"(declare-const value Int)\n(assert (= value {total(enumerate(program.values))}))"
-    yield "(maximize value)\n(check-sat)\n(get-objectives)"
+    if at_least is None:
+        yield "(maximize value)\n(check-sat)\n(get-objectives)"
+    else:
+        yield f"(assert (>= value {whole(math.ceil(at_least / program.unit))}))\n(check-sat)"
 
 
-def _wcnf(program: Program) -> Iterator[str]:
+def _wcnf(program: Program, path: Path, classic: bool) -> Iterator[str]:
     """Credit variables are written in binary. Whole flows are enough, as the data are whole."""
     cnf = Clauses()
     bits = [[cnf.new() for _ in range(upper.bit_length())] for upper in program.upper]
@@ -105,28 +118,57 @@ def _wcnf(program: Program) -> Iterator[str]:
     yield from _legend(
         program, "c", f"a plan is worth ({best} - cost) times {Fraction(program.unit)}"
     )
-    yield f"p wcnf {cnf.top} {len(soft) + len(cnf.clauses)} {top}"
+    if top > _MOST_SOFT:
+        warn(
+            path,
+            "the weights add up to 2^63 or more, past what MaxSAT solvers must read. Round them.",
+        )
+    if classic:
+        yield f"p wcnf {cnf.top} {len(soft) + len(cnf.clauses)} {top}"
+    hard = top if classic else "h"
     yield from soft
-    yield from (f"{top} {' '.join(map(str, clause))} 0" for clause in cnf.clauses)
+    yield from (" ".join(map(str, [hard, *clause, 0])) for clause in cnf.clauses)
 
 
-_WRITERS = {".lp": _lp, ".mps": _mps, ".smt2": _smt2, ".wcnf": _wcnf}
+def _check(kind: str, at_least: Numeric | None, wcnf_style: str | None) -> None:
+    if kind not in _ENDINGS:
+        raise InputError(f"the ending {quote(kind)} is not one of {', '.join(_ENDINGS)}.")
+    if at_least is not None and kind != ".smt2":
+        raise InputError("only .smt2 asks whether a plan is worth at least so much.")
+    if wcnf_style is not None and (kind != ".wcnf" or wcnf_style not in ("classic", "2022")):
+        raise InputError('a WCNF style is "classic" or "2022", and goes with .wcnf.')
 
 
-def export(pool: Pool | Problem, path: PathLike, **rules: Unpack[Rules]) -> None:
+def _program(problem: Problem) -> Program:
+    criteria = levels(problem)
+    if len(criteria) > 1 or "horizon" in problem.rules:
+        raise InputError("a ranked objective or a limited horizon is several programs, not one.")
+    task = pruned(lower(problem, criteria[0][1]))
+    return formulation_one(task) if task.cycle_cap is None else picef(task)
+
+
+def export(
+    pool: Pool | Problem,
+    path: PathLike,
+    *,
+    at_least: Numeric | None = None,
+    wcnf_style: str | None = None,
+    **rules: Unpack[Rules],
+) -> None:
     """Write Formulation 1, or PICEF for a batch, as `.lp`, `.mps`, `.wcnf` or `.smt2`.
 
-    The first line says how the solver's optimum gives the plan's value.
+    The first line says how the solver's optimum gives the plan's value. With `at_least`, `.smt2`
+    asks whether a plan is worth that much. The `wcnf_style` "2022" is the MaxSAT Evaluation's.
     """
     problem, kind = as_problem(pool, rules), suffix(Path(path))
-    criteria = levels(problem)
     with located(path):
-        if kind not in _WRITERS:
-            raise InputError(f"the ending {quote(kind)} is not one of {', '.join(_WRITERS)}.")
-        if len(criteria) > 1 or "horizon" in problem.rules:
-            raise InputError(
-                "a ranked objective or a limited horizon is several programs, not one."
-            )
-    task = pruned(lower(problem, criteria[0][1]))
-    program = formulation_one(task) if task.cycle_cap is None else picef(task)
-    write_file(path, "\n".join(_WRITERS[kind](program)) + "\n")
+        _check(kind, at_least, wcnf_style)
+        least = None if at_least is None else exact(at_least, "the least value")
+        program = _program(problem)
+    if kind == ".smt2":
+        lines = _smt2(program, least)
+    elif kind == ".wcnf":
+        lines = _wcnf(program, Path(path), wcnf_style != "2022")
+    else:
+        lines = _lp(program) if kind == ".lp" else _mps(program)
+    write_file(path, "\n".join(lines) + "\n")

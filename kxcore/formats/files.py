@@ -1,76 +1,50 @@
-"""`read` and `write`: the format follows the file's name."""
+"""`read` and `write`. What is read is known by its content, and what is written by its name."""
 
 from pathlib import Path
 
 from kxcore.errors import InputError, located, quote
 from kxcore.formats import native
-from kxcore.formats.output import json_text, write_files
-from kxcore.formats.text import PathLike, beside, read_text, suffix, uncompressed
+from kxcore.formats.known import format_named, format_of, writer_for
+from kxcore.formats.output import Files, json_text, write_files
+from kxcore.formats.source import Source
+from kxcore.formats.text import PathLike, read_text, suffix
 from kxcore.model.frames import Frames
 from kxcore.model.plan import Plan, plan_document, plan_from_document
 from kxcore.model.pool import Pool
 from kxverify.reading import parse_json
 
 TABLES = (".csv", ".tsv")
-POOLS = (".json", ".wmd", ".input", ".xml", ".yaml", ".yml", *TABLES, ".xlsx")
 
 
-def _unknown(kind: str) -> InputError:
-    return InputError(f"the ending {quote(kind)} names no pool format. Known: {', '.join(POOLS)}.")
-
-
-def read(path: PathLike, *, people: PathLike | None = None, encoding: str | None = None) -> Pool:
-    """Read a pool in any known format, compressed or not.
+def read(
+    path: PathLike,
+    *,
+    people: PathLike | None = None,
+    encoding: str | None = None,
+    format: str | None = None,
+) -> Pool:
+    """Read a pool in any known format, compressed or not. "-" is standard input.
 
     A table of matches needs its table of `people`; beside `x.csv`, `x.people.csv` is found.
-    `encoding` is for text that is not Unicode.
+    `encoding` is for text that is not Unicode, and `format` for content that does not show it.
     """
-    path = Path(path)
-    kind = suffix(path)
-    if kind in TABLES or (people is not None and kind == ".txt"):
-        from kxcore.formats.tables import read_delimited
+    return read_with_calendar(path, people, encoding, format)[0]
 
-        companion = Path(people) if people is not None else beside(path, ".people" + kind)
-        if companion is not None:
-            return read_delimited(path, companion, encoding)
-        with located(path):
-            read_text(path, encoding)
-            raise InputError("a table of matches needs a table of people. Give it with --people.")
-    with located(path):
-        if people is not None:
+
+def read_with_calendar(
+    path: PathLike, people: PathLike | None, encoding: str | None, format: str | None
+) -> tuple[Pool, Frames | None]:
+    source = Source(path, encoding, people)
+    with located(source.path):
+        kind = format_of(source) if format is None else format_named(format)
+        if people is not None and kind.name != "tables":
             raise InputError("a table of people goes only with a .csv or .tsv of matches.")
-        if kind not in POOLS:
-            raise _unknown(kind)
-    if kind == ".wmd":
-        from kxcore.formats.preflib import read_wmd
-
-        return read_wmd(path, encoding)
-    if kind == ".input":
-        from kxcore.formats.kidney_solver import read_input
-
-        return read_input(path, encoding)
-    if kind == ".xlsx":
-        from kxcore.formats.tables import read_xlsx
-
-        return read_xlsx(path)
-    with located(path):
-        return _read_tree(path, kind, encoding)
-
-
-def _read_tree(path: Path, kind: str, encoding: str | None) -> Pool:
-    if kind == ".json":
-        document = parse_json(read_text(path, encoding))
-        if not isinstance(document, dict) or document.keys() & {"format", "clubs"}:
-            return native.parse_pool(document)
-    from kxcore.formats.uk import parse_uk
-
-    if kind == ".json":
-        return parse_uk(document, path)
-    from kxcore.formats.markup import parse_yaml, read_xml_entries
-
-    if kind == ".xml":
-        return parse_uk({"data": read_xml_entries(path, encoding)}, path, True)
-    return parse_uk(parse_yaml(read_text(path, encoding)), path, True)
+    pool: Pool = kind.load().read(source)
+    if not pool.donors and not pool.patients:
+        source.warn("the pool has no people.")
+    elif not len(pool.edges):
+        source.warn("the pool has no edges, so nobody can be matched.")
+    return pool, None
 
 
 def read_frames(path: PathLike) -> Frames:
@@ -89,39 +63,17 @@ def plan_text(plan: Plan) -> str:
     return json_text(plan_document(plan))
 
 
-def _table_files(item: Pool | Plan, path: Path, people: PathLike | None) -> dict[Path, str | bytes]:
+def _plan_files(plan: Plan, path: Path) -> Files:
+    if suffix(path) not in (*TABLES, ".xlsx"):
+        return {path: plan_text(plan)}
     from kxcore.formats.delimited import table_text
-    from kxcore.formats.table_writing import plan_sheets, pool_sheets
+    from kxcore.formats.table_writing import plan_sheets
     from kxcore.formats.workbook import workbook_bytes
 
-    sheets = pool_sheets(item) if isinstance(item, Pool) else plan_sheets(item)
+    sheets = plan_sheets(plan)
     if suffix(path) == ".xlsx":
         return {path: workbook_bytes(sheets)}
-    if isinstance(item, Plan):
-        return {path: table_text(path, sheets["transplants"])}
-    second = Path(people or uncompressed(path).with_suffix(".people" + suffix(path)))
-    if second.resolve() == path.resolve():
-        raise InputError("the matches and the people need a file each.")
-    return {path: table_text(path, sheets["matches"]), second: table_text(second, sheets["people"])}
-
-
-def _pool_files(pool: Pool, path: Path) -> dict[Path, str | bytes]:
-    kind = suffix(path)
-    if kind == ".wmd":
-        from kxcore.formats.preflib import wmd_files
-
-        return wmd_files(pool, path)
-    if kind == ".input":
-        from kxcore.formats.kidney_solver import input_files
-
-        return input_files(pool, path)
-    if kind in (".xml", ".yaml", ".yml") or uncompressed(path).name.lower().endswith(".uk.json"):
-        from kxcore.formats.uk_writing import uk_files
-
-        return uk_files(pool, path)
-    if kind != ".json":
-        raise _unknown(kind)
-    return {path: native.pool_text(pool)}
+    return {path: table_text(path, sheets["transplants"])}
 
 
 def write(item: Pool | Frames | Plan, path: PathLike, *, people: PathLike | None = None) -> None:
@@ -131,13 +83,15 @@ def write(item: Pool | Frames | Plan, path: PathLike, *, people: PathLike | None
     """
     path = Path(path)
     with located(path):
-        files: dict[Path, str | bytes]
+        files: Files
         if isinstance(item, Frames):
             files = {path: native.frames_text(item)}
-        elif not isinstance(item, Pool | Plan):
+        elif isinstance(item, Plan):
+            files = _plan_files(item, path)
+        elif not isinstance(item, Pool):
             raise InputError(f"{quote(item)} is not a Pool, Frames or Plan.")
-        elif suffix(path) in (*TABLES, ".xlsx"):
-            files = _table_files(item, path, people)
+        elif suffix(path) in TABLES:
+            files = writer_for(path)(item, path, people)
         else:
-            files = _pool_files(item, path) if isinstance(item, Pool) else {path: plan_text(item)}
+            files = writer_for(path)(item, path)
     write_files(files)

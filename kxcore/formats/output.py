@@ -11,6 +11,8 @@ from typing import Any
 from kxcore.errors import InputError, printable
 from kxcore.formats.text import PathLike
 
+Files = dict[Path, str | bytes]
+
 
 @contextlib.contextmanager
 def _writing(path: PathLike) -> Iterator[None]:

@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from kxcore.errors import InputError, Problems, located, quote
-from kxcore.formats.edge_list import check_vertices, counts, numbered, parse_edges
-from kxcore.formats.text import beside, read_text
+from kxcore.errors import InputError, located, quote
+from kxcore.formats.edge_list import check_vertices, counts, numbered, parse_edges, vertex_pool
+from kxcore.formats.output import Files
+from kxcore.formats.source import Source
+from kxcore.formats.text import beside
 from kxcore.model.club import Club
-from kxcore.model.pool import Pool, from_arrays, weight_column
+from kxcore.model.pool import Pool
 
 _HEADER = re.compile(
     r"#\s*(NUMBER\s+ALTERNATIVES|NUMBER\s+EDGES|ALTERNATIVE\s+NAME\s+([0-9]{1,12}))\s*:(.*)", re.I
@@ -55,8 +55,8 @@ def _counted(lines: list[str], at: int) -> tuple[dict[int, str], int, int, int]:
 
 def _details(path: Path, encoding: str | None, altruist: list[bool]) -> dict[str, Any]:
     """Blood groups and PRA. The `.dat` may also mark altruists that the names do not."""
-    from kxcore.formats.cells import typed
     from kxcore.formats.delimited import read_rows
+    from kxcore.model.tables.cells import typed
 
     found: dict[str, Any] = {"donors": {}, "patients": {}}
     with located(path):
@@ -91,9 +91,9 @@ def _details(path: Path, encoding: str | None, altruist: list[bool]) -> dict[str
     return found
 
 
-def read_wmd(path: Path, encoding: str | None) -> Pool:
-    with located(path):
-        lines = read_text(path, encoding).split("\n")
+def read(source: Source) -> Pool:
+    with located(source.path):
+        lines = source.text.split("\n")
         start = next(i for i, line in enumerate(lines) if line.strip())
         recent = lines[start].lstrip().startswith("#")
         names, size, declared, end = _hashed(lines) if recent else _counted(lines, start)
@@ -104,31 +104,21 @@ def read_wmd(path: Path, encoding: str | None) -> Pool:
         known = range(int(recent), size + int(recent))
         edges = parse_edges(lines[end:], end + 1, declared, known, known)
     altruist = [bool(_ALTRUIST.search(names[i + 1])) for i in range(size)]
-    details = beside(path, ".dat")
-    attributes = _details(details, encoding, altruist) if details else None
-    with located(path):
-        clubs = [
-            (Club.altruist if alone else Club.pair)(str(i + 1)) for i, alone in enumerate(altruist)
-        ]
-        paired = ~np.array(altruist, dtype=bool)
-        weight, unit = weight_column(edges.weight, edges.place, Problems())
-        real = np.flatnonzero(paired[edges.target])  # Edges into altruists are dummies.
-        patient = (paired.cumsum() - 1)[edges.target[real]]
-        return from_arrays(
-            clubs,
-            edges.source[real],
-            patient,
-            weight[real],
-            unit,
-            attributes,
-            lambda i: edges.place(real[i]),
-        )
+    details = source.beside(".dat")
+    attributes = _details(details, source.encoding, altruist) if details else None
+    with located(source.path):
+        return vertex_pool(altruist, 1, edges, attributes)
 
 
-def wmd_files(pool: Pool, path: Path) -> dict[Path, str | bytes]:
-    pairs, altruists, edges = numbered(pool, path)
+def _clubs(pairs: int, altruists: int) -> list[Club]:
+    makers = [Club.pair] * pairs + [Club.altruist] * altruists
+    return [make(str(i)) for i, make in enumerate(makers, 1)]
+
+
+def write(pool: Pool, path: Path) -> Files:
     if stale := beside(path, ".dat"):
         raise InputError(f"{quote(stale.name)} would be read with it. Choose another name.")
+    pairs, altruists, edges = numbered(pool, path, _clubs)
     edges += [(i, pairs + k, "0") for i in range(pairs) for k in range(altruists)]
     lines = [
         "# DATA TYPE: wmd",

@@ -2,15 +2,15 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from kxcore.errors import InputError, quote
-from kxcore.formats.cells import Cell, near_miss, trimmed, untyped, word
 from kxcore.formats.native import edge_rows
-from kxcore.formats.tables import ATTRIBUTE, PEOPLE
 from kxcore.model.numbers import decimal_text
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
+from kxcore.model.tables.cells import Cell, trimmed, untyped
+from kxcore.model.tables.columns import ATTRIBUTE
+from kxcore.model.tables.records import people_rows
 from kxverify.validity.rules import parse_rules
 
 Sheet = list[list[Cell]]
@@ -26,43 +26,21 @@ def number_cell(value: Fraction) -> Cell:
     )
 
 
-def _kept(name: str) -> str:
+def _check_spaces(name: str) -> None:
     if trimmed(name) != name or "\r" in name:
         raise InputError(f"a table would lose the spaces in {quote(name)}. Use .json.")
-    return name
-
-
-def _heading(name: str) -> str:
-    confusable = word(name) in PEOPLE or near_miss(word(name), PEOPLE) or name.startswith(ATTRIBUTE)
-    return ATTRIBUTE * bool(
-        confusable or any(key in word(name) for key in ("alpha", "gamma"))
-    ) + _kept(name)
 
 
 def pool_sheets(pool: Pool) -> dict[str, Sheet]:
-    records: list[tuple[list[Cell], Any]] = []
-    for club in pool.clubs:
-        members = [("patient", p) for p in club.patients] + [("donor", d) for d in club.donors]
-        if not members or club.id in pool.attributes.get("clubs", {}):
-            members.insert(0, ("club", club.id))
-        for role, name in members:
-            cells = [
-                _kept(name),
-                role,
-                _kept(club.id),
-                number_cell(club.alpha),
-                number_cell(club.gamma),
-            ]
-            records.append((cells, pool.attributes.get(role + "s", {}).get(name, {})))
-    if "pool" in pool.attributes:
-        records.append(([None, "pool", None, None, None], pool.attributes["pool"]))
-    keys = list(dict.fromkeys(key for _, data in records for key in data))
-    people: Sheet = [["id", "role", "club", "alpha", "gamma", *map(_heading, keys)]]
-    people += [
-        cells + [untyped(data[k]) if k in data else None for k in keys] for cells, data in records
-    ]
+    people = people_rows(pool.clubs, pool.attributes, number_cell, untyped)
+    for name in [*people[0], *pool.donors, *pool.patients, *(club.id for club in pool.clubs)]:
+        _check_spaces(name.removeprefix(ATTRIBUTE))
     matches: Sheet = [["donor", "patient", "weight"]]
     matches += [[pool.donors[d], pool.patients[p], w] for d, p, w in edge_rows(pool, number_cell)]
+    if pool.arrays.success is not None:
+        chances = [None if q is None else number_cell(q) for q in pool.arrays.success]
+        for row, chance in zip(matches, ["success", *chances], strict=True):
+            row.append(chance)
     return {"people": people, "matches": matches}
 
 

@@ -76,5 +76,15 @@ def decode(data: bytes, path: Path, encoding: str | None) -> str:
     return text
 
 
+def opening(data: bytes, encoding: str | None) -> str:
+    """The start of the text, as well as it decodes: enough to tell its format."""
+    start = data[:20_000]
+    try:
+        text = start.decode(_marked(start) or encoding or "utf-8", "replace")
+    except (LookupError, ValueError):
+        raise InputError(f"{quote(encoding)} is not a known text encoding.") from None
+    return text.replace("\r", "\n").lstrip("\ufeff").lstrip()
+
+
 def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), path, encoding)

@@ -1,42 +1,94 @@
 """Reading the UK and kep_solver layouts, whose JSON, XML and YAML differ only in names."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from kxcore.errors import InputError, Problems, quote
-from kxcore.formats.cells import near_miss, typed
-from kxcore.formats.text import warn
+from kxcore.formats.source import Source
+from kxcore.formats.uk_altruists import Donor, check_altruists
+from kxcore.model.attributes import plain
 from kxcore.model.club import Club
 from kxcore.model.numbers import exact
 from kxcore.model.pool import Pool, from_names
+from kxcore.model.tables.cells import near_miss, truth, typed
+from kxverify.missing import missing
 from kxverify.reading import ident, listed, mapping, whole
 
-_NAMES = {
-    "id": ("id", "donor_id"),
-    "sources": ("sources", "paired_recipients", "recipients"),
-    "matches": ("matches", "outgoing_transplants"),
-    "recipient": ("recipient", "recipient_id", "patient"),
-    "score": ("score", "weight"),
+_PERSON = {
     "age": ("age", "dage"),
     "blood_group": ("bloodgroup", "bloodtype"),
     "cpra": ("cpra", "pra"),
 }
-_MATCH = {"recipient", "score"}
-_KEYS = {spelling: key for key, spellings in _NAMES.items() for spelling in spellings}
+_SPELLINGS: dict[str, dict[str, tuple[str, ...]]] = {
+    "donor": {
+        "id": ("id", "donor_id"),
+        "sources": ("sources", "paired_recipients", "recipients"),
+        "matches": ("matches", "outgoing_transplants"),
+        "altruistic": ("altruistic", "altruist", "ndd", "non_directed"),
+        **_PERSON,
+    },
+    "recipient": {"id": ("id", "recip_id", "recipient_id"), **_PERSON},
+    "match": {
+        "donor": ("donor", "donor_id"),
+        "recipient": ("recipient", "recipient_id", "patient"),
+        "score": ("score", "weight"),
+        "success": ("success",),
+    },
+}
+_KEYS = {
+    kind: {spelling: key for key, spellings in names.items() for spelling in spellings}
+    for kind, names in _SPELLINGS.items()
+}
+_VITAL = {"donor": ("sources", "matches"), "recipient": (), "match": ("recipient", "score")}
+_USUAL_MATCH = {"recipient", "score"}
+_TOP = {"schema", "data", "donors", "recipients", "failing_transplants"}
+_REMARKS = {"name", "title", "description", "comment", "version", "seed"}
+_STRUCTURE = {
+    "altruists",
+    "arcs",
+    "edges",
+    "elements",
+    "links",
+    "matches",
+    "ndds",
+    "nodes",
+    "pairs",
+}
+_STRUCTURE |= {"patients", "transplants"}
 
 
-def _record(value: object, place: str, vital: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Keys in our words. A key that nearly spells a `vital` one would silently lose data."""
+class _Match(NamedTuple):
+    donor: str
+    patient: str
+    score: Any
+    success: Any
+
+
+def unique_pairs(items: list[Any], place: str) -> dict[str, Any]:
+    found = {}
+    for key, value in zip(items[::2], items[1::2], strict=True):
+        if not isinstance(key, str) or key == "<<":
+            raise InputError(f"{place}: a key must be plain text; merge keys are not read.")
+        if key in found:
+            raise InputError(
+                f"{place}: the key {quote(key)} is repeated in the mapping that starts here."
+            )
+        found[key] = value
+    return found
+
+
+def _record(value: object, place: str, kind: str) -> dict[str, Any]:
+    """Keys in our words. A key that nearly spells a vital one would silently lose data."""
     found: dict[str, Any] = {}
     for given, item in mapping(value, place).items():
-        key = _KEYS.get(given.strip().lower(), given)
+        key = _KEYS[kind].get(given.strip().lower(), given)
         if key in found:
             raise InputError(f"{place} gives {quote(key)} twice.")
         found[key] = item
-    for key in vital:
-        for given in () if key in found else found.keys() - _NAMES.keys():
-            if meant := near_miss(given, _NAMES[key]):
+    for key in _VITAL[kind]:
+        for given in () if key in found else sorted(found.keys() - _SPELLINGS[kind].keys()):
+            if meant := near_miss(given, _SPELLINGS[kind][key]):
                 raise InputError(
                     f"{place} has the key {quote(given)}. Did you mean {quote(meant)}?"
                 )
@@ -47,9 +99,7 @@ def _id(value: object, place: str) -> str:
     return ident(value.strip() if isinstance(value, str) else value, place)
 
 
-def _people(
-    value: object, role: str, vital: tuple[str, ...]
-) -> Iterator[tuple[str, dict[str, Any]]]:
+def _people(value: object, role: str) -> Iterator[tuple[str, dict[str, Any]]]:
     """People come keyed by id, or as a list of records that hold their ids."""
     keyed = (
         value.items()
@@ -59,7 +109,7 @@ def _people(
     seen = set()
     for i, (key, item) in enumerate(keyed, 1):
         record = _record(
-            {} if item is None else item, f"{role} {i if key is None else quote(key)}", vital
+            {} if item is None else item, f"{role} {i if key is None else quote(key)}", role
         )
         name = _id(record.pop("id", key), f"the id of {role} {i}")
         if key is not None and name != _id(key, "an id"):
@@ -70,7 +120,7 @@ def _people(
         yield name, record
 
 
-def _clubs(sources: dict[str, list[str]], patients: list[str]) -> list[Club]:
+def uk_clubs(sources: dict[str, list[str]], patients: list[str]) -> list[Club]:
     """Recipients who share a donor are one club."""
     leader = {patient: patient for patient in patients}
 
@@ -100,77 +150,135 @@ def _clubs(sources: dict[str, list[str]], patients: list[str]) -> list[Club]:
     return clubs
 
 
+def _typed(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    return typed(value) if isinstance(value, str) else value
+
+
 def _attributes(record: dict[str, Any], from_text: bool) -> dict[str, Any]:
     extra = record.pop("properties", None)
     found = record | (
         extra if isinstance(extra, dict) else {} if extra is None else {"properties": extra}
     )
-    return {k: typed(v) if from_text and isinstance(v, str) else v for k, v in found.items()}
-
-
-def parse_uk(document: object, path: Path, from_text: bool = False) -> Pool:
-    """`from_text` says that numbers are still text, as in YAML and XML."""
-    top = {key.strip().lower(): value for key, value in mapping(document, "the file").items()}
-    schema = whole(top.get("schema", 1), '"schema"')
-    if schema > 3:
-        raise InputError(f"this is schema {schema}; schemas up to 3 are known.")
-    if ("data" in top) == ("donors" in top):
-        raise InputError('it needs "format": "kx-pool", or the UK layout\'s "data" or "donors".')
-    sources: dict[str, list[str]] = {}
-    attributes: dict[str, dict[str, Any]] = {"donors": {}, "patients": {}}
-    edges: list[tuple[str, str, Any]] = []
-    problems, tidy = Problems(), set[str]()
-    for donor, record in _people(
-        top.get("data", top.get("donors")), "donor", ("sources", "matches")
-    ):
-        place = f"donor {quote(donor)}"
-        named = f"{place}: a match's recipient"
-        with problems:
-            paired = listed(_or_empty(record.pop("sources", None)), f"{place}: its recipients")
-            sources[donor] = [_id(name, f"{place}: a recipient") for name in paired]
-            flag = str(record.pop("altruistic", "")).lower()
-            if flag in (("true", "1") if paired else ("false", "0")):
-                has = "a recipient" if paired else "no recipient"
-                raise InputError(f'{place} has {has}, but "altruistic" is {flag}.')
-            for item in listed(_or_empty(record.pop("matches", None)), f"{place}: its matches"):
-                match = item
-                if type(item) is not dict or item.keys() != _MATCH:
-                    match = _record(item, f"{place}: a match", ("recipient", "score"))
-                patient = match.get("recipient")
-                if type(patient) is not str or patient not in tidy:
-                    patient = _id(patient, named)
-                    tidy.add(patient)
-                edges.append((donor, patient, match.get("score")))
-            attributes["donors"][donor] = _attributes(record, from_text)
-    problems.check()
-    for patient, record in _people(_or_empty(top.get("recipients")), "recipient", ()):
-        data = attributes["patients"][patient] = _attributes(record, from_text)
-        if schema >= 2 and data.get("cpra") is not None:
-            data["cpra"] = _share(data["cpra"], f"the cPRA of {quote(patient)}")
-    known = dict.fromkeys(
-        [*(p for paired in sources.values() for p in paired), *attributes["patients"]]
-    )
-    unlisted = list(dict.fromkeys(patient for _, patient, _ in edges if patient not in known))
-    if unlisted:
-        some = f"{len(unlisted)} recipient(s), such as {quote(unlisted[0])},"
-        warn(path, f"{some} appear only in matches. They are read as patients with no donor.")
-    scored = any(score not in (None, "") for _, _, score in edges)
-    return from_names(
-        _clubs(sources, [*known, *unlisted]),
-        [edge[0] for edge in edges],
-        [edge[1] for edge in edges],
-        [("" if edge[2] is None else edge[2]) if scored else 1 for edge in edges],
-        attributes,
-        lambda i: f"the match from {quote(edges[i][0])} to {quote(edges[i][1])}",
-    )
+    return {key: _typed(value) if from_text else value for key, value in found.items()}
 
 
 def _or_empty(value: object) -> object:
     return [] if value is None else value
 
 
-def _share(percentage: object, place: str) -> object:
-    from decimal import Decimal
+def _top(document: object, source: Source) -> dict[str, Any]:
+    top = {key.strip().lower(): value for key, value in mapping(document, "the file").items()}
+    if ("data" in top) == ("donors" in top):
+        raise InputError('it needs "format": "kx-pool", or the UK layout\'s "data" or "donors".')
+    unknown = [key for key in top if key not in _TOP | _REMARKS]
+    for key in unknown:
+        if isinstance(top[key], list | dict) and (key in _STRUCTURE or near_miss(key, _TOP)):
+            raise InputError(
+                f"it has {quote(key)}, which the UK layout has not, so it is some other kind of "
+                "file. Write it as tables of people and matches."
+            )
+    if unknown:
+        source.warn(f"the key(s) {', '.join(map(quote, unknown[:10]))} are not read.")
+    return top
 
-    share = exact(percentage, place) / 100
-    return Decimal(share.numerator) / share.denominator
+
+def _donor(record: dict[str, Any], place: str, from_text: bool) -> Donor:
+    given = record.pop("sources", None)
+    names = [] if given is None else listed(given, f"{place}: its recipients")
+    paired = [_id(name, f"{place}: a recipient") for name in names]
+    flag = truth(record.pop("altruistic", None), f'{place}: "altruistic"')
+    if flag is not None and flag == bool(paired):
+        has = "a recipient" if paired else "no recipient"
+        raise InputError(f'{place} has {has}, but "altruistic" is {str(flag).lower()}.')
+    return Donor(None if given is None else paired, bool(flag), _attributes(record, from_text))
+
+
+def _matches(donor: str, record: dict[str, Any], unread: dict[str, None]) -> Iterator[_Match]:
+    """Takes the matches out of a donor's record, and notes their unknown keys in `unread`."""
+    place = f"donor {quote(donor)}"
+    for key, value in () if "matches" in record else record.items():
+        if key != "sources" and isinstance(value, list) and any(type(x) is dict for x in value):
+            raise InputError(f'{place} has no "matches". Are they under {quote(key)}?')
+    for match in listed(_or_empty(record.pop("matches", None)), f"{place}: its matches"):
+        if type(match) is not dict or match.keys() != _USUAL_MATCH:
+            match = _record(match, f"{place}: a match", "match")
+            unread |= dict.fromkeys(key for key in match if key not in _SPELLINGS["match"])
+            if _id(match.get("donor", donor), f"{place}: a match's donor") != donor:
+                raise InputError(f"{place} lists a match of donor {quote(match['donor'])}.")
+        patient, success = match.get("recipient"), match.get("success")
+        if type(patient) is not str or not patient.isalnum() or not patient.isascii():
+            patient = _id(patient, f"{place}: a match's recipient")
+        yield _Match(donor, patient, match.get("score"), None if missing(success) else success)
+
+
+def _recipients(value: object, schema: int, from_text: bool) -> dict[str, dict[str, Any]]:
+    found = {}
+    for patient, record in _people(_or_empty(value), "recipient"):
+        data = found[patient] = _attributes(record, from_text)
+        cpra = plain(data.get("cpra"))
+        if schema >= 2 and not missing(cpra):  # These schemas give percentages.
+            share = exact(str(cpra).removesuffix("%"), f"the cPRA of {quote(patient)}") / 100
+            data["cpra"] = Decimal(share.numerator) / share.denominator
+    return found
+
+
+def _failing(value: object) -> list[dict[str, str]]:
+    place = "a failing transplant"
+    records = [_record(item, place, "match") for item in listed(value, '"failing_transplants"')]
+    return [
+        {
+            "donor": _id(record.get("donor"), f"{place}'s donor"),
+            "patient": _id(record.get("recipient"), f"{place}'s recipient"),
+        }
+        for record in records
+    ]
+
+
+def parse_uk(document: object, source: Source, from_text: bool = False) -> Pool:
+    """`from_text` says that numbers are still text, as in YAML and XML."""
+    top, problems = _top(document, source), Problems()
+    schema = whole(top.get("schema", 1), '"schema"')
+    if schema > 3:
+        raise InputError(f"this is schema {schema}; schemas up to 3 are known.")
+    records = dict(_people(top.get("data", top.get("donors")), "donor"))
+    if records and not any(
+        r.keys() & {"sources", "matches", "altruistic"} for r in records.values()
+    ):
+        raise InputError('no donor has "sources" or "matches", so it is not in the UK layout.')
+    donors: dict[str, Donor] = {}
+    edges: list[_Match] = []
+    unread: dict[str, None] = {}
+    for name, record in records.items():
+        with problems:
+            edges += _matches(name, record, unread)
+            donors[name] = _donor(record, f"donor {quote(name)}", from_text)
+    problems.check()
+    patients = _recipients(top.get("recipients"), schema, from_text)
+    sources = {name: donor.paired or [] for name, donor in donors.items()}
+    known = dict.fromkeys([*(p for paired in sources.values() for p in paired), *patients])
+    unlisted = list(dict.fromkeys(edge.patient for edge in edges if edge.patient not in known))
+    check_altruists(donors, {p: patients.get(p, {}) for p in [*known, *unlisted]}, source)
+    if unlisted:
+        some = f"{len(unlisted)} recipient(s), such as {quote(unlisted[0])},"
+        source.warn(f"{some} appear only in matches. They are read as patients with no donor.")
+    scored = any(edge.score not in (None, "") for edge in edges)
+    if unread:
+        ones = "" if scored else ' Every weight is 1; a match gives its own as "score".'
+        source.warn(f"the matches' {', '.join(map(quote, list(unread)[:10]))} are not read.{ones}")
+    attributes: dict[str, Any] = {
+        "donors": {n: d.others for n, d in donors.items()},
+        "patients": patients,
+    }
+    if failing := _failing(_or_empty(top.get("failing_transplants"))):
+        attributes["pool"] = {"failing_transplants": failing}
+    return from_names(
+        uk_clubs(sources, [*known, *unlisted]),
+        [edge.donor for edge in edges],
+        [edge.patient for edge in edges],
+        [("" if edge.score is None else edge.score) if scored else 1 for edge in edges],
+        attributes,
+        lambda i: f"the match from {quote(edges[i].donor)} to {quote(edges[i].patient)}",
+        success=[edge.success for edge in edges],
+    )

@@ -1,103 +1,149 @@
 """Writing the UK layouts, as kep_solver reads them."""
 
 import json
-import re
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from kxcore.errors import InputError, quote
 from kxcore.formats.edge_list import check_decimals, unfit
+from kxcore.formats.losses import warn_of_losses
 from kxcore.formats.native import edge_rows
-from kxcore.formats.text import suffix, warn
+from kxcore.formats.output import Files
+from kxcore.formats.text import suffix
+from kxcore.formats.uk import uk_clubs
+from kxcore.model.attributes import BLOOD_GROUP, blood_group, cpra_shares, key_among
+from kxcore.model.numbers import exact
+from kxcore.model.parts import python_number
 from kxcore.model.pool import Pool
+from kxverify.missing import missing
 
-_KEPT = {
-    "donors": {"age": "dage", "blood_group": "bloodgroup"},
-    "patients": {"cpra": "cPRA", "pra": "pra", "blood_group": "bloodgroup"},
-}
+Matches = list[tuple[str, str]]
+"""A donor's patients, each with the score as it is written."""
+_OVER_TIME = ("arrival", "departure", "temporary_departures")
 
 
 def _check(pool: Pool) -> None:
     for club in pool.clubs:
         altruist = not club.patients and len(club.donors) == 1 and club.allowance(0) == 1
-        usual = [min(received, len(club.donors)) for received in range(len(club.patients) + 1)]
-        if not altruist and not (
-            club.patients
-            and usual == [club.allowance(r) for r in range(len(usual))]
-            and (club.donors or len(usual) == 2)
-        ):
-            raise unfit(club, "altruists, and clubs with α = 1 and γ = 0")
+        usual = (club.allowance(0), club.allowance(1)) == (0, min(1, len(club.donors)))
+        if not altruist and not (len(club.patients) == 1 and usual):
+            raise unfit(club, "altruists, and single patients with α = 1 and γ = 0")
         for name in club.donors + club.patients:
             if name != name.strip() or not name.isprintable():
                 raise InputError(f"the id {quote(name)} cannot be kept in this format. Use .json.")
 
 
-def uk_files(pool: Pool, path: Path) -> dict[Path, str | bytes]:
-    _check(pool)
-    edges, kind = edge_rows(pool), suffix(path)
-    check_decimals([weight for _, _, weight in edges])
-    matches: dict[str, list[tuple[str, str]]] = {donor: [] for donor in pool.donors}
-    for d, p, weight in edges:
-        matches[pool.donors[d]].append((pool.patients[p], weight))
-    if pool.attributes:
-        warn(path, "this format keeps at most ages, blood groups and cPRA among the attributes.")
+class _Details:
+    """The attributes that the layout has a place for, as kep_solver wants them."""
 
-    def kept(role: str, name: str) -> dict[str, Any]:
-        data = pool.attributes.get(role, {}).get(name, {})
-        return {theirs: data[ours] for ours, theirs in _KEPT[role].items() if ours in data}
+    def __init__(self, pool: Pool, ending: str) -> None:
+        self._attributes, self._ending = pool.attributes, ending
+        self._cpra = cpra_shares(pool.attributes.get("patients", {}))
+        self.kept: set[tuple[str, str, str]] = set()
+        self.trimmed: list[str] = []
 
-    if kind == ".xml":
-        reached = {p for _, p, _ in edges}
-        for p, patient in enumerate(pool.patients):
-            if p not in reached and not pool.club_of_patient(patient).donors:
-                raise unfit(pool.club_of_patient(patient), "patients who have a donor or a match")
-        entries = [
-            _xml(d, pool.club_of_donor(d).patients, kept("donors", d), found)
-            for d, found in matches.items()
-        ]
-        return {
-            path: f'<?xml version="1.0" encoding="utf-8"?>\n<data>\n{"".join(entries)}</data>\n'
-        }
+    def of(self, role: str, name: str) -> dict[str, Any]:
+        data = self._attributes.get(role, {}).get(name, {})
+        found: dict[str, Any] = {}
+        used = [key for key in data if missing(data[key])]
+        if key := key_among(data, "age", "dage"):
+            with suppress(InputError):
+                age = python_number(exact(data[key]))
+                spelling = (
+                    "dage" if role == "donors" and self._ending in (".json", ".xml") else "age"
+                )
+                found[spelling] = age if isinstance(age, int) else float(age)
+                used.append(key)
+        if (group := blood_group(data)) and (key := key_among(data, *BLOOD_GROUP)):
+            found["bloodgroup"] = group
+            used.append(key)
+            if str(data[key]).strip().upper().replace("0", "O") != group:
+                self.trimmed.append("the blood groups' rhesus signs and subgroups")
+        if role == "patients" and self._cpra.get(name, 2) <= 1:
+            found["cPRA"] = float(self._cpra[name])
+            used.append(key_among(data, "cpra", "pra") or "")
+        if self._ending != ".xml":
+            found |= {key: data[key] for key in _OVER_TIME if key in data}
+            used += _OVER_TIME
+        self.kept |= {(role, name, key) for key in used}
+        return found
 
-    # Flow-style YAML is JSON, so one writer serves both, and scores never pass through a float.
+    def failing(self, matches: Mapping[str, Matches]) -> list[dict[str, str]]:
+        """Those that are still edges, since kep_solver refuses any other."""
+        stated = self._attributes.get("pool", {}).get("failing_transplants", [])
+        if not stated or not isinstance(stated, list):
+            return []
+        edges = {(donor, patient) for donor, found in matches.items() for patient, _ in found}
+        ends = [(str(t.get("donor")), str(t.get("patient"))) for t in stated if isinstance(t, dict)]
+        found = [{"donor": d, "recipient": p} for d, p in ends if (d, p) in edges]
+        if len(found) == len(stated):
+            self.kept.add(("pool", "", "failing_transplants"))
+        return found
+
+
+def _xml(pool: Pool, matches: Mapping[str, Matches], details: _Details) -> str:
+    """There is no list of recipients, since kep_solver would take it for a donor."""
+    reached = {patient for found in matches.values() for patient, _ in found}
+    for club in pool.clubs:
+        if not club.donors and club.patients[0] not in reached:
+            raise unfit(club, "patients who have a donor or a match")
+    entries = []
+    for donor, found in matches.items():
+        parts = [f"<{tag}>{value}</{tag}>" for tag, value in details.of("donors", donor).items()]
+        paired = pool.club_of_donor(donor).patients
+        parts += [f"<sources><source>{escape(p)}</source></sources>" for p in paired]
+        parts += ["<altruistic>true</altruistic>"] * (not paired)
+        offers = (
+            f"<match><recipient>{escape(p)}</recipient><score>{w}</score></match>" for p, w in found
+        )
+        body = "".join([*parts, "<matches>", *offers, "</matches>"])
+        entries.append(f"<entry donor_id={quoteattr(donor)}>{body}</entry>\n")
+    return f'<?xml version="1.0" encoding="utf-8"?>\n<data>\n{"".join(entries)}</data>\n'
+
+
+def _json(pool: Pool, matches: Mapping[str, Matches], details: _Details, yaml: bool) -> str:
+    """Flow-style YAML is JSON, so one writer serves both, and scores never pass through a float."""
+
     def text(value: object) -> str:
         return json.dumps(value, ensure_ascii=False)
 
     top, paired, key = (
-        ("data", "sources", "recipient")
-        if kind == ".json"
-        else ("donors", "recipients", "recipient_id")
+        ("donors", "recipients", "recipient_id") if yaml else ("data", "sources", "recipient")
     )
     donors = []
     for donor, found in matches.items():
-        data = {
-            ("age" if k == "dage" and kind != ".json" else k): v
-            for k, v in kept("donors", donor).items()
-        }
         offers = ", ".join(f'{{"{key}": {text(p)}, "score": {weight}}}' for p, weight in found)
-        record = text({paired: pool.club_of_donor(donor).patients, **data})[:-1]
-        donors.append(f'  {text(donor)}: {record}, "matches": [{offers}]}}')
-    patients = [
-        f"  {text(patient)}: {text(kept('patients', patient))}" for patient in pool.patients
-    ]
-    givers, takers = ",\n".join(donors), ",\n".join(patients)
-    return {
-        path: f'{{"schema": 1,\n "{top}": {{\n{givers}\n }},\n "recipients": {{\n{takers}\n }}}}\n'
-    }
+        record = text({paired: pool.club_of_donor(donor).patients, **details.of("donors", donor)})
+        donors.append(f'  {text(donor)}: {record[:-1]}, "matches": [{offers}]}}')
+    records = {patient: details.of("patients", patient) for patient in pool.patients}
+    givers = ",\n".join(donors)
+    takers = ",\n".join(f"  {text(patient)}: {text(data)}" for patient, data in records.items())
+    failing = details.failing(matches)
+    over_time = failing or any("arrival" in data for data in records.values())
+    tail = f',\n "failing_transplants": {text(failing)}' if over_time else ""
+    return (
+        f'{{"schema": 1,\n "{top}": {{\n{givers}\n }},\n "recipients": {{\n{takers}\n }}{tail}}}\n'
+    )
 
 
-def _xml(
-    donor: str, paired: tuple[str, ...], data: dict[str, Any], matches: list[tuple[str, str]]
-) -> str:
-    parts = [
-        f"<{tag}>{escape(re.sub(r'[^ -~]', '?', str(value)))}</{tag}>"
-        for tag, value in data.items()
-    ]
-    if paired:
-        parts += ["<sources>", *(f"<source>{escape(p)}</source>" for p in paired), "</sources>"]
-    offers = [
-        f"<match><recipient>{escape(p)}</recipient><score>{w}</score></match>" for p, w in matches
-    ]
-    body = "".join([*parts, "<matches>", *offers, "</matches>"])
-    return f"<entry donor_id={quoteattr(donor)}>{body}</entry>\n"
+def write(pool: Pool, path: Path) -> Files:
+    _check(pool)
+    edges, ending = edge_rows(pool), suffix(path)
+    check_decimals([weight for _, _, weight in edges])
+    matches: dict[str, Matches] = {donor: [] for donor in pool.donors}
+    for d, p, weight in edges:
+        matches[pool.donors[d]].append((pool.patients[p], weight))
+    details = _Details(pool, ending)
+    text = (
+        _xml(pool, matches, details)
+        if ending == ".xml"
+        else _json(pool, matches, details, ending != ".json")
+    )
+    sources = {donor: list(pool.club_of_donor(donor).patients) for donor in pool.donors}
+    later = {(club.donors, club.patients): club for club in uk_clubs(sources, list(pool.patients))}
+    clubs = [(club, later[club.donors, club.patients]) for club in pool.clubs]
+    warn_of_losses(path, pool, clubs, details.kept, details.trimmed)
+    return {path: text}

@@ -1,84 +1,135 @@
 """`.xlsx` workbooks as named sheets of rows."""
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from kxcore.errors import InputError, printable, quote
-from kxcore.formats.cells import Cell, Rows, trimmed
-from kxverify.reading import MAX_BYTES, read_bytes
+from kxcore.formats.source import Source
+from kxcore.model.tables.cells import Cell, Unreadable, trimmed, word
+from kxcore.model.tables.columns import Table
+from kxverify.reading import MAX_BYTES
 
 MAX_ROWS = 1_048_576
 MAX_CELLS = 30_000_000
 MAX_TEXT = 32_767
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/(\w+)")
+_UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\b[^<>]*\bhidden=["'](?:1|true)[^<>]*>""")
+_HIDDEN_COLUMN = re.compile(rb"""<(?:\w+:)?col\b[^<>]*\bhidden=["'](?:1|true)""")
+_NO_RESULT = Unreadable(
+    "a formula with no saved result",
+    "Recalculate and save the workbook in a spreadsheet program, or write the value itself.",
+)
 
 
-def _sheets(data: bytes, values: bool) -> dict[str, list[list[Any]]]:
-    import openpyxl
-
-    book, cells = openpyxl.load_workbook(io.BytesIO(data), True, data_only=values), 0
-    found: dict[str, list[list[Any]]] = {}
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()
-        rows = found[sheet.title] = []
-        for row in sheet.iter_rows():
-            rows.append(
-                [
-                    (cell.value, cell.data_type)
-                    if cell.value is not None or cell.data_type == "str"
-                    else None
-                    for cell in row
-                ]
-            )
-            cells += len(row)
-            if cells > MAX_CELLS or len(rows) > MAX_ROWS:
-                raise InputError(f"it spans more than {MAX_CELLS:,} cells or {MAX_ROWS:,} rows.")
-    return found
-
-
-class Unreadable:
-    """A cell with an error, or a formula that was never calculated. It is no id and no number."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
-
-    def __repr__(self) -> str:
-        return self.text
-
-
-def read_workbook(path: Path) -> dict[str, Rows]:
-    data = read_bytes(path)
+@contextmanager
+def _opening() -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-                raise InputError(f"larger than the limit of {MAX_BYTES >> 20} MiB, uncompressed.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            written = shown = _sheets(data, False)
-            if any(c and c[1] == "f" for rows in written.values() for row in rows for c in row):
-                shown = _sheets(data, True)
+            yield
     except InputError:
         raise
     except Exception as error:  # openpyxl lets all kinds out for a damaged file.
         cause = printable(str(error).split("\n")[0][:120])
         raise InputError(f"not a readable .xlsx workbook ({cause}).") from None
 
-    def value(cell: Any, result: Any) -> Cell:
-        if cell and not result:
-            return Unreadable("a formula with no saved result")
-        return result and (Unreadable(result[0]) if result[1] == "e" else trimmed(result[0]))
 
-    return {
-        name: [
-            (number, list(map(value, row, results)))
-            for number, (row, results) in enumerate(zip(rows, shown[name], strict=True), 1)
-        ]
-        for name, rows in written.items()
-    }
+def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
+    """A Strict workbook in the usual namespaces, which are all that openpyxl misses in it."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as target:
+        for name in dict.fromkeys(archive.namelist()):
+            usual = rb"http://schemas.openxmlformats.org/\1/2006/\2"
+            target.writestr(name, _STRICT.sub(usual, archive.read(name)))
+    return out
+
+
+def _cells(sheet: Any) -> list[list[Any]]:
+    """Each cell's value and type, or None."""
+    sheet.reset_dimensions()
+    rows, count = [], 0
+    for row in sheet.iter_rows():
+        rows.append(
+            [
+                (c.value, c.data_type) if c.value is not None or c.data_type == "str" else None
+                for c in row
+            ]
+        )
+        count += len(row)
+        if count > MAX_CELLS or len(rows) > MAX_ROWS:
+            raise InputError(f"it spans more than {MAX_CELLS:,} cells or {MAX_ROWS:,} rows.")
+    return rows
+
+
+class Workbook:
+    """Only the sheets that are asked for are read."""
+
+    def __init__(self, source: Source) -> None:
+        self._path, self._file = source.path, io.BytesIO(source.data)
+        with _opening():
+            self._archive = zipfile.ZipFile(self._file)
+            if sum(part.file_size for part in self._archive.infolist()) > MAX_BYTES:
+                raise InputError(f"larger than the limit of {MAX_BYTES >> 20} MiB, uncompressed.")
+            parts = [n for n in self._archive.namelist() if re.search(r"workbook\d*\.xml$", n)]
+            settings = b"".join(map(self._archive.read, parts))
+            if _STRICT.search(settings):
+                self._file = _transitional(self._archive)
+            # Libraries that cannot calculate ask the next program to, and store 0 meanwhile.
+            self._uncalculated = bool(_UNCALCULATED.search(settings))
+            self._book = self._load(results=False)
+            self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
+
+    def _load(self, results: bool) -> Any:
+        import openpyxl
+
+        return openpyxl.load_workbook(self._file, read_only=True, data_only=results)
+
+    def called(self, wanted: str) -> list[str]:
+        return [name for name in self.names if word(name) == word(wanted)]
+
+    def _value(self, cell: Any, result: Any) -> Cell:
+        if cell and cell[1] == "f" and (not result or (self._uncalculated and result[0] == 0)):
+            return _NO_RESULT
+        if result and result[1] == "e":
+            return Unreadable(str(result[0]), "Mend its formula, or clear the cell.")
+        return result and trimmed(result[0])
+
+    def table(self, wanted: str) -> Table:
+        names = self.called(wanted)
+        if len(names) != 1:
+            has = ", ".join(map(quote, self.names))
+            raise InputError(f'it needs one sheet called "{wanted}", and has {has}.')
+        with _opening():
+            sheet = self._book[names[0]]
+            written = shown = _cells(sheet)
+            if any(cell and cell[1] == "f" for row in written for cell in row):
+                shown = _cells(self._load(results=True)[names[0]])
+            markup = self._archive.read(sheet._worksheet_path)
+        rows = [list(map(self._value, *both)) for both in zip(written, shown, strict=True)]
+        table = Table(f"{self._path}, sheet {quote(names[0])}", list(enumerate(rows, 1)))
+        _warn_of_hidden(table, markup)
+        return table
+
+
+def _warn_of_hidden(table: Table, markup: bytes) -> None:
+    """A filter hides rows without deleting them, and whoever set it may think them gone."""
+    numbers = (re.search(rb"""\br=["']([0-9]{1,9})""", tag) for tag in _HIDDEN_ROW.findall(markup))
+    hidden = {int(number[1]) for number in numbers if number}
+    filled = [n for n, row in table.rows if n in hidden and any(c is not None for c in row)]
+    if filled:
+        some = ", ".join(map(str, filled[:10])) + ", …" * (len(filled) > 10)
+        table.warn(
+            f"{len(filled):,} hidden row(s) are read too ({some}). Delete them to leave them out."
+        )
+    if _HIDDEN_COLUMN.search(markup):
+        table.warn("its hidden columns are read too. Delete them to leave them out.")
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:

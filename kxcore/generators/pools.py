@@ -1,16 +1,21 @@
 """Random pools: from a population, or sampled from a larger pool."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from kxcore.errors import InputError, quote, suggestion
-from kxcore.generators.populations import GROUPS, POPULATIONS, choose, compatible
+from kxcore.generators.populations import GROUPS, POPULATIONS, People, choose, compatible
 from kxcore.model.club import Club
+from kxcore.model.numbers import Ints
 from kxcore.model.pool import MAX_EDGES, Pool, from_arrays, with_clubs, with_edges
 
 MAX_SIZE = 50_000
+AGES = {"donors": (18, 75), "patients": (18, 75)}
+"""Drawn evenly from these spans, which are an assumption and no programme's figures."""
 _BLOCK = 2**21
+Details = dict[str, dict[str, dict[str, Any]]]
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -45,6 +50,49 @@ def _sample(
     return with_clubs(master, clubs)
 
 
+def draw_clubs(
+    kind: str, rng: np.random.Generator, size: int, alone: int, multi_donor: float | None
+) -> tuple[list[Club], People, Ints, Details]:
+    """The clubs, of which the last are `alone`; their people; each donor's club; attributes."""
+    population, count = POPULATIONS[kind], size - alone
+    several = rng.random(count) < (population.multi_donor if multi_donor is None else multi_donor)
+    donors_each = 1 + several * (1 + choose(rng, population.extra_donors, count))
+    people = population.draw(rng, donors_each, alone)
+    owner = np.append(np.repeat(np.arange(count), donors_each), np.arange(count, size))
+
+    cuts = owner.searchsorted(np.arange(size + 1)).tolist()
+    names = [f"d{d + 1}" for d in range(len(owner))]
+    clubs = [
+        Club(
+            f"c{k + 1}",
+            names[cuts[k] : cuts[k + 1]],
+            [f"p{k + 1}"] * (k < count),
+            gamma=int(k >= count),
+        )
+        for k in range(size)
+    ]
+    attributes: Details = {
+        "donors": {
+            name: {"blood_group": GROUPS[g]}
+            for name, g in zip(names, people.donor_group, strict=True)
+        },
+        "patients": {
+            f"p{k + 1}": {"blood_group": GROUPS[g]}
+            | {key: values[k] for key, values in people.details.items()}
+            for k, g in enumerate(people.patient_group)
+        },
+    }
+    return clubs, people, owner, attributes
+
+
+def add_ages(attributes: Details, seed: int) -> None:
+    """They come from streams of their own, so that they change nothing else that a seed draws."""
+    for (role, span), stream in zip(AGES.items(), seeded(seed).spawn(2), strict=True):
+        drawn = stream.integers(*span, len(attributes[role]), endpoint=True)
+        for data, age in zip(attributes[role].values(), drawn.tolist(), strict=True):
+            data["age"] = age
+
+
 def generate(
     kind: str | Pool,
     size: int,
@@ -54,11 +102,13 @@ def generate(
     multi_donor: float | None = None,
     removed: float = 0.0,
     scores: bool = False,
+    ages: bool = False,
 ) -> Pool:
     """A pool of `size` clubs, of the kind "saidman", "sparse" or "uk", or sampled from a pool.
 
     `altruists` is a share of the clubs, `multi_donor` of the patients (by default the kind's own),
-    and `removed` of the edges. `scores` draws weights from 1 to 100 in place of 1.
+    and `removed` of the edges. `scores` draws weights from 1 to 100 in place of 1. `ages` gives
+    everyone an age, and changes nothing else that the seed draws.
     """
     if not isinstance(size, int | np.integer) or not 0 <= size <= MAX_SIZE:
         raise InputError(f"the size is {quote(size)}; it must be from 0 to {MAX_SIZE:,}.")
@@ -71,8 +121,8 @@ def generate(
             raise InputError(f"{name} is {share}; it is a share, from 0 to 1.")
     rng, alone = seeded(seed), int(altruists * size + 0.5)
     if isinstance(kind, Pool):
-        if scores:
-            raise InputError("a sample keeps its master pool's weights, so it takes no scores.")
+        if scores or ages:
+            raise InputError("a sample keeps its master pool's weights and ages, so it draws none.")
         pool = _sample(kind, rng, size, alone, multi_donor)
         return with_edges(pool, rng.random(len(pool.edges)) >= removed)
     if kind not in POPULATIONS:
@@ -80,12 +130,8 @@ def generate(
             f"{quote(kind)} is no kind of pool.{suggestion(kind, POPULATIONS)} "
             f"Known: {', '.join(POPULATIONS)}."
         )
-    population, count = POPULATIONS[kind], size - alone
-    several = rng.random(count) < (population.multi_donor if multi_donor is None else multi_donor)
-    donors_each = 1 + several * (1 + choose(rng, population.extra_donors, count))
-    people = population.draw(rng, donors_each, alone)
-    owner = np.append(np.repeat(np.arange(count), donors_each), np.arange(count, size))
-
+    clubs, people, owner, attributes = draw_clubs(kind, rng, size, alone, multi_donor)
+    count = size - alone
     found, step = [np.zeros((0, 2), np.int64)], _BLOCK // (count + 1)
     for first in range(0, len(owner), step):
         group, home = (
@@ -105,27 +151,6 @@ def generate(
             )
     donor, patient = np.concatenate(found).T
     weight = rng.integers(1, 101, len(donor)) if scores else np.ones(len(donor), np.int64)
-
-    cuts = owner.searchsorted(np.arange(size + 1)).tolist()
-    names = [f"d{d + 1}" for d in range(len(owner))]
-    clubs = [
-        Club(
-            f"c{k + 1}",
-            names[cuts[k] : cuts[k + 1]],
-            [f"p{k + 1}"] * (k < count),
-            gamma=int(k >= count),
-        )
-        for k in range(size)
-    ]
-    attributes = {
-        "donors": {
-            name: {"blood_group": GROUPS[g]}
-            for name, g in zip(names, people.donor_group, strict=True)
-        },
-        "patients": {
-            f"p{k + 1}": {"blood_group": GROUPS[g]}
-            | {key: values[k] for key, values in people.details.items()}
-            for k, g in enumerate(people.patient_group)
-        },
-    }
+    if ages:
+        add_ages(attributes, seed)
     return from_arrays(clubs, donor, patient, weight, Fraction(1), attributes)

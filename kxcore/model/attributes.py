@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from datetime import datetime, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -25,6 +26,8 @@ def plain(value: object, depth: int = 0) -> Any:
         raise InputError(f"an attribute is nested deeper than the limit of {MAX_DEPTH}.")
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()  # Workbooks and DataFrames hold a day as its midnight.
     if isinstance(value, Mapping):
         return {ident(key, "an attribute's name"): plain(v, depth + 1) for key, v in value.items()}
     if isinstance(value, list | tuple):
@@ -77,6 +80,14 @@ def cpra_shares(patients: Mapping[str, Mapping[str, Any]]) -> dict[str, Fraction
                 (marked if text.endswith("%") else bare)[patient] = share
     scale = 100 if max(bare.values(), default=0) > 1 else 1
     return {p: share / 100 for p, share in marked.items()} | {p: x / scale for p, x in bare.items()}
+
+
+CPRA_BANDS = {"0–9%": 0, "10–84%": 10, "85–94%": 85, "95–100%": 95}
+"""Each band's name, and the percentage at which it starts."""
+
+
+def cpra_band(share: Fraction) -> str:
+    return [name for name, least in CPRA_BANDS.items() if 100 * share >= least][-1]
 
 
 BLOOD_GROUP = ("bloodgroup", "bloodtype", "abo", "blood")

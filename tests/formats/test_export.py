@@ -1,7 +1,10 @@
 """Each exported file is read back by a real solver."""
 
 import re
+import shutil
+import subprocess
 from fractions import Fraction
+from pathlib import Path
 
 import highspy
 import pyscipopt
@@ -44,6 +47,28 @@ def by_rc2(path):
         return -rc2.cost
 
 
+def output(*command):
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+    return subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
+
+
+def by_cbc(path):
+    output("cbc", path, "solve", "solution", "answer")
+    return float(re.match(r"Optimal - objective value (\S+)", Path("answer").read_text())[1])
+
+
+def by_glpk(path):
+    output("glpsol", "--lp" if path.endswith("lp") else "--freemps", path, "-w", "answer")
+    return float(re.search(r"^s mip \d+ \d+ o (\S+)", Path("answer").read_text(), re.M)[1])
+
+
+def worth(path, solver):
+    head = Path(path).read_text("ascii").splitlines()[0]
+    offset, unit = re.search(r"worth \(?(\d*).*?(?:times (\S+))?$", head).groups()
+    return (int(offset or 0) + solver(path)) * Fraction(unit or 1)
+
+
 def awkward(problem):
     def name(old):
         return f'Zoë "{old}" |;\\\nEnd'
@@ -70,11 +95,32 @@ def test_solvers_find_the_same_optimum(here, seed):
         ("wcnf", by_rc2),
     ]:
         kx.export(problem, f"model.{ending}")
-        head = (here / f"model.{ending}").read_text("ascii").splitlines()[0]
-        offset, unit = re.search(r"worth \(?(\d*).*?(?:times (\S+))?$", head).groups()
-        assert (int(offset or 0) + solver(f"model.{ending}")) * Fraction(
-            unit or 1
-        ) == pytest.approx(optimum)
+        assert worth(f"model.{ending}", solver) == pytest.approx(optimum)
+    kx.export(problem, "new.wcnf", wcnf_style="2022")
+    assert worth("new.wcnf", by_rc2) == optimum and "\np " not in Path("new.wcnf").read_text()
+
+
+@pytest.mark.parametrize("solver", [by_cbc, by_glpk])
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+def test_other_programs_find_the_same_optimum(here, ending, solver):
+    for problem in kx.Problem(kx.Pool()), *(awkward(random_problem(seed)) for seed in range(20)):
+        kx.export(problem, f"model.{ending}")
+        assert worth(f"model.{ending}", solver) == pytest.approx(best_values(problem)[0][0])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cvc5_decides_what_a_plan_can_be_worth(here, seed):
+    problem = awkward(random_problem(seed))
+    (optimum,) = best_values(problem)[0]
+    for value, answer in (optimum, "sat"), (optimum + Fraction(1, 10**30), "unsat"):
+        kx.export(problem, "question.smt2", at_least=value)
+        assert output("cvc5", "question.smt2").split() == [answer]
+
+
+def test_weights_past_the_maxsat_limit_are_pointed_out(here):
+    pool = kx.Pool(map(kx.Club.pair, "ab"), [("a", "b", 2**63), ("b", "a", 1)])
+    with pytest.warns(kx.InputWarning, match=r"2\^63"):
+        kx.export(pool, "model.wcnf", uncapped=True, wcnf_style="2022")
 
 
 def test_what_is_no_single_program_is_refused(here):

@@ -4,10 +4,13 @@ import gzip
 import json
 import lzma
 import unicodedata
+import warnings
 
 import pytest
 
 import kxcore as kx
+from kxcore.formats.notices import contents, unheeded
+from tests.support import run
 
 NEW_WMD = """# NUMBER ALTERNATIVES: 3
 # NUMBER EDGES: 4
@@ -53,7 +56,34 @@ NATIVE = """{"format": "kx-pool", "version": 1,
 "edges": [
 {"donor": "1", "patient": "2"}, {"donor": "2", "patient": "1", "weight": "5/2"},
 {"donor": "3", "patient": "1"}]}"""
+ARCS = "(0,1), 0, 1\n(1,0), 0, 2.5\n(0,2), 0, 0\n(2,0), 0, 1\n"
+COUNTS = "Nr_Pairs = 2\nNr_NDD = 1\nNr_Arcs = 4\n"
+KEPLIB = """# Three nodes
+problemData
+maxChainLength,Infinity
+maxCycleLength,3
+cycleBonus,0.0
+endProblemData
+pairedNodes,2
+a
+b
+endPairedNodes
+rootNodes,1
+n
+endRootNodes
+edges,3
+e1,a,b,1
+e2,b,a,2.5
+e3,n,a,1
+endEdges
+"""
+RECIPIENTS = '<recipients><recipient recip_id="1" cPRA="0.9" bloodtype="B"/></recipients></data>'
 SAMPLES = {
+    "counted.txt": COUNTS + "0\t0.1\n1\t0.9\n2\t0.0\n" + ARCS,
+    "flagged.txt": COUNTS + "0,0,1,0,2\n1,0,2,3,0\n2,1,0,0,0\n" + ARCS,
+    "lists.txt": "3 1 2 5\n[[2],\n[1],\n[1]]\n[[1],\n[2.5],\n[1]]\n[0, 1, 0]\n",
+    "keplib.csv": KEPLIB, "open.input": "2 2\n0,1,1\n1,0,2.5\n1 1\n0,0,1\n",
+    "listed.xml": XML.replace("</data>", RECIPIENTS),
     "new.wmd": NEW_WMD, "old.wmd": OLD_WMD, "both.input": INPUT + NDDS, "uk.json": UK,
     "two.json": SCHEMA_2, "uk.xml": XML, "uk.yaml": YAML, "native.json": NATIVE,
 }  # fmt: skip
@@ -71,6 +101,7 @@ SAVINGS = {
 
 
 def shape(pool):
+    pool = kx.Pool(sorted(pool.clubs, key=lambda club: not club.patients), pool.edges)
     arrays = pool.arrays
     edges = sorted(
         zip(
@@ -152,7 +183,28 @@ def test_accents_and_code_pages(here):
         ("new.wmd", "2.5", "nan", "line 7: weight"),
         ("new.wmd", "ALTERNATIVES: 3", "ALTERNATIVES: 4", "declares 4 vertices"),
         ("old.wmd", "3,4", "4,4", "line 5: .* is not the next of 4 names"),
-        ("both.input", "-1 -1 -1\n", "", "closing line"),
+        ("both.input", "0 0 1\n-1 -1 -1\n", "", "declares 1 edges but holds 0"),
+        ("open.input", "2 2", "2 1", "declares 1 edges but holds 2"),
+        ("old.wmd", "1,Pair 1 \n2,Pair 2 \n3,Altruist 3 \n", "", "not the next of 3 names"),
+        ("counted.txt", "(2,0), 0, 1\n", "", "declares 4 edges but holds 3"),
+        ("counted.txt", "(2,0), 0, 1", "(2,0), 1", "line 10: .* is not: .from,to."),
+        ("counted.txt", "1\t0.9\n", "", "line 5: .* is not vertex 1"),
+        ("flagged.txt", "2,1,0", "2,0,0", "declares 1 altruists but flags 0"),
+        ("lists.txt", "[2.5]", "[]", "vertex 2 has 1 successors but 0 weights"),
+        ("lists.txt", "[[2]", "[[0]", 'the successor "0" is not among 1 to 3'),
+        ("lists.txt", "2 5", "2 4", "declares 4 arcs but holds 3"),
+        ("keplib.csv", "endEdges\n", "", "edges is never closed"),
+        ("keplib.csv", "edges,3", "edges,4", 'declares "4" but holds 3'),
+        ("keplib.csv", "endEdges", "endEdges\nedgeConstraint,0,leq,1", "Side constraints"),
+        ("keplib.csv", "e3,n,a", "e3,a,n", 'line 17: patient "n" is in no club'),
+        ("uk.json", '"sources": [2]', '"patient": 2', 'donor "2" has "patient"'),
+        ("uk.json", '"sources": [2]', '"for": 2', 'donor "2" has "for"'),
+        ("uk.json", '"sources": [2]', '"sources": [], "partner": "x"', 'has "partner"'),
+        ("uk.json", '"sources": [2]', '"ndd": "no"', '"altruistic" is false'),
+        ("uk.json", '[2], "matches"', '[2], "arcs"', 'under "arcs"'),
+        ("uk.json", '{"data"', '{"edges": [], "data"', "some other kind of file"),
+        ("uk.json", UK, '{"data": [{"id": 1, "label": "a"}]}', "not in the UK layout"),
+        ("uk.xml", "<sources><source>2</source></sources>", "<patient>2</patient>", '"patient"'),
         ("both.input", "2 2", "2 3", "declares 3 edges"),
         ("uk.json", '"2": {', '"1": {', 'key "1" is repeated'),
         ("uk.json", ', "score": 2.5', "", 'match from "2" to "1": weight'),
@@ -189,3 +241,77 @@ def test_a_format_that_would_change_the_pool_refuses_it(here, ending):
     with pytest.raises(kx.InputError, match='club "twins" does not fit'):
         kx.write(kx.demo_pool(), f"pool.{ending}")
     assert not list(here.iterdir())
+
+
+@pytest.mark.parametrize("name", ["pool", "pool.txt", "pool.json", "pool.csv"])
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_the_content_tells_the_format(here, sample, name):
+    (here / name).write_text(SAMPLES[sample])
+    assert shape(kx.read(name)) == EXPECTED
+
+
+def test_a_named_format_and_standard_input(here):
+    (here / "pool.txt").write_text("a title\n" + INPUT)
+    with pytest.raises(kx.InputError, match="no known format"):
+        kx.read("pool.txt")
+    with pytest.raises(kx.InputError, match=r"line 1: .* is not the two counts"):
+        kx.read("pool.txt", format="input")
+    with pytest.raises(kx.InputError, match='Did you mean "preflib"'):
+        kx.read("pool.txt", format="preflb")
+    (here / "packed").write_bytes(gzip.compress(NEW_WMD.encode()))
+    with open("packed") as packed:
+        run("convert", "-", "pool.json", stdin=packed)
+    assert shape(kx.read("pool.json")) == EXPECTED
+    (here / "a.ndds").write_text(NDDS)
+    with pytest.raises(kx.InputError, match="only altruists"):
+        kx.read("a.ndds")
+
+
+@pytest.mark.parametrize(
+    ("text", "said", "edges"),
+    [
+        ("2 2\n0 1 1\n1 0 2\n0.3\n0.1 0.5\n0.9\n", "from line 4 on", 2),
+        ("2 2\n0 1 1\n1 0 2", "cut short", 2),
+        ("2 0\n", "no edges", 0),
+        ('{"data": {}}', "no people", 0),
+        (UK.replace('"score"', '"gain"'), '"gain" are not read. Every weight is 1', 3),
+        (UK.replace('{"data"', '{"max_cycle": 2, "data"'), '"max_cycle" are not read', 3),
+    ],
+)
+def test_what_is_not_read_is_named(here, text, said, edges):
+    (here / "pool").write_text(text)
+    with pytest.warns(kx.InputWarning, match=said):
+        assert len(kx.read("pool").edges) == edges
+
+
+def test_details_of_the_benchmark_formats(here):
+    for name, text in SAMPLES.items():
+        (here / name).write_text(text)
+    flagged = kx.read("flagged.txt").attributes
+    assert flagged["donors"]["1"] == {"blood_group": "B"}
+    assert flagged["patients"]["1"] == {"blood_group": "AB", "pra_band": 0}
+    assert kx.read("listed.xml").attributes["patients"] == {"1": {"cpra": 0.9, "blood_group": "B"}}
+    pool = kx.read("keplib.csv")
+    assert contents(pool) == "3 clubs (1 altruist), 3 donors, 2 patients and 3 edges"
+    assert 'maxCycleLength "3"' in unheeded(pool, {"cap": 3})[0]
+    assert not unheeded(pool, {"cycle_cap": 3})
+
+
+def dynamic():
+    document = json.loads(UK)
+    stay = {"arrival": 0, "departure": 4, "temporary_departures": [2]}
+    document["data"]["3"] |= stay
+    failing = [{"donor": 3, "recipient": 1}]
+    return document | {"recipients": {"1": stay, "2": stay}, "failing_transplants": failing}
+
+
+@pytest.mark.parametrize("ending", ["json", "csv", "uk.json", "yaml"])
+def test_events_over_time_are_kept_and_pointed_out(here, ending):
+    (here / "a.json").write_text(json.dumps(dynamic()))
+    pool = kx.read("a.json")
+    assert pool.attributes["pool"] == {"failing_transplants": [{"donor": "3", "patient": "1"}]}
+    (notice,) = unheeded(pool, {"cap": 3})
+    assert "arrivals, departures, temporary departures and failing transplants" in notice
+    with warnings.catch_warnings(action="error"):
+        kx.write(pool, f"b.{ending}")
+        assert kx.read(f"b.{ending}") == pool

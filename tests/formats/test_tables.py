@@ -1,4 +1,6 @@
 import csv
+import re
+import zipfile
 from fractions import Fraction
 
 import openpyxl
@@ -26,6 +28,8 @@ HABITS = {
     "case and spaces": lambda text: text.replace("donor", " DONOR ").replace("id,", "Id\u00a0,"),
     "synonyms": lambda text: text.replace("patient", "Recipient").replace("weight", "Score"),
     "title and empty rows": lambda text: "Match run, March\n\n" + text.replace("\n", "\n,,\n"),
+    "R's blanks": lambda text: re.sub(r"(?<=,)(?=,|\n)", "NA", text),
+    "a header on each page": lambda text: text + text.splitlines()[0],
     "empty columns": lambda text: "".join(f",{line},\n" for line in text.splitlines()),
 }
 
@@ -42,7 +46,12 @@ def test_ordinary_files_give_the_clean_result(here, habit):
 
 
 @pytest.mark.parametrize(
-    "matrix", [",NA,12\n007,2.5,\n1e5,,1\n", "Title\ndonor;12;NA\n007;0;2,5\n1e5;x;0\n"]
+    "matrix",
+    [
+        ",NA,12\n007,2.5,\n1e5,,1\n",
+        "Title\ndonor;12;NA\n007;0;2,5\n1e5;x;0\n",
+        "source,NA,12\n007,2.5,NaN\n1e5,NA,1\n",
+    ],
 )
 def test_a_matrix(here, matrix):
     assert read(here, matches=matrix) == CLEAN
@@ -60,6 +69,9 @@ def test_a_matrix(here, matrix):
         ("1e5,donor,Zoë,", "1e5,donor,Zoë,2", "people.csv, row 4: .* alpha 2 here and 3/2 above"),
         ("12,patient,wait", "007,donor,wait", 'row 5: donor "007" is in clubs "gift" and "wait"'),
         ("patient,wait", "patient,", "row 5: the club is blank"),
+        ("donor,gift", "donor,NA", 'row 2: the club is "NA", which stands for a blank'),
+        ("NA,2.5", "NA,NA", 'row 2: weight is "NA"'),
+        ("2.5", '"1,20.5"', "row 2: weight .* not a number"),
         ("patient,wait", "nurse,wait", 'row 5: the role is "nurse"'),
         (
             "007,NA,2.5\n1e5,12",
@@ -101,7 +113,7 @@ def test_a_workbook(here):
 
 
 IDS = st.sampled_from(
-    ["=1+1", "'=x", "-1", "007", "1e5", "a,b", 'é"', "x\ny", "TRUE", "#N/A", "@", "'"]
+    ["=1+1", "'=x", "-1", "007", "1e5", "a,b", 'é"', "x\ny", "TRUE", "#N/A", "NA", "@", "'"]
 )
 VALUES = st.one_of(
     IDS,
@@ -112,20 +124,21 @@ VALUES = st.one_of(
 NUMBERS = st.sampled_from([0, 1, "1/3", "1.234", "0.1234567890123456789", 10**20, "0.0000001"])
 
 
+@pytest.mark.filterwarnings("ignore:.*one club called")
 @pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "json"])
 @settings(max_examples=30)
 @given(
     st.lists(IDS, min_size=3, max_size=3, unique=True),
     st.lists(NUMBERS, min_size=3, max_size=3),
     st.dictionaries(
-        st.sampled_from(["cpra", "id", "Role", "type", "gama", "=a"]), VALUES, min_size=1
+        st.sampled_from(["cpra", "id", "Role", "type", "gama", "=a", "Center"]), VALUES, min_size=1
     ),
 )
 def test_a_round_trip_loses_nothing(here, ending, names, numbers, data):
     a, b, c = names
     clubs = [kx.Club(a, [a, b], [c], numbers[0], numbers[1]), kx.Club(b, [c], gamma=0), kx.Club(c)]
     attributes = {"donors": {a: data}, "patients": {c: data}, "clubs": {b: data}, "pool": data}
-    pool = kx.Pool(clubs, [(c, c, numbers[2]), (a, c, -Fraction(numbers[1]))], attributes)
+    pool = kx.Pool(clubs, [(c, c, numbers[2], "1/3"), (a, c, -Fraction(numbers[1]))], attributes)
     kx.write(pool, f"pool.{ending}")
     assert kx.read(f"pool.{ending}") == pool
 
@@ -137,3 +150,76 @@ def test_formulas_stay_text_in_a_plan(here):
     assert (here / "plan.csv").read_text().splitlines()[1] == "1,'=1+1,'@b"
     cell = openpyxl.load_workbook("plan.xlsx")["transplants"]["B2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize("blank", ["NA", "n/a", "#N/A", "NULL", "-"])
+def test_altruists_with_no_club_stay_apart(here, blank):
+    people = f"id,role,club,country\nm,altruist,{blank},NA\nn,ndd,{blank},\n12,patient,w,\n"
+    pool = read(here, people, "donor,patient\nm,12\n")
+    assert pool.clubs[:2] == (kx.Club.altruist("m"), kx.Club.altruist("n"))
+    assert pool.attributes == {"donors": {"m": {"country": "NA"}}}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "values"),
+    [
+        ("1,200.5", "3,400", [1200.5, 3400]),
+        ("1.200,5", "3.400", [1200.5, 3400]),
+        ("1.200,5", "3,400", [1200.5, Fraction("3.4")]),
+        ("1,200,000", "-1 200,25", [1200000, -1200.25]),
+        ("1'200.5", "2", [1200.5, 2]),
+    ],
+)
+def test_thousands(here, first, second, values):
+    pool = read(here, matches=f'donor,patient,weight\n007,NA,"{first}"\n1e5,12,"{second}"\n')
+    assert [edge.weight for edge in pool.edges] == values
+
+
+def test_marks_for_incompatible_are_never_edges_in_silence(here):
+    with pytest.warns(kx.InputWarning, match='2 negative cell.*"-1" in row 2 under "12"'):
+        assert read(here, matches=",NA,12\n007,2.5,-1\n1e5,-2,1\n") == CLEAN
+    with pytest.warns(kx.InputWarning, match='every donor is listed with every patient.*"-1"'):
+        read(here, matches=MATCHES + "007,12,-1\n1e5,NA,-1\n")
+    with pytest.warns(kx.InputWarning, match='whatever "compatible" says'):
+        read(here, matches="donor,patient,compatible\n007,NA,TRUE\n1e5,12,FALSE\n")
+
+
+def test_chances(here):
+    pool = read(here, matches="donor,patient,success\n007,NA,70%\n1e5,12,NA\n007,12,0.125\n")
+    assert [edge.success for edge in pool.edges] == [Fraction(7, 10), Fraction(1, 8), None]
+    with pytest.raises(kx.InputError, match="row 2: success is 70; a chance is from 0 to 1"):
+        read(here, matches="donor,patient,success\n007,NA,70\n")
+    with pytest.raises(kx.InputError, match=r"row 3: .* another chance of success at row 2"):
+        read(here, matches="donor,patient,success\n007,NA,0.1\n007,NA,0.2\n")
+
+
+@pytest.mark.parametrize("cell", ["D3", "F3"])
+def test_a_formula_that_was_never_calculated_is_not_zero(here, cell):
+    xlsxwriter = pytest.importorskip("xlsxwriter")
+    with xlsxwriter.Workbook("pool.xlsx") as book:
+        for name, text in ("matches", MATCHES), ("people", PEOPLE.replace("gamma", "gamma,cpra")):
+            sheet = book.add_worksheet(name)
+            for i, row in enumerate(csv.reader(text.splitlines())):
+                sheet.write_row(i, 0, row)
+        sheet.write_formula(cell, "=1/2")
+    with pytest.raises(kx.InputError, match=r"row 3: .*no saved result.*Recalculate"):
+        kx.read("pool.xlsx")
+
+
+def test_hidden_rows_are_pointed_out(here):
+    workbook()
+    book = openpyxl.load_workbook("pool.xlsx")
+    book[" matches "].row_dimensions[3].hidden = True
+    book.save("pool.xlsx")
+    with pytest.warns(kx.InputWarning, match=r"1 hidden row.* \(3\)"):
+        assert kx.read("pool.xlsx") == CLEAN
+
+
+def test_a_strict_workbook(here):
+    workbook()
+    usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    with zipfile.ZipFile("pool.xlsx") as source, zipfile.ZipFile("strict", "w") as target:
+        for name in source.namelist():
+            part = re.sub(usual, rb"http://purl.oclc.org/ooxml/\1/", source.read(name))
+            target.writestr(name, part.replace(b"<workbook ", b'<workbook conformance="strict" '))
+    assert kx.read("strict") == CLEAN

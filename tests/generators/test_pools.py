@@ -103,3 +103,10 @@ def test_seeds_and_samples():
     }
     with pytest.raises(kx.InputError, match="needs 15 altruists"):
         kx.generate(master, 300)
+
+
+def test_ages_change_nothing_else():
+    plain, aged = (kx.generate("uk", 200, seed=3, scores=True, ages=ages) for ages in (False, True))
+    people = [data for role in aged.attributes.values() for data in role.values()]
+    ages = [data.pop("age") for data in people]
+    assert aged == plain and (min(ages), max(ages)) == (18, 75)

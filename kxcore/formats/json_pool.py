@@ -1,0 +1,24 @@
+"""JSON pools: the native document, or one of the UK layouts."""
+
+from pathlib import Path
+
+from kxcore.errors import located
+from kxcore.formats import native
+from kxcore.formats.output import Files
+from kxcore.formats.source import Source
+from kxcore.model.pool import Pool
+from kxverify.reading import parse_json
+
+
+def read(source: Source) -> Pool:
+    with located(source.path):
+        document = parse_json(source.text)
+        if not isinstance(document, dict) or document.keys() & {"format", "clubs"}:
+            return native.parse_pool(document)
+        from kxcore.formats.uk import parse_uk
+
+        return parse_uk(document, source)
+
+
+def write(pool: Pool, path: Path) -> Files:
+    return {path: native.pool_text(pool)}

@@ -1,0 +1,62 @@
+"""A pool's file, or standard input, as the readers see it."""
+
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+from kxcore.errors import InputError
+from kxcore.formats.text import PathLike, beside, decode, warn
+from kxverify.reading import MAX_BYTES, read_bytes
+
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
+
+
+def _read_stream(stream: IO[bytes]) -> bytes:
+    """A stream can be read only once, and may be compressed too."""
+    try:
+        data = stream.read(MAX_BYTES + 1)
+        for mark, unpack in _PACKED.items():
+            if data.startswith(mark):
+                data = unpack(io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"cannot be read: {error}.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"larger than the limit of {MAX_BYTES >> 20} MiB, uncompressed.")
+    return data
+
+
+class Source:
+    """It is read once, when its content is first asked for. "-" is standard input."""
+
+    def __init__(
+        self, path: PathLike, encoding: str | None = None, people: PathLike | None = None
+    ) -> None:
+        self._piped = os.fspath(path) == "-"
+        self.path = Path("standard input" if self._piped else path)
+        self.encoding, self.people = encoding, people
+
+    @cached_property
+    def data(self) -> bytes:
+        if not self._piped:
+            return read_bytes(self.path)
+        if sys.stdin is None:
+            raise InputError("it is closed.")
+        return _read_stream(sys.stdin.buffer)
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.data, self.path, self.encoding)
+
+    def beside(self, ending: str) -> Path | None:
+        """The companion file with this ending, if there is one."""
+        found = None if self._piped or not self.path.name else beside(self.path, ending)
+        return None if found == self.path else found
+
+    def warn(self, text: str) -> None:
+        warn(self.path, text)

@@ -1,0 +1,50 @@
+"""pandas DataFrames as tables, and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from kxcore.errors import InputError, quote
+from kxcore.model.optional import optional
+from kxcore.model.tables.cells import Cell, word
+from kxcore.model.tables.columns import Table
+from kxcore.model.tables.matches import MATCHES, is_corner
+
+
+def _cells(column: Any) -> list[Cell]:
+    def cell(value: Any) -> Cell:
+        if isinstance(value, np.floating):  # A float32 stands for the decimal that it prints as.
+            return float(str(value))
+        if isinstance(value, np.generic):
+            value = value.item()
+        return None if isinstance(value, str) and not value else value
+
+    values = column.array if column.dtype.kind == "f" else column.tolist()
+    return [None if gone else cell(v) for v, gone in zip(values, column.isna(), strict=True)]
+
+
+def as_table(frame: Any, place: str) -> Table:
+    """Rows are numbered as `iloc` does. An index counts as a column if it has a name."""
+    if not isinstance(frame, optional("pandas").DataFrame):
+        raise InputError(f"{place} is a {quote(type(frame).__name__)}, not a DataFrame.")
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    header = [*named, *frame.columns.tolist()]
+    columns = [frame.index.get_level_values(name).to_series() for name in named]
+    columns += [frame.iloc[:, i] for i in range(frame.shape[1])]
+    listed = {"donor", "patient"} <= {MATCHES.get(word(name)) for name in header}
+    if place == "matches" and not listed and not named and not (header and is_corner(header[0])):
+        header, columns = [None, *header], [frame.index.to_series(), *columns]
+    rows = enumerate(map(list, zip(*map(_cells, columns), strict=True)))
+    return Table(place, [(-1, header), *rows], literal=True)
+
+
+def as_dataframe(columns: Mapping[str, Sequence[Any]]) -> Any:
+    pandas = optional("pandas")
+
+    def series(values: Sequence[Any]) -> Any:
+        # Beside a float or a blank, pandas would round a long integer.
+        wide = any(type(value) is int and abs(value) > 2**53 for value in values)
+        return pandas.Series(values, dtype=object if wide else None)
+
+    return pandas.DataFrame({name: series(values) for name, values in columns.items()})

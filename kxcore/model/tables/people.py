@@ -1,0 +1,172 @@
+"""The table of people: who is in which club, and their attributes."""
+
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from attrs import define, field
+
+from kxcore.errors import InputError, Problems, quote
+from kxcore.model.attributes import plain
+from kxcore.model.club import Club
+from kxcore.model.dates import date_reader
+from kxcore.model.numbers import non_negative
+from kxcore.model.tables.cells import (
+    Cell,
+    Unreadable,
+    blank,
+    id_text,
+    near_miss,
+    number_reader,
+    typed,
+    word,
+)
+from kxcore.model.tables.columns import ATTRIBUTE, Columns, Table, spellings
+
+PEOPLE = spellings(
+    id="personid person identifier",
+    role="type kind",
+    club="clubid pair pairid family",
+    alpha="α multiplier",
+    gamma="γ debt",
+)
+ROLES = spellings(
+    donor="d donors",
+    patient="p r patients recipient recipients candidate",
+    altruist="ndd altruisticdonor nondirecteddonor",
+    club="",
+    pool="",
+)
+RULED = spellings(
+    centre="center",
+    available_from="availablefromdate",
+    available_until="availableto availabletill availablethrough availableuntildate",
+)
+"""Attributes that decide whether a plan is valid, so that no spelling of them may go unnoticed."""
+_DATES = ("available_from", "available_until")
+
+
+def heading(name: str) -> str:
+    """The header under which an attribute is read back with this name."""
+    confusable = (
+        word(name) in PEOPLE
+        or near_miss(word(name), PEOPLE)
+        or name.startswith(ATTRIBUTE)
+        or any(key in word(name) for key in ("alpha", "gamma"))
+        or (name not in RULED.values() and (word(name) in RULED or near_miss(word(name), RULED)))
+    )
+    return ATTRIBUTE + name if confusable else name
+
+
+def _attribute_names(columns: Columns, number: int) -> list[str]:
+    given = [str(columns.header[i]) for i in columns.others]
+    names = [
+        name.removeprefix(ATTRIBUTE) if name.startswith(ATTRIBUTE) else RULED.get(word(name), name)
+        for name in given
+    ]
+    for name in (name for name, count in Counter(names).items() if count > 1):
+        raise InputError(f"row {number}: the column {quote(name)} is there twice.")
+    absent = [spelling for spelling, key in RULED.items() if key in _DATES and key not in names]
+    for name in (name for name in given if name in names and name not in _DATES):
+        if not name.startswith(ATTRIBUTE) and (meant := near_miss(word(name), absent, 0.85)):
+            raise InputError(
+                f"row {number}: is {quote(name)} {RULED[meant]}? Rename it either way."
+            )
+    return names
+
+
+def _attribute_reader(table: Table, columns: Columns, number: int) -> Callable[..., dict[str, Any]]:
+    named = dict(zip(_attribute_names(columns, number), columns.others, strict=True))
+    dated = [named[name] for name in _DATES if name in named]
+    read_date = date_reader(row[i] for _, row in columns.rows for i in dated)
+
+    def value(name: str, cell: Cell, place: str) -> Any:
+        if isinstance(cell, Unreadable) and not blank(cell):
+            raise InputError(f"{place} is {quote(cell)}. {cell.advice}")
+        if name in _DATES and any(c.isdigit() for c in str(cell)):
+            return read_date(cell, place).isoformat()
+        return plain(cell) if table.literal else typed(cell)
+
+    def read(row: list[Cell], place: str) -> dict[str, Any]:
+        filled = ((name, row[i]) for name, i in named.items() if row[i] is not None)
+        return {name: value(name, cell, f"{place}: {quote(name)}") for name, cell in filled}
+
+    return read
+
+
+@define
+class _Members:
+    """A club, as far as the rows so far tell."""
+
+    people: dict[str, list[str]] = field(factory=lambda: {"donor": [], "patient": [], "club": []})
+    numbers: dict[str, Fraction] = field(factory=dict)
+    altruist_at: str | None = None
+
+    def state(self, key: str, value: Fraction, place: str) -> None:
+        if self.numbers.setdefault(key, value) != value:
+            raise InputError(f"{place} has {key} {value} here and {self.numbers[key]} above.")
+
+    def club(self, name: str) -> Club:
+        donors, patients = self.people["donor"], self.people["patient"]
+        gamma = self.numbers.get("gamma", int(not patients))
+        return Club(name, donors, patients, self.numbers.get("alpha", 1), gamma)
+
+
+def _home(name: str, role: str, cell: Cell, in_full: bool, place: str) -> str:
+    """The id of a row's club. "NA" is one only on a row that is filled in, as kxcore's own are."""
+    if not blank(cell) or (isinstance(cell, str) and in_full and role != "altruist"):
+        return id_text(cell, f"{place}: the club")
+    if role in ("altruist", "club") or cell == name:
+        return name
+    shown = "blank" if cell is None else f"{quote(cell)}, which stands for a blank"
+    advice = ", or give the role altruist" if role == "donor" else ""
+    raise InputError(f"{place}: the club is {shown}. Name it{advice}.")
+
+
+def read_people(table: Table) -> tuple[list[Club], dict[str, Any]]:
+    """The clubs, and the pool's attributes."""
+    start = table.header(PEOPLE, {"id", "role", "club"})
+    if start is None:
+        raise InputError("no header row has the columns id, role and club.")
+    columns, problems = Columns(table, start, PEOPLE, free=True), Problems()
+    read_data = _attribute_reader(table, columns, table.rows[start][0])
+    read = number_reader(columns.column("alpha") + columns.column("gamma"), table.semicolons)
+    clubs: dict[str, _Members] = {}
+    homes: dict[tuple[str, str], str] = {}
+    attributes: dict[str, Any] = {"donors": {}, "patients": {}, "clubs": {}, "pool": {}}
+    for number, row in columns.rows:
+        cells = {key: row[i] for key, i in columns.known.items()}
+        numbers = {key: cells[key] for key in ("alpha", "gamma") if not blank(cells.get(key))}
+        place, role = f"row {number}", ROLES.get(word(cells["role"]))
+        with problems:
+            if role is None:
+                shown = quote(cells["role"] or "")
+                raise InputError(f"{place}: the role is {shown}, not donor or patient.")
+            if role == "pool":
+                attributes["pool"] |= read_data(row, place)
+                continue
+            name = id_text(cells["id"], f"{place}: the id")
+            home = _home(name, role, cells["club"], len(numbers) == 2, place)
+            club = clubs.setdefault(home, _Members())
+            if role == "altruist":
+                role, club.altruist_at = "donor", place
+            if (role, name) in homes:
+                where = f"is in clubs {quote(homes[role, name])} and {quote(home)}."
+                where += f" A {role} belongs to one club."
+                cause = "is listed twice." if homes[role, name] == home else where
+                raise InputError(f"{place}: {role} {quote(name)} {cause}")
+            homes[role, name] = home
+            club.people[role].append(name)
+            attributes[role + "s"][home if role == "club" else name] = read_data(row, place)
+            for key, cell in numbers.items():
+                value = non_negative(read(cell, f"{place}: {key}"), f"{place}: {key}")
+                club.state(key, value, f"{place}: club {quote(home)}")
+    for home, club in clubs.items():
+        if club.altruist_at and club.people["patient"]:
+            cause = f"an altruist is in club {quote(home)}, which has a patient."
+            problems.add(f"{club.altruist_at}: {cause}")
+        if blank(home) and (count := len(club.people["donor"] + club.people["patient"])) > 1:
+            table.warn(f"{count} people are read as one club called {quote(home)}.")
+    problems.check()
+    return [club.club(home) for home, club in clubs.items()], attributes
