@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
 from kxcore.backend.api import Task
-from kxcore.formulations.columns import Column, Columns, short_cycles
+from kxcore.formulations.columns import Columns, short_cycles
 from kxcore.formulations.debt import allowances
 from kxcore.formulations.program import Program, Row, Watch, check_size, unwatched
 
@@ -19,19 +21,38 @@ def picef(task: Task, watch: Watch = unwatched) -> Program:
 
     A binary for each cycle of at most `cycle_cap`, and for each edge at each position of a chain.
     Each patient receives once and each altruist gives once, and a pair gives at position k + 1
-    only if it received at position k.
+    only if it received at position k. Under a chance of `success`, each has its expected value.
+    If the task lists its `exchanges`, there is a binary for each of those instead.
     """
     if task.cycle_cap is None:
         raise ValueError("picef writes the standard batch only")
-    arrays = task.pool.arrays
-    links = _links(task, watch)
-    cycles = short_cycles(task, np.arange(len(arrays.donor)), task.cycle_cap, watch)
-    listed: list[Column] = [(edge,) for edge, _ in links]
-    columns = Columns(task, listed + cycles)
+    arrays, links = task.pool.arrays, list[Link]()
+    if task.exchanges is None:
+        links = _links(task, watch)
+        cycles = short_cycles(task, np.arange(len(arrays.donor)), task.cycle_cap, watch)
+        columns = Columns(task, [*((edge,) for edge, _ in links), *cycles])
+        values, unit = columns.totals(arrays.weight), arrays.unit
+        if task.success is not None:
+            needed = [position for _, position in links] + [len(cycle) for cycle in cycles]
+            factors, step = _powers(task.success, max(needed, default=0))
+            values = [value * factors[n] for value, n in zip(values, needed, strict=True)]
+            unit *= step
+    else:
+        edges, first = task.exchanges.edges.tolist(), task.exchanges.first.tolist()
+        columns = Columns(task, [tuple(edges[start:end]) for start, end in pairwise(first)])
+        values, unit = task.exchanges.values.tolist(), task.exchanges.unit
     rows = [*_once_each(task, columns, watch), *_chain_rows(task, links)]
-    rows += map(columns.side_row, task.side_rows)
-    values = columns.totals(arrays.weight)
-    return Program(task, values, arrays.unit, [1] * len(values), columns.uses(), rows)
+    for side in task.side_rows:
+        watch()
+        rows.append(columns.side_row(side))
+    return Program(task, values, unit, [1] * len(values), columns.uses(), rows)
+
+
+def _powers(chance: Fraction, most: int) -> tuple[dict[int, int], Fraction]:
+    """The chance that n transplants all succeed, from n = 1, as whole multiples of one step."""
+    top, bottom = chance.as_integer_ratio()
+    factors = {n: top**n * bottom ** (most - n) for n in range(1, most + 1)}
+    return factors, Fraction(1, bottom**most)
 
 
 def _altruists(task: Task) -> list[int]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from operator import add
 
 import numpy as np
 
@@ -51,7 +52,10 @@ class Columns:
         """With time left out, each edge counts what it would in the frame that suits the row."""
         by_edge = side.by_edge.astype(object)
         best = np.maximum(*(by_edge * pick(side.by_frame, default=0) for pick in (min, max)))
-        return Row.of(enumerate(-total for total in self.totals(best)), -side.at_least)
+        totals = self.totals(best) if best.any() else [0] * len(self.columns)
+        if side.by_exchange is not None:
+            totals = list(map(add, totals, side.by_exchange.tolist()))
+        return Row.of(enumerate(-total for total in totals), -side.at_least)
 
 
 def short_cycles(

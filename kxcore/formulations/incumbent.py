@@ -34,10 +34,10 @@ class Incumbent:
 
     def offer(self, placed: Placed, method: str) -> None:
         """Keep a valid schedule, unless it is worse or breaks a side row."""
-        value = self.task.value(placed)
-        good = self._best is None or value >= self._best[0]
-        if good and all(row.holds(placed) for row in self.task.side_rows):
-            self._best = value, placed, method
+        if self.task.allows(placed):
+            value = self.task.value(placed)
+            if self._best is None or value >= self._best[0]:
+                self._best = value, placed, method
 
     def limit(self, bound: Fraction) -> None:
         self.bound = bound if self.bound is None else min(self.bound, bound)

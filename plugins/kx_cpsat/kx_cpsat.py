@@ -7,7 +7,7 @@ import kxcore as kx
 
 class CpSat(kx.Backend):
     name = "cpsat"
-    capabilities = frozenset({"batch", "side_rows"})
+    capabilities = frozenset({"batch", "side_rows", "exchanges", "success"})
 
     def version(self) -> str:
         import ortools

@@ -11,7 +11,7 @@ class MaxSat(kx.Backend):
     """PICEF for a batch. For frames, select then schedule, then frames as clauses if need be."""
 
     name = "maxsat"
-    capabilities = frozenset({"batch", "side_rows"})
+    capabilities = frozenset({"batch", "side_rows", "exchanges", "success"})
     selects = True
 
     def version(self) -> str:

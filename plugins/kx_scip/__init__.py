@@ -9,7 +9,7 @@ class Scip(kx.Backend):
     """PICEF for a batch. For frames, select then schedule, then Formulation 1 if need be."""
 
     name = "scip"
-    capabilities = frozenset({"batch", "side_rows"})
+    capabilities = frozenset({"batch", "side_rows", "exchanges", "success"})
     selects = True
 
     def version(self) -> str:

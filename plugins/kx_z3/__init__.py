@@ -11,7 +11,7 @@ class Z3(kx.Backend):
     """PICEF for a batch. For frames, select then schedule, then times as integers if need be."""
 
     name = "z3"
-    capabilities = frozenset({"batch", "side_rows"})
+    capabilities = frozenset({"batch", "side_rows", "exchanges", "success"})
     selects = True
 
     def version(self) -> str:
