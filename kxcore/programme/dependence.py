@@ -1,6 +1,7 @@
 """Which transplants of a plan fall when one fails."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 import kxverify.validity.frames
 from kxcore.model.plan import Plan, Transplant
@@ -43,13 +44,21 @@ class Dependence:
                 demand = more
         return unpaid
 
-    def falls_with(self, failed: Transplant) -> tuple[Transplant, ...]:
-        fallen, todo = {failed}, [failed]
+    def fallen(
+        self, failed: Iterable[Transplant], earlier: Iterable[Transplant] = ()
+    ) -> set[Transplant]:
+        """The failed transplants and all that they bring down, added to those lost `earlier`."""
+        todo = list(failed)
+        fallen = {*earlier, *todo}
         while todo:
             unpaid = self._unpaid(todo.pop(), fallen)
             fallen.update(unpaid)
             todo += unpaid
-        return tuple(t for t in self.order if t in fallen and t != failed)
+        return fallen
+
+    def falls_with(self, *failed: Transplant) -> tuple[Transplant, ...]:
+        fallen = self.fallen(failed)
+        return tuple(t for t in self.order if t in fallen and t not in failed)
 
     def waits_on(self, transplant: Transplant) -> tuple[Transplant, ...]:
         """Those whose failure would bring it down."""
