@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from kxcore.model.pool import Pool
     from kxcore.model.problem import Problem
     from kxcore.programme.advance import advance
+    from kxcore.programme.expectation import Expectation, expected_transplants
     from kxcore.programme.explain import Explanation, explain
     from kxcore.reporting.page import report
     from kxcore.solving.settings import Interrupted, Progress
@@ -69,6 +70,7 @@ _HOMES = {
     "kxcore.model.pool": "Pool",
     "kxcore.model.problem": "Problem",
     "kxcore.programme.advance": "advance",
+    "kxcore.programme.expectation": "Expectation expected_transplants",
     "kxcore.programme.explain": "Explanation explain",
     "kxcore.reporting.page": "report",
     "kxcore.solving.settings": "Interrupted Progress",
@@ -89,6 +91,7 @@ __all__ = [
     "Edge",
     "Exchange",
     "Exchanges",
+    "Expectation",
     "Explanation",
     "Frame",
     "Frames",
@@ -117,6 +120,7 @@ __all__ = [
     "crosscheck",
     "crosscheck_random",
     "demo_pool",
+    "expected_transplants",
     "explain",
     "export",
     "formulations",

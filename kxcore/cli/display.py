@@ -33,10 +33,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def plan_table(pool: "kx.Pool", plan: "kx.Plan") -> str:
     rows = []
     for frame in plan.frames:
+        dated = frame.date is not None and str(frame.date) != frame.id
+        name = f"{frame.id} ({frame.date})" if dated else frame.id
         for i, (donor, patient) in enumerate(frame.transplants):
             clubs = f"{pool.club_of_donor(donor).id} → {pool.club_of_patient(patient).id}"
             weight = number(pool.edges[pool.edge_index(donor, patient)].weight)
-            rows.append(["" if i else frame.id, donor, patient, weight, clubs])
+            rows.append(["" if i else name, donor, patient, weight, clubs])
     return table(["frame", "donor", "patient", "weight", "clubs"], rows)
 
 

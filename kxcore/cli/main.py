@@ -9,6 +9,7 @@ import warnings
 import click
 
 from kxcore.cli import checking, making, programme, solving
+from kxcore.cli.help import Group
 from kxcore.errors import BackendError, InfeasibleError, InputError, printable
 from kxcore.version import __version__
 
@@ -23,7 +24,9 @@ def _version(context: click.Context, _: object, asked: bool) -> None:
         context.exit()
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.option(
     "--version",
     is_flag=True,

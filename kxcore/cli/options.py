@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, TypeVar
 
 import click
 
 import kxcore as kx
+from kxcore.cli.help import Option
 from kxcore.errors import InputError, quote
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -21,71 +23,83 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return apply
 
 
+def _in(section: str) -> Callable[..., Callable[[Any], Any]]:
+    return partial(click.option, cls=Option, section=section)
+
+
+def _note_format(context: click.Context, _: object, name: str | None) -> None:
+    context.meta["format"] = name
+
+
+_reading, _frames = _in("Reading the pool"), _in("Rules: the frames, or a standard batch")
+_objective, _requirement = _in("Rules: the objective"), _in("Rules: requirements")
+
 reading = _together(
-    click.option(
+    _reading(
         "--people", metavar="FILE", help="The people table that goes with a table of matches."
     ),
-    click.option("--encoding", metavar="NAME", help="The code page of text that is not Unicode."),
+    _reading("--encoding", metavar="NAME", help="The code page of text that is not Unicode."),
+    _reading(
+        "--format",
+        metavar="NAME",
+        expose_value=False,
+        callback=_note_format,
+        help="The pool's format, where its content does not show it.",
+    ),
 )
 rules = _together(
-    click.option(
-        "--policy", metavar="NAME|FILE", help="A set of rules: uk, or a file. Options override it."
+    _in("Rules: a whole set")(
+        "--policy", metavar="NAME|FILE", help="uk, or a policy file. The rules below override it."
     ),
-    click.option(
+    _frames(
         "--cap",
         type=int,
         metavar="K",
         help="Frames in a row, at most K transplants in each. The default is 3.",
     ),
-    click.option("--frames", type=int, metavar="N", help="At most N such frames."),
-    click.option(
-        "--discount", metavar="R", help="With --frames: frame t, from 0, is weighted by R^t."
-    ),
-    click.option("--frames-file", metavar="FILE", help="Any DAG of frames."),
-    click.option("--uncapped", is_flag=True, help="One frame with no cap."),
-    click.option("--cycle-cap", metavar="L", help="The standard batch: cycles of at most L."),
-    click.option(
-        "--chain-cap",
-        metavar="K",
-        help="The standard batch: chains of at most K transplants, or inf.",
-    ),
-    click.option("--horizon", type=int, metavar="N", help="With --cap: plan N frames at a time."),
-    click.option(
+    _frames("--frames", type=int, metavar="N", help="At most N such frames."),
+    _frames("--discount", metavar="R", help="With --frames: frame t, from 0, is weighted by R^t."),
+    _frames("--horizon", type=int, metavar="N", help="With --cap: plan N frames at a time."),
+    _frames("--frames-file", metavar="FILE", help="Any DAG of frames, or a calendar."),
+    _frames("--uncapped", is_flag=True, help="One frame with no cap."),
+    _frames("--cycle-cap", metavar="L", help="A batch's cycles have at most L pairs."),
+    _frames("--chain-cap", metavar="K", help="Its chains have at most K transplants, or inf."),
+    _frames(
         "--max-donors",
         type=int,
         metavar="N",
         help="Set α = N for each patient with several donors.",
     ),
-    click.option(
+    _objective(
         "--maximize",
         metavar="LIST",
-        help="Ranked, with commas: weight (default), transplants, sensitised, an attribute; in a "
-        "batch also effective_two_ways, size, three_ways, back_arcs, uk_score, exchanges, "
+        help="Ranked, with commas: weight (default), transplants, sensitised or an attribute. In a "
+        "batch also effective_two_ways, size, three_ways, back_arcs, uk_score, exchanges and "
         "-longest. A minus minimises.",
     ),
-    click.option(
-        "--success",
-        metavar="CHANCE",
-        help="In a batch, maximise the expected value. With 'edges', each edge has its own chance.",
-    ),
-    click.option(
+    _objective(
         "--sensitised-at",
         metavar="CPRA",
         help="The cPRA from which a patient is sensitised. The default is 0.85.",
     ),
-    click.option(
+    _objective(
+        "--success",
+        metavar="CHANCE",
+        help="In a batch, maximise the expected value. With 'edges', each edge has its own chance.",
+    ),
+    _requirement(
         "--require",
         multiple=True,
         metavar="PATIENT",
         help="Only plans that match this patient. Repeatable.",
     ),
-    click.option(
+    _requirement(
         "--balance",
         multiple=True,
         metavar="ATTRIBUTE=N",
         help="Each group gives within N of what it receives. Repeatable.",
     ),
-    click.option(
+    _requirement(
         "--max-distinct",
         multiple=True,
         metavar="ATTRIBUTE=N",
@@ -145,6 +159,34 @@ def stated(options: dict[str, Any]) -> dict[str, Any]:
             raise InputError("give --frames or --frames-file, not both.")
         found["frames"] = kx.read_frames(found.pop("frames_file"))
     return found
+
+
+def _read(
+    path: str, people: str | None, encoding: str | None
+) -> "tuple[kx.Pool, kx.Frames | None]":
+    from kxcore.formats.files import read_with_calendar
+
+    return read_with_calendar(path, people, encoding, click.get_current_context().meta["format"])
+
+
+def read_pool(path: str, people: str | None = None, encoding: str | None = None) -> "kx.Pool":
+    """The command's pool, in the --format that was given."""
+    return _read(path, people, encoding)[0]
+
+
+def read_problem(
+    path: str, people: str | None, encoding: str | None, rules: dict[str, Any]
+) -> "kx.Problem":
+    """A workbook's calendar gives the frames, unless the `stated` rules do."""
+    from kxcore.model.rules import chooses_frames
+
+    pool, calendar = _read(path, people, encoding)
+    if calendar is not None and chooses_frames(rules):
+        text = "The workbook's calendar is not used, as the rules say which frames there are."
+        click.echo(f"Warning: {text}", err=True)
+    elif calendar is not None:
+        rules = rules | {"frames": calendar}
+    return kx.Problem(pool, **rules)
 
 
 def check_outputs(

@@ -1,4 +1,4 @@
-"""`solve` and `demo`."""
+"""`solve`, `demo` and `expect`."""
 
 import time
 from pathlib import Path
@@ -9,6 +9,7 @@ import click
 import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.display import Ticker, plan_table
+from kxcore.cli.help import Command
 from kxcore.errors import printable
 
 
@@ -32,6 +33,8 @@ def _show(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: bool)
         click.echo(plan_table(pool, best) + "\n")
     click.echo(f"{best.summary()}.\nRules: {parse_rules(best.rules).describe()}.")
     click.echo(printable(f"Found by {best.backend} ({best.method}), and verified."))
+    if success := (best.rules or {}).get("success"):
+        click.echo(f"{kx.expected_transplants(pool, kx.Plan(best.frames), success).summary()}.")
     for number, plan in enumerate(plans[1:], 1):
         click.echo(f"\nAlternative {number}: {plan.summary()}.")
         for sign, these, those in ("-", best, plan), ("+", plan, best):
@@ -39,7 +42,7 @@ def _show(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: bool)
                 click.echo(printable(f"  {sign} {donor} → {patient}"))
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("pool_file", metavar="POOL")
 @options.rules
 @options.output("Write the plan: .json to verify later, or .csv or .xlsx to read.", required=False)
@@ -85,14 +88,21 @@ def solve(
     \b
     kx solve pool.wmd --cap 4 -o plan.json
     kx solve pool.json --cycle-cap 3 --chain-cap 3 --maximize transplants,weight
+    kx solve pool.json --policy uk
+    kx solve pool.json --frames-file calendar.csv --balance country=2
     kx solve matches.csv --people people.csv --require p7 --report plan.html
     """
+    from kxcore.formats.notices import contents, unheeded
+
     began, code = time.monotonic(), 0
     options.check_outputs(
         [output, report], [pool_file, people, rules["frames_file"], rules["policy"]]
     )
-    pool = kx.read(pool_file, people=people, encoding=encoding)
-    problem = kx.Problem(pool, **options.stated(rules))
+    problem = options.read_problem(pool_file, people, encoding, options.stated(rules))
+    pool = problem.pool
+    click.echo(f"Read {contents(pool)}.", err=True)
+    for text in unheeded(pool, problem.rules):
+        click.echo(f"Warning: {text}", err=True)
     if time_limit is not None:
         time_limit = max(time_limit - (time.monotonic() - began), 0.0)
     try:
@@ -148,4 +158,40 @@ def demo(output: str | None, report: str | None, as_json: bool) -> None:
     _show(pool, [plan], as_json, False)
 
 
-COMMANDS = solve, demo
+@click.command()
+@click.argument("pool_file", metavar="POOL")
+@click.argument("plan_file", metavar="PLAN")
+@click.option(
+    "--success",
+    required=True,
+    metavar="CHANCE",
+    help="Each transplant's chance of going ahead, or 'edges' for each edge's own.",
+)
+@click.option("--samples", default=2000, metavar="N", help="Where it must sample: 2000 times.")
+@click.option("--seed", default=0, metavar="S", help="The seed of those samples.")
+@options.as_json
+@options.reading
+def expect(
+    pool_file: str,
+    plan_file: str,
+    success: str,
+    samples: int,
+    seed: int,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Say how many of a plan's transplants to expect.
+
+    \b
+    kx expect pool.json plan.json --success 0.3
+    """
+    import json
+
+    import attrs
+
+    pool, plan = options.read_pool(pool_file, **reading), kx.read_plan(plan_file)
+    found = kx.expected_transplants(pool, plan, success, samples=samples, seed=seed)
+    click.echo(json.dumps(attrs.asdict(found), default=str) if as_json else f"{found.summary()}.")
+
+
+COMMANDS = solve, demo, expect

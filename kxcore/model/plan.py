@@ -13,6 +13,7 @@ from kxcore.model.club import ids
 from kxcore.model.frames import Frame, frame_document
 from kxcore.model.notebook import ROWS, abridged, html_table
 from kxcore.model.numbers import show
+from kxcore.model.optional import optional
 from kxverify.reading import day, ident, mapping
 from kxverify.validity.plan import parse_plan
 from kxverify.validity.rules import parse_rules
@@ -114,6 +115,14 @@ class Plan:
         elif self.objective not in (None, count):
             text += f", worth {show(Fraction(self.objective or 0))}"
         return f"{text}, {standing(self)}"
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each transplant: frame, donor, patient and any date."""
+        rows = [
+            (frame.id, *pair, frame.date) for frame in self.frames for pair in frame.transplants
+        ]
+        table = optional("pandas").DataFrame(rows, columns=["frame", "donor", "patient", "date"])
+        return table if any(frame.date for frame in self.frames) else table.drop(columns="date")
 
     def __repr__(self) -> str:
         return f"<Plan: {self.summary()}>"

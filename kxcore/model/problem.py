@@ -10,7 +10,7 @@ from kxcore.errors import InputError, Problems, quote, suggestion
 from kxcore.model.criteria import weighted_by
 from kxcore.model.limits import closing_totals
 from kxcore.model.pool import Pool, replaced
-from kxcore.model.rules import DEFAULT_CAP, Rules, rules_document
+from kxcore.model.rules import DEFAULT_CAP, Rules, chooses_frames, rules_document
 from kxverify.validity import rules as typed
 
 __all__ = ["Problem", "Rules", "as_problem", "balances", "clubs_as_ruled", "levels"]
@@ -32,7 +32,7 @@ class Problem:
         if not isinstance(pool, Pool):
             raise InputError(f"{quote(pool)} is not a Pool. Read a file with kx.read.")
         found = rules_document(pool, rules)
-        if not found.keys() & set(typed.SHAPE.split()):
+        if not chooses_frames(found):
             found["cap"] = DEFAULT_CAP
         parsed = typed.parse_rules(found)
         for patient in parsed.require:

@@ -12,6 +12,7 @@ from kxcore.model.numbers import Numeric
 from kxcore.model.policy import PolicySource, overridden, read_policy
 from kxcore.model.pool import Pool
 from kxverify.validity.frames import MAX_FRAMES, parse_frames
+from kxverify.validity.rules import SHAPE
 
 DEFAULT_CAP = 3
 
@@ -43,6 +44,18 @@ def _given(rules: Mapping[str, Any]) -> dict[str, Any]:
         if key not in Rules.__annotations__:
             raise TypeError(f"{quote(key)} is no rule.{suggestion(key, Rules.__annotations__)}")
     return {k: v for k, v in rules.items() if v is not None and (k != "uncapped" or v)}
+
+
+def _with_policy(rules: Mapping[str, Any]) -> dict[str, Any]:
+    given = _given(rules)
+    if "policy" not in given:
+        return given
+    return overridden(_given(read_policy(given.pop("policy")).rules), given)
+
+
+def chooses_frames(rules: Mapping[str, Any]) -> bool:
+    """Whether the rules, or their policy, say which frames there are."""
+    return not _with_policy(rules).keys().isdisjoint(SHAPE.split())
 
 
 def _by_name(value: object, key: str) -> dict[str, Any]:
@@ -89,9 +102,7 @@ def rules_document(
     pool: Pool, rules: Mapping[str, Any], stated: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
     """The given rules as a plan file states them. `stated` are those that they will amend."""
-    given = _given(rules)
-    if "policy" in given:
-        given = overridden(_given(read_policy(given.pop("policy")).rules), given)
+    given = _with_policy(rules)
     found = {key: key == "maximize" or _rule(pool, key, value) for key, value in given.items()}
     if "maximize" in given:
         criteria = given["maximize"]

@@ -195,7 +195,8 @@ def _check_together(rules: Rules) -> None:
     if rules.cycle_cap is None and rules.success is not None:
         raise InputError(
             "the expected value is maximised only in a standard batch. Under frames, a transplant "
-            f"depends on others through its club's credit, so the value is no sum. {batch}"
+            f"depends on others through its club's credit, so the value is no sum. {batch} "
+            "For a plan in frames, `kx expect` says how many transplants to expect."
         )
     if rules.cycle_cap is None and rules.by_exchange:
         raise InputError(f"rules on whole exchanges need the standard batch. {batch}")
