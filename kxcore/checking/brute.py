@@ -1,17 +1,23 @@
 """Brute force, straight from the definitions. It shares no code with a solver or the verifier."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations, product
+from functools import cache
+from itertools import combinations
+from typing import Any
 
+from attrs import evolve
+
+from kxcore.checking.definitions import Definitions, Exchange
 from kxcore.model.club import Edge
-from kxcore.model.frames import Frames
 from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem, levels
-from kxcore.solving.lowering import lower
+from kxcore.model.problem import Problem
 
 Selection = tuple[Edge, ...]
+Values = tuple[Fraction, ...]
+Part = frozenset[int]
+"""Some of a selection's edges, or some of the frames, by position."""
 
 
 def matchings(edges: Sequence[Edge]) -> Iterator[Selection]:
@@ -22,88 +28,153 @@ def matchings(edges: Sequence[Edge]) -> Iterator[Selection]:
         yield from ((first, *more) for more in matchings(rest))
 
 
-def _arcs(pool: Pool, edges: Sequence[Edge]) -> list[tuple[str, str]]:
-    return [(pool.club_of_donor(e.donor).id, pool.club_of_patient(e.patient).id) for e in edges]
-
-
 def solvent(pool: Pool, done: Sequence[Edge]) -> bool:
-    arcs = [(giver, taker) for giver, taker in _arcs(pool, done) if giver != taker]
+    ends = [(pool.club_of_donor(e.donor).id, pool.club_of_patient(e.patient).id) for e in done]
+    arcs = [(giver, taker) for giver, taker in ends if giver != taker]
     given, received = Counter(a for a, _ in arcs), Counter(b for _, b in arcs)
     return all(
         given[c.id] <= c.alpha * received[c.id] + c.gamma for c in pool.clubs if c.id in given
     )
 
 
-def _orderable(pool: Pool, chosen: Selection, cap: int) -> bool:
-    seen, todo = {frozenset[int]()}, [frozenset[int]()]
-    while todo:
-        done = todo.pop()
-        left = [i for i in range(len(chosen)) if i not in done]
-        if not left:
-            return True
-        for step in (s for size in range(1, cap + 1) for s in combinations(left, size)):
-            if (more := done.union(step)) not in seen:
-                seen.add(more)
-                if solvent(pool, [chosen[i] for i in more]):
-                    todo.append(more)
-    return False
+def _parts(items: Part, most: int | None = None) -> Iterator[Part]:
+    sizes = range((len(items) if most is None else min(most, len(items))) + 1)
+    return (frozenset(part) for size in sizes for part in combinations(items, size))
 
 
-def _is_batch(pool: Pool, chosen: Selection, cycle_cap: int, chain_cap: int) -> bool:
-    step = dict(_arcs(pool, chosen))
-    for start in step:
-        at, length = step[start], 1
-        while at in step and at != start and length <= len(step):
-            at, length = step[at], length + 1
-        if length > (cycle_cap if at == start else chain_cap):
-            return False
-    return len(step) == len(chosen)
+def _orderable(everything: Part, cap: int, is_solvent: Callable[[Part], bool]) -> bool:
+    @cache
+    def can_finish(done: Part) -> bool:
+        steps = (done | step for step in _parts(everything - done, cap) if step)
+        return done == everything or any(is_solvent(more) and can_finish(more) for more in steps)
+
+    return can_finish(frozenset())
 
 
-def timings(pool: Pool, chosen: Selection, frames: Frames) -> Iterator[tuple[int, ...]]:
-    """Every valid way to give each edge a frame."""
-    parents, places = frames.parents(), range(len(frames))
-    subsets = (set(s) for size in range(len(frames) + 1) for s in combinations(places, size))
-    down_sets = [s for s in subsets if all(s.issuperset(parents[t]) for t in s)]
-    known: dict[tuple[int, ...], bool] = {}
-
-    def holds(done: tuple[int, ...]) -> bool:
-        if done not in known:
-            known[done] = solvent(pool, [chosen[i] for i in done])
-        return known[done]
-
-    for times in product(places, repeat=len(chosen)):
-        fits = all(f.cap is None or times.count(t) <= f.cap for t, f in enumerate(frames))
-        if fits and all(holds(tuple(i for i, t in enumerate(times) if t in s)) for s in down_sets):
-            yield times
+def _frames(rules: Mapping[str, Any]) -> list[dict[str, Any]]:
+    stated = rules.get("frames")
+    if isinstance(stated, list):
+        return stated
+    rate = Fraction(rules.get("discount", 1))
+    return [
+        {"id": t, "cap": rules.get("cap"), "after": [t - 1] if t else [], "discount": rate**t}
+        for t in range(1 if stated is None else stated)
+    ]
 
 
-def best_values(problem: Problem) -> list[tuple[Fraction, ...]]:
-    """For each valid set of transplants, its best values by criterion. The best set is first."""
-    pools = [pool for _, pool in levels(problem)]
-    pool, task = pools[0], lower(problem, pools[0])
-    weights = [{(e.donor, e.patient): e.weight for e in each.edges} for each in pools]
-    required, found = set(problem.rules.get("require", [])), []
-    for chosen in matchings(list(pool.edges)):
-        if not (required <= {e.patient for e in chosen} and solvent(pool, chosen)):
-            continue
-        if task.open_ended:
-            ways = [(0,) * len(chosen)] * _orderable(pool, chosen, problem.rules["cap"])
-        elif task.cycle_cap is not None:
-            ways = [(0,) * len(chosen)] * _is_batch(
-                pool, chosen, task.cycle_cap, task.chain_cap or 0
-            )
-        else:
-            ways = list(timings(pool, chosen, task.frames))
-        values = [
-            tuple(
-                sum(
-                    (w[e.donor, e.patient] * h for e, h in zip(chosen, factors, strict=True)),
-                    Fraction(0),
-                )
-                for w in weights
-            )
-            for factors in {tuple(task.frames[t].discount for t in times) for times in ways}
+class _Search(Definitions):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        most = self.rules.get("max_donors")
+        clubs = [
+            evolve(c, alpha=most)
+            if most is not None and len(c.patients) == 1 < len(c.donors)
+            else c
+            for c in self.pool.clubs
         ]
-        found += [max(values)] if values else []
-    return sorted(found, reverse=True)
+        self.owing = Pool(clubs)
+        self.frames = _frames(self.rules)
+        self.discounts = [Fraction(frame.get("discount", 1)) for frame in self.frames]
+        place = {frame["id"]: t for t, frame in enumerate(self.frames)}
+        self.down_sets = [
+            part
+            for part in _parts(frozenset(place.values()))
+            if all(place[name] in part for t in part for name in self.frames[t]["after"])
+        ]
+
+    def _timings(
+        self, chosen: Selection, is_solvent: Callable[[Part], bool], placed: tuple[Part, ...] = ()
+    ) -> Iterator[tuple[Part, ...]]:
+        """Every valid way to share out the edges. Each down-set is checked once it is filled."""
+        left, now = frozenset(range(len(chosen))).difference(*placed), len(placed)
+        if now == len(self.frames):
+            yield from [] if left else [placed]
+            return
+        due = [part for part in self.down_sets if part and max(part) == now]
+        for part in [left] if now == len(self.frames) - 1 else _parts(left):
+            more = (*placed, part)
+            if self.fit([chosen[i] for i in part], self.frames[now]) and all(
+                is_solvent(frozenset().union(*(more[t] for t in past))) for past in due
+            ):
+                yield from self._timings(chosen, is_solvent, more)
+
+    def _in_frames(self, chosen: Selection) -> Values | None:
+        @cache
+        def is_solvent(part: Part) -> bool:
+            return solvent(self.owing, [chosen[i] for i in part])
+
+        everything = frozenset(range(len(chosen)))
+        if "cap" in self.rules and "frames" not in self.rules:
+            possible = _orderable(everything, self.rules["cap"], is_solvent)
+            ways = {(Fraction(1),) * len(chosen)} if possible else set()
+        else:
+            ways = set()
+            for timing in self._timings(chosen, is_solvent):
+                factor = {
+                    i: h for h, part in zip(self.discounts, timing, strict=True) for i in part
+                }
+                ways.add(tuple(factor[i] for i in range(len(chosen))))
+                if len(set(self.discounts)) == 1:
+                    break
+        worths = [[sign * self.worth(c, edge) for edge in chosen] for sign, c in self.criteria]
+        return max((tuple(_dot(row, way) for row in worths) for way in ways), default=None)
+
+    def _exchanges(self, chosen: Selection) -> list[list[Exchange]] | None:
+        """Each cycle, chain and unused altruist, with every choice of its last donor."""
+        gift = {self.giver(edge).id: edge for edge in chosen}
+        if len(gift) < len(chosen):
+            return None
+        altruists = [c for c in self.pool.clubs if c.donors and not c.patients and c.gamma >= 1]
+        found = []
+        for start in [*altruists, *(self.giver(edge) for edge in chosen)]:
+            club, edges = start, list[Edge]()
+            while club.id in gift:
+                edges.append(gift.pop(club.id))
+                club = self.taker(edges[-1])
+            if not start.patients and (edges or start in altruists):
+                altruists.remove(start)
+                found.append([Exchange(tuple(edges), False, d) for d in club.donors or [None]])
+            elif edges:
+                found.append([Exchange(tuple(edges), True)])
+        caps = {True: self.rules["cycle_cap"], False: self.rules["chain_cap"]}
+        return found if all(len(x.edges) <= caps[x.closed] for x, *_ in found) else None
+
+    def _best_ending(self, endings: Sequence[Exchange]) -> Values | None:
+        allowed = []
+        for exchange in (ending for ending in endings if not self.too_varied(ending)):
+            worths = [(sign, self.exchange_worth(c, exchange)) for sign, c in self.criteria]
+            values = tuple(sign * worth for sign, worth in worths if worth is not None)
+            allowed += [values] * (len(values) == len(worths))
+        return max(allowed, default=None)
+
+    def _in_batch(self, chosen: Selection) -> Values | None:
+        exchanges = self._exchanges(chosen)
+        each = [values for endings in exchanges or [] if (values := self._best_ending(endings))]
+        if exchanges is None or len(each) < len(exchanges):
+            return None
+        totals = []
+        for level, (_, criterion) in enumerate(self.criteria):
+            column = [Fraction(0), *(values[level] for values in each)]
+            totals.append(min(column) if criterion == {"exchange": "longest"} else sum(column))
+        return tuple(map(Fraction, totals))
+
+    def values(self, chosen: Selection) -> Values | None:
+        """The best values of any valid schedule of these transplants, if there is one."""
+        if not (solvent(self.owing, chosen) and self.keeps_limits(chosen)):
+            return None
+        return self._in_batch(chosen) if "cycle_cap" in self.rules else self._in_frames(chosen)
+
+
+def _dot(worths: Sequence[Fraction], factors: Sequence[Fraction]) -> Fraction:
+    return sum((w * h for w, h in zip(worths, factors, strict=True)), Fraction(0))
+
+
+def valid_selections(problem: Problem) -> list[tuple[Values, Selection]]:
+    """Each valid set of transplants, with its best values by criterion."""
+    search = _Search(problem)
+    return [(v, chosen) for chosen in matchings(search.edges) if (v := search.values(chosen))]
+
+
+def best_values(problem: Problem) -> list[Values]:
+    """For each valid set of transplants, its best values by criterion. The best set is first."""
+    return sorted((values for values, _ in valid_selections(problem)), reverse=True)

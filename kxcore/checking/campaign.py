@@ -83,7 +83,7 @@ class Campaign:
 
     def check(self, seeds: Sequence[int]) -> list[tuple[int, Comparison]]:
         with Isolator(fork=False) as isolator, warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # A late backend is a finding.
+            warnings.simplefilter("ignore")  # Odd input is meant, and a late backend is a finding.
             return [(seed, _without_plans(self.compare(seed, isolator.run))) for seed in seeds]
 
     def shrink(self, item: tuple[int, Comparison]) -> tuple[int, Comparison]:
@@ -95,7 +95,7 @@ class Campaign:
         if not is_small(found.problem):
             limit = self.generated_limit
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
+            warnings.simplefilter("ignore")
             return seed, _without_plans(shrunk(found, named, limit, brute=True))
 
 

@@ -16,9 +16,11 @@ from kxcore.backend.parallel import with_isolators
 from kxcore.errors import BackendError, InputError, TimeLimitError, printable
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem, Rules, as_problem, levels
+from kxcore.model.problem import Problem, Rules, as_problem
 from kxcore.solving.attempt import Runner, proves
-from kxcore.solving.clearing import Settings, clear
+from kxcore.solving.clearing import clear
+from kxcore.solving.goals import goals
+from kxcore.solving.settings import Settings
 from kxcore.solving.solve import check_limit
 from kxcore.solving.verification import verify
 from kxverify.validity.rules import parse_rules
@@ -167,7 +169,7 @@ def crosscheck(
     """
     problem, chosen = as_problem(pool, rules), chosen_backends(backends)
     check_limit(time_limit, "time limit")
-    levels(problem)  # A bad criterion is the user's error, not a reason to skip every backend.
+    goals(problem)  # A bad criterion is the user's error, not a reason to skip every backend.
     if "horizon" in problem.rules:
         raise InputError("a limited horizon has no single optimum to compare. Use frames.")
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from kxcore.checking.cases import random_problem, random_shape
+from kxcore.checking.programme_rules import RULES, with_programme_rules
 from kxcore.generators.pools import generate
 from kxcore.model.club import Club
 from kxcore.model.frames import Frame
@@ -33,6 +34,8 @@ WIDTHS: dict[str, Weights] = {
 
 _USUAL_WIDTHS = ["five decimals", "millions", "eight decimals"]
 """What programmes' scores look like. Half of all draws are from these alone."""
+WITH_RULES = 0.3
+"""The share of problems that get a policy, chances, a calendar or a balance."""
 _SHAPES = [*["open"] * 4, *["uncapped"] * 2, *["batch"] * 2, "row", "dag"]
 
 
@@ -106,9 +109,7 @@ KINDS: dict[str, tuple[int, Callable[[random.Random], Problem]]] = {
 """Each kind's share of a campaign in percent, and how one is drawn."""
 
 
-def drawn_problem(seed: int, kind: str | None = None, width: str | None = None) -> Problem:
-    """The kind of pool and the width of its weights are drawn too, unless they are given."""
-    rng = random.Random(f"campaign {seed}")
+def _weighed(rng: random.Random, kind: str | None, width: str | None) -> Problem:
     kind = kind or rng.choices(list(KINDS), [share for share, _ in KINDS.values()])[0]
     problem = KINDS[kind][1](rng)
     if width is None and kind == "any clubs" and rng.random() < 0.5:
@@ -117,3 +118,21 @@ def drawn_problem(seed: int, kind: str | None = None, width: str | None = None) 
     weight, pool = WIDTHS[width], problem.pool
     edges = [(edge.donor, edge.patient, weight(rng)) for edge in pool.edges]
     return Problem(Pool(pool.clubs, edges, pool.attributes), **problem.rules)
+
+
+def drawn_problem(seed: int, kind: str | None = None, width: str | None = None) -> Problem:
+    """If neither is given, the kind of pool, its weights' width and any further rules are drawn."""
+    problem = _weighed(random.Random(f"campaign {seed}"), kind, width)
+    rng = random.Random(f"rules {seed}")
+    if kind or width or rng.random() >= WITH_RULES or len(problem.pool.clubs) > 30:
+        return problem
+    return with_programme_rules(rng, problem)
+
+
+def problem_with(rule: str, seed: int) -> Problem:
+    """A small problem with one of the programmes' `RULES`, and weights of two decimals."""
+    rng, needs = random.Random(f"{rule} {seed}"), RULES[rule][0]
+    while True:
+        problem = _weighed(rng, rng.choice(["any clubs", "pairs and altruists"]), "two decimals")
+        if needs in ("either", "batch" if "cycle_cap" in problem.rules else "frames"):
+            return with_programme_rules(rng, problem, rule)

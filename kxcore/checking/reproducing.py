@@ -18,8 +18,7 @@ from kxcore.checking.findings import (
 )
 from kxcore.checking.shrink import shrink
 from kxcore.formats.files import write
-from kxcore.formats.output import make_folder, write_file
-from kxcore.model.frames import Frame, Frames
+from kxcore.formats.output import json_text, make_folder, write_file
 from kxcore.model.problem import Problem
 
 SHRINK_SECONDS = 120
@@ -64,20 +63,9 @@ def save(
         number += 1
     home = make_folder(folder / f"case-{number}")
     write(problem.pool, home / "pool.json")
-    words = ["kx", "crosscheck", str(home / "pool.json")]
-    for key, value in problem.rules.items():
-        flag = "--" + key.replace("_", "-")
-        if key == "frames" and isinstance(value, list):
-            write(Frames(Frame(**frame) for frame in value), home / "frames.json")
-            words += ["--frames-file", str(home / "frames.json")]
-        elif key == "require":
-            words += [f"{flag}={patient}" for patient in value]
-        else:
-            words += (
-                [flag]
-                if value is True
-                else [flag, ",".join(map(str, value)) if key == "maximize" else str(value)]
-            )
+    policy = {"format": "kx-policy", "version": 1, "rules": dict(problem.rules)}
+    write_file(home / "policy.json", json_text(policy))
+    words = ["kx", "crosscheck", str(home / "pool.json"), "--policy", str(home / "policy.json")]
     words += [f"--plan={path}" for path in plans]
     names = [result.name for result in comparison.results if result.seconds is not None]
     if any(result.name == BRUTE_FORCE for result in comparison.results):

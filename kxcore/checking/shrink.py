@@ -43,10 +43,16 @@ def _pools(pool: Pool) -> Iterator[Pool]:
         yield Pool(clubs, edges)
 
 
+def _without(stated: dict[str, Any], key: str) -> dict[str, Any]:
+    return {other: value for other, value in stated.items() if other != key}
+
+
 def _rules(rules: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    for key in "require", "maximize", "max_donors", "discount":
-        if key in rules:
-            yield {other: value for other, value in rules.items() if other != key}
+    for key in sorted(rules.keys() - {"cap", "frames", "uncapped", "cycle_cap", "chain_cap"}):
+        yield _without(rules, key)
+    criteria = rules.get("maximize", [])
+    for at in range(len(criteria)) if len(criteria) > 1 else ():
+        yield rules | {"maximize": criteria[:at] + criteria[at + 1 :]}
     frames: Any = rules.get("frames")
     if isinstance(frames, int):
         yield rules | {"frames": frames - 1}
@@ -57,9 +63,8 @@ def _rules(rules: dict[str, Any]) -> Iterator[dict[str, Any]]:
             if f is not gone
         ]
         yield rules | {"frames": kept}
-        if "discount" in gone:
-            plain = {key: value for key, value in gone.items() if key != "discount"}
-            yield rules | {"frames": [plain if f is gone else f for f in frames]}
+        for key in (key for key in ("discount", "date", "theatres") if key in gone):
+            yield rules | {"frames": [_without(f, key) if f is gone else f for f in frames]}
 
 
 def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:

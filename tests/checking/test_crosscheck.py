@@ -9,7 +9,7 @@ import pytest
 import kxcore as kx
 from kxcore.backend.calling import call
 from kxcore.backend.registry import find
-from kxcore.checking.brute import matchings, solvent
+from kxcore.checking.brute import matchings, solvent, valid_selections
 from kxcore.checking.cases import random_problem
 from kxcore.checking.changes import changed
 from kxcore.checking.findings import against_brute_force, is_small, kind_of
@@ -142,6 +142,26 @@ def test_random_problems_cover_every_feature():
     }
     assert len({changed(problem, seed).name for seed, problem in enumerate(problems)}) == 4
     assert any(edge.weight < 0 for problem in problems for edge in problem.pool.edges)
+
+
+def test_a_campaign_draws_programmes_rules():
+    rules = [drawn_problem(seed).rules for seed in range(300)]
+    assert {"success", "max_distinct", "balance", "opening_balance", "limits"} <= set().union(
+        *rules
+    )
+    assert all(f"'{word}'" in str(rules) for word in ("date", "theatres", "uk_score", "longest"))
+
+
+def test_brute_force_values_the_uk_levels_as_worked_by_hand():
+    ages = {name: {"age": age} for name, age in {"a": 30, "b": 50, "c": 60, "n": 40}.items()}
+    pool = pool_of("a>b:1 b>c:2 c>a:4 b>a:8 n>a:16 n>b:32", donors=ages)
+    values = {
+        " ".join(sorted(e.donor + e.patient for e in chosen)): found
+        for found, chosen in valid_selections(kx.Problem(pool, policy="uk"))
+    }
+    assert values["ab bc ca"] == (1, 4, -1, 1, 7 + 6 + Fraction(2500 + 3600 + 1600, 10**5))
+    assert values["ab na"] == (1, 3, -1, 3, 17 + 6 + Fraction(3600 + 2500, 10**5))
+    assert values[""] == (0, 1, 0, 0, 0)
 
 
 def test_outside_plans_are_judged_too():
