@@ -1,24 +1,31 @@
 """The pool that is left after some transplants."""
 
-from collections import Counter
+import datetime
+import re
+import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from attrs import evolve
 
-from kxcore.errors import InputError, quote, suggestion
-from kxcore.model.club import Club, ids
-from kxcore.model.plan import Plan, PlanFrame
-from kxcore.model.pool import Pool, with_clubs, with_edges
-from kxcore.model.problem import clubs_as_ruled
+from kxcore.errors import InputError, InputWarning, quote, suggestion
+from kxcore.model.club import ids
+from kxcore.model.debts import after_transplants
+from kxcore.model.limits import number_document
+from kxcore.model.plan import Plan, PlanFrame, Transplant
+from kxcore.model.pool import Pool, replaced, with_clubs, with_edges
+from kxcore.model.problem import Problem, balances, clubs_as_ruled
 from kxcore.programme.arrivals import with_arrivals
 from kxcore.solving.verification import judge, require_valid, stated_problem
+from kxverify.reading import day
+
+When = str | datetime.date
 
 
-def _without(pool: Pool, clubs: Iterable[Club], donors: set[str], patients: set[str]) -> Pool:
+def _without(pool: Pool, donors: set[str], patients: set[str]) -> Pool:
     """A club goes once its last person has."""
     kept = []
-    for club in clubs:
+    for club in pool.clubs:
         left = (
             [d for d in club.donors if d not in donors],
             [p for p in club.patients if p not in patients],
@@ -28,26 +35,49 @@ def _without(pool: Pool, clubs: Iterable[Club], donors: set[str], patients: set[
     return with_clubs(pool, kept)
 
 
-def after_transplants(pool: Pool, transplants: Sequence[tuple[str, str]]) -> Pool:
-    """Remove whoever was matched, and set γ ← γ + α · received − given."""
-    ends = [(pool.club_of_donor(d).id, pool.club_of_patient(p).id) for d, p in transplants]
-    given = Counter(giver for giver, taker in ends if giver != taker)
-    received = Counter(taker for giver, taker in ends if giver != taker)
-    clubs = [evolve(c, gamma=c.gamma + c.alpha * received[c.id] - given[c.id]) for c in pool.clubs]
-    return _without(pool, clubs, {d for d, _ in transplants}, {p for _, p in transplants})
+def _named_by(plan: Plan, name: str) -> list[str]:
+    """A frame's id names that frame, and a date every frame up to that day."""
+    known = [frame.id for frame in plan.frames]
+    dated = [(frame.id, frame.date) for frame in plan.frames if frame.date is not None]
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", name) and dated:
+        last = day(name, "the date")
+        return [frame for frame, date in dated if date <= last or frame == name]
+    if name not in known:
+        hint = " Give a date as YYYY-MM-DD." if dated else ""
+        if not dated and re.fullmatch(r"\d+([-/.]\d+){2}", name):
+            hint = " Its frames have no dates."
+        raise InputError(f"the plan has no frame {quote(name)}.{suggestion(name, known)}{hint}")
+    return [name]
 
 
-def _done(plan: Plan, through: Sequence[str] | None) -> list[PlanFrame]:
+def _done(plan: Plan, through: When | Iterable[When] | None) -> list[PlanFrame]:
     """The named frames and all that they wait for."""
     if through is None:
         return list(plan.frames)
-    wanted, known = set(through), [frame.id for frame in plan.frames]
-    for name in sorted(wanted - set(known)):
-        raise InputError(f"the plan has no frame {quote(name)}.{suggestion(name, known)}")
+    given = [through] if isinstance(through, str | int | datetime.date) else through
+    names = [each.isoformat()[:10] if isinstance(each, datetime.date) else each for each in given]
+    wanted = {frame for name in ids(names, "a frame") for frame in _named_by(plan, name)}
     for frame in reversed(plan.frames):
         if frame.id in wanted:
             wanted.update(frame.after)
     return [frame for frame in plan.frames if frame.id in wanted]
+
+
+def _with_balances(pool: Pool, problem: Problem, done: Sequence[Transplant]) -> Pool:
+    """Each group's closing balance is noted on the pool, as the next run's opening one."""
+    notes = problem.pool.attributes.get("pool", {})
+    earlier, closing = notes.get("balances", {}), balances(problem, done)
+    for name in sorted(earlier.keys() - closing.keys()) if done else ():
+        text = f"The plan has no balance {quote(name)}, so the pool's is carried on unchanged."
+        warnings.warn(text, InputWarning, stacklevel=3)
+    if not closing:
+        return pool
+    stated = {
+        name: {group: number_document(total, "a balance") for group, total in totals.items()}
+        for name, totals in closing.items()
+    }
+    own = {**pool.attributes.get("pool", {}), "balances": earlier | stated}
+    return replaced(pool, attributes={**pool.attributes, "pool": own})
 
 
 def _known(names: Iterable[str], people: Sequence[str], role: str) -> set[str]:
@@ -61,7 +91,7 @@ def advance(
     pool: Pool,
     plan: Plan,
     *,
-    through: str | Iterable[str] | None = None,
+    through: When | Iterable[When] | None = None,
     failed: Iterable[tuple[str, str]] = (),
     withdrawn_donors: Iterable[str] = (),
     withdrawn_patients: Iterable[str] = (),
@@ -69,6 +99,7 @@ def advance(
 ) -> Pool:
     """The next pool, once a plan has been carried out, or its frames up to `through`.
 
+    That is a frame or a date. The plan's closing balances become the next pool's opening ones.
     A `failed` (donor, patient) did not take place, and its edge is removed. People withdraw after
     the frames that were done. `arrivals` holds the new clubs and their edges; a club in it with a
     known id only names the people at the other end of those edges, or adds new ones to that club.
@@ -85,9 +116,10 @@ def advance(
         cancelled.add((donor, patient))
     history = [
         evolve(frame, transplants=[t for t in frame.transplants if t not in cancelled])
-        for frame in _done(plan, None if through is None else ids(through, "a frame"))
+        for frame in _done(plan, through)
     ]
-    ruled = clubs_as_ruled(stated_problem(pool, plan))
+    problem = stated_problem(pool, plan)
+    ruled = clubs_as_ruled(problem)
     verdict = judge(ruled, Plan(history))
     if not verdict.valid:
         lines = [violation.message for violation in verdict.violations]
@@ -100,5 +132,6 @@ def advance(
     before = with_edges(ruled, keep)
     if arrivals is not None:
         before = with_arrivals(before, arrivals, cancelled)
-    left = after_transplants(before, [t for frame in history for t in frame.transplants])
-    return _without(left, left.clubs, *gone)
+    done = [transplant for frame in history for transplant in frame.transplants]
+    left = after_transplants(before, done)
+    return _with_balances(_without(left, *gone) if any(gone) else left, problem, done)

@@ -1,6 +1,5 @@
 """Why a plan treats a patient as it does."""
 
-import time
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Literal
@@ -12,31 +11,44 @@ from kxcore.model.numbers import show
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
-from kxcore.programme.reasons import NO_CREDIT, quick_reasons
-from kxcore.solving.solve import solve
-from kxcore.solving.verification import require_valid, stated_problem, verify
+from kxcore.programme.inquiry import Inquiry, values
+from kxcore.programme.reasons import NO_CREDIT, NO_DONOR, quick_reasons
+from kxcore.solving.verification import require_valid, stated_problem
 from kxverify.reading import ident
-from kxverify.validity.rules import SHAPE
 
-_ANY = [{"name": "any plan", "values": []}]
+Kind = Literal[
+    "matched",
+    "no_donor",
+    "no_credit",
+    "cap",
+    "frames",
+    "forbidden",
+    "limit",
+    "conflict",
+    "cost",
+    "unknown",
+]
 
 
 @frozen
 class Explanation:
     """`text` says it all. The other fields hold the same facts, where they apply to the `kind`.
 
-    `cost` has an entry for each criterion, and `plan` is one that matches the patient.
+    `cost` has an entry for each criterion, and `plan` is one that matches the patient. In a batch,
+    `cap` is the lower of the least `cycle_cap` and the least `chain_cap`. `limits` are in words.
     """
 
     patient: str
-    kind: Literal[
-        "matched", "no_donor", "no_credit", "cap", "frames", "conflict", "cost", "unknown"
-    ]
+    kind: Kind
     text: str
     waits_on: tuple[Transplant, ...] = field(default=(), kw_only=True)
     falls: tuple[Transplant, ...] = field(default=(), kw_only=True)
     cap: int | None = field(default=None, kw_only=True)
+    cycle_cap: int | None = field(default=None, kw_only=True)
+    chain_cap: int | None = field(default=None, kw_only=True)
+    limits: tuple[str, ...] = field(default=(), kw_only=True)
     cost: tuple[Fraction, ...] = field(default=(), kw_only=True)
     losers: tuple[str, ...] = field(default=(), kw_only=True)
     plan: Plan | None = field(default=None, kw_only=True, repr=False)
@@ -56,7 +68,10 @@ def _matched(problem: Problem, plan: Plan, own: Transplant) -> Explanation:
         ]
         return [title, *lines] if lines else [otherwise]
 
-    frame = quote(plan.frames[links.time[own]].id)
+    when = plan.frames[links.time[own]]
+    frame = quote(when.id) + f", on {when.date}" * (
+        when.date is not None and str(when.date) != when.id
+    )
     lines = [
         f"Patient {quote(own.patient)} receives from donor {quote(own.donor)} in frame {frame}.",
         *listed("This waits on:", waits, "This depends on no single other transplant."),
@@ -65,110 +80,96 @@ def _matched(problem: Problem, plan: Plan, own: Transplant) -> Explanation:
     return Explanation(own.patient, "matched", "\n".join(lines), waits_on=waits, falls=falls)
 
 
-class _Inquiry:
-    """Solves variations of the problem, within one time limit."""
+def _unmatched(patient: str, kind: Kind, *lines: str, **facts: Any) -> Explanation:
+    text = "\n".join(line for line in lines if line)
+    return Explanation(patient, kind, f"Patient {quote(patient)} is unmatched. {text}", **facts)
 
-    def __init__(self, problem: Problem, patient: str, time_limit: float | None) -> None:
-        self.pool, self.patient = problem.pool, patient
-        self.rules = {key: value for key, value in problem.rules.items() if key != "horizon"}
-        self.deadline = None if time_limit is None else time.monotonic() + time_limit
-        self.opening = f"Patient {quote(patient)} is unmatched."
 
-    def solve(self, rules: dict[str, Any]) -> Plan:
-        left = None if self.deadline is None else max(0.0, self.deadline - time.monotonic())
-        return solve(self.pool, time_limit=left, certify=False, **rules)
+def _bullets(title: str, items: Sequence[str]) -> str:
+    return "\n".join([title, *(f"  - {item}" for item in items)]) if items else ""
 
-    def possible(self, **shape: Any) -> bool:
-        rules = {k: v for k, v in self.rules.items() if k not in SHAPE.split()}
-        try:
-            self.solve(rules | shape | {"require": [self.patient], "maximize": _ANY})
-        except InfeasibleError:
-            return False
-        return True
 
-    def least(self, key: str, low: int, **others: int) -> int | None:
-        """The least value of a cap, above `low`, that lets the patient be matched."""
-        high = len(self.pool.patients)
-        if high <= low or not self.possible(**{key: high}, **others):
-            return None
-        step = 1
-        while high - low > 1:
-            middle = min(low + step, (low + high) // 2)
-            low, high = (
-                (low, middle) if self.possible(**{key: middle}, **others) else (middle, high)
-            )
-            step *= 2
-        return high
+def _batch_too_short(inquiry: Inquiry, aside: str) -> Explanation:
+    cycle, chain = inquiry.shortest_exchanges()
+    caps = {what: cap for what, cap in (("cycle", cycle), ("chain", chain)) if cap}
+    ways = " or ".join(f"a {what} cap of {cap}" for what, cap in caps.items())
+    text = f"No cycle or chain within the caps reaches them; {ways} would do{aside}."
+    if not caps:
+        text = "They can be reached only if a club gives twice, as no standard batch allows."
+    least = min(caps.values(), default=None)
+    return _unmatched(inquiry.patient, "cap", text, cap=least, cycle_cap=cycle, chain_cap=chain)
 
-    def impossible(self) -> Explanation:
-        rules, patient = self.rules, self.patient
-        if not self.possible(uncapped=True):
-            return Explanation(patient, "no_credit", f"{self.opening} {NO_CREDIT.text}")
-        if "cycle_cap" in rules:
-            cycle = self.least("cycle_cap", rules["cycle_cap"], chain_cap=rules["chain_cap"])
-            chain = self.least("chain_cap", rules["chain_cap"], cycle_cap=rules["cycle_cap"])
-            ways = [
-                f"a {what} cap of {cap}"
-                for what, cap in (("cycle", cycle), ("chain", chain))
-                if cap
-            ]
-            text = f"No cycle or chain within the caps reaches them; {' or '.join(ways)} would do."
-            if not ways:
-                text = (
-                    "They can be reached only if a club gives twice, as no standard batch allows."
-                )
-            return Explanation(patient, "cap", f"{self.opening} {text}", cap=cycle or chain)
-        cap = rules.get("cap") or max((frame["cap"] or 0 for frame in rules["frames"]), default=0)
-        if cap and self.possible(cap=cap):
-            text = "The cap would allow it, but it takes a longer row of frames than there is."
-            return Explanation(patient, "frames", f"{self.opening} {text}")
-        needed = self.least("cap", cap)
-        text = f"They are reachable only by a cycle longer than the cap of {cap}"
-        text += f"; a cap of {needed} would do."
-        return Explanation(patient, "cap", f"{self.opening} {text}", cap=needed)
 
-    def cost(self, plan: Plan, before: Sequence[Fraction]) -> Explanation:
-        """Among the best plans that match the patient, take one that displaces the fewest."""
-        matched = dict.fromkeys(t.patient for t in plan.transplants)
-        rules = self.rules | {"require": [*self.rules.get("require", []), self.patient]}
-        best = other = self.solve(rules)
-        criteria = rules.get("maximize", ["weight"])
-        if not matched.keys() <= {t.patient for t in best.transplants}:
-            kept = self.solve(
-                rules | {"maximize": [*criteria[:19], lambda edge: edge.patient in matched]}
-            )
-            if kept.levels[: len(criteria)] == best.levels:
-                other = Plan(
-                    kept.frames,
-                    rules=best.rules,
-                    objective=best.objective,
-                    levels=best.levels,
-                    bound=best.bound,
-                )
-        cost = tuple(a - b for a, b in zip(before, verify(self.pool, other).values, strict=True))
-        after = {t.patient for t in other.transplants}
-        losers = tuple(patient for patient in matched if patient not in after)
-        parts = [
-            f"{show(amount)} in {printable(level.name)}"
-            for amount, level in zip(cost, best.levels, strict=True)
-        ]
-        most = "" if best.status == "optimal" else "at most "
-        text = f"They can be matched at a cost of {most}{', '.join(parts)}."
-        if cost < (Fraction(0),) * len(cost):
-            text += " That is a gain: the plan is not the best."
-        who = (
-            f"Who would lose out: {', '.join(map(quote, losers))}."
-            if losers
-            else "Nobody would lose out."
-        )
-        return Explanation(
-            self.patient,
-            "cost",
-            f"{self.opening} {text}\n{who}",
-            cost=cost,
-            losers=losers,
-            plan=other,
-        )
+def _frames_too_small(inquiry: Inquiry, aside: str) -> Explanation:
+    shape, needed = inquiry.shape, inquiry.least_cap()
+    cap = shape.get("cap") or max((frame["cap"] or 0 for frame in shape["frames"]), default=0)
+    if "frames" in shape and (needed is None or (cap and inquiry.possible(cap=cap))):
+        text = "The cap would allow it, but it takes a longer row of frames than there is."
+        if needed:
+            text += f" In the frames that there are, a cap of {needed} would do{aside}."
+        return _unmatched(inquiry.patient, "frames", text, cap=needed)
+    where = " in these frames" * ("frames" in shape)
+    text = (
+        f"They are reachable only by a cycle longer than the cap of {cap}; "
+        f"a cap of {needed} would do{where}{aside}."
+    )
+    return _unmatched(inquiry.patient, "cap", text, cap=needed)
+
+
+def _forbidden(inquiry: Inquiry) -> Explanation:
+    """The caps leave a cycle or a chain, so a rule on whole exchanges rules each of them out."""
+    causes = [text for text, changes in inquiry.relaxations() if "max_distinct" in changes]
+    for stated, criterion in zip(
+        inquiry.rules.get("maximize", ["weight"]), inquiry.problem.parsed.maximize, strict=True
+    ):
+        while isinstance(stated, dict) and "minimize" in stated:
+            stated = stated["minimize"]
+        if isinstance(stated, dict) and any(row[-1] is None for row in stated.get("exchanges", ())):
+            causes.append(f"the criterion {quote(criterion.name)}")
+    text = f"Every cycle or chain that reaches them is forbidden, by {' or '.join(causes)}."
+    return _unmatched(inquiry.patient, "forbidden", text, limits=tuple(causes))
+
+
+def _impossible(inquiry: Inquiry, error: InfeasibleError) -> Explanation:
+    patient, rules = inquiry.patient, inquiry.problem.rules
+    others = tuple(other for other in error.patients if other != patient)
+    if error.limits:
+        lines = str(error), dates_missed(inquiry.problem, patient)
+        return _unmatched(patient, "limit", *lines, losers=others, limits=error.limits)
+    if others:
+        return _unmatched(patient, "conflict", str(error), losers=others)
+    if not inquiry.possible(uncapped=True):
+        return _unmatched(patient, "no_credit", NO_CREDIT.text)
+    if "cycle_cap" in rules and inquiry.possible(**inquiry.shape):
+        return _forbidden(inquiry)
+    aside = ", limits aside" * any(inquiry.relaxations())
+    return (_batch_too_short if "cycle_cap" in rules else _frames_too_small)(inquiry, aside)
+
+
+def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan) -> Explanation:
+    """`best` is a best plan that matches the patient."""
+    patient, matched = inquiry.patient, dict.fromkeys(t.patient for t in plan.transplants)
+    other = inquiry.keeping_most(best, matched)
+    cost = tuple(old - new for old, new in zip(before, values(other), strict=True))
+    after = {t.patient for t in other.transplants}
+    losers = tuple(name for name in matched if name not in after)
+    parts = [
+        f"{show(amount)} in {printable(level.name)}"
+        for amount, level in zip(cost, best.levels, strict=True)
+    ]
+    most = "" if best.status == "optimal" else "at most "
+    text = f"They can be matched at a cost of {most}{', '.join(parts)}."
+    if values(other) > before:
+        text += " That is a gain: the plan is not the best."
+    names = ", ".join(map(quote, losers))
+    who = f"Who would lose out: {names}." if losers else "Nobody would lose out."
+    limits = in_the_way(inquiry.problem, plan, patient)
+    why = _bullets("As the plan stands, every transplant to them would break one of:", limits)
+    if not limits and values(other) < before:
+        limits = inquiry.decisive(lambda relaxed: values(relaxed) >= before)
+        why = _bullets("They could be matched at no loss without any one of:", limits)
+    lines = text, who, why, dates_missed(inquiry.problem, patient)
+    return _unmatched(patient, "cost", *lines, cost=cost, losers=losers, plan=other, limits=limits)
 
 
 def explain(
@@ -184,18 +185,14 @@ def explain(
     for transplant in plan.transplants:
         if transplant.patient == patient:
             return _matched(problem, plan, transplant)
-    inquiry, reason = _Inquiry(problem, patient, time_limit), quick_reasons(problem)[patient]
-    if reason.kind in ("no_donor", "no_credit"):
-        return Explanation(patient, reason.kind, f"{inquiry.opening} {reason.text}")  # type: ignore[arg-type]
+    inquiry, reason = Inquiry(problem, patient, time_limit), quick_reasons(problem)[patient]
+    if reason in (NO_DONOR, NO_CREDIT):
+        return _unmatched(patient, "no_donor" if reason == NO_DONOR else "no_credit", reason.text)
     try:
         try:
-            return inquiry.cost(plan, verdict.values)
+            best = inquiry.solve()
         except InfeasibleError as error:
-            if error.patients == (patient,):
-                return inquiry.impossible()
-            others = tuple(other for other in error.patients if other != patient)
-            return Explanation(patient, "conflict", f"{inquiry.opening} {error}", losers=others)
+            return _impossible(inquiry, error)
+        return _cost(inquiry, plan, verdict.values, best)
     except TimeLimitError:
-        return Explanation(
-            patient, "unknown", f"{inquiry.opening} Time ran out before the cause was settled."
-        )
+        return _unmatched(patient, "unknown", "Time ran out before the cause was settled.")

@@ -12,6 +12,7 @@ from kxcore.model.frames import Frames
 from kxcore.model.numbers import Mask
 from kxcore.model.pool import Pool, with_edges
 from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.programme.barriers import unbarred
 from kxcore.solving.lowering import lower
 
 SEARCHED = 12
@@ -26,6 +27,10 @@ class Reason(NamedTuple):
 NO_DONOR = Reason("no_donor", "No donor in the pool is compatible.")
 NO_CREDIT = Reason(
     "no_credit", "No compatible donor is in a club that can ever earn the credit to give."
+)
+BARRED = Reason(
+    "limit",
+    "Dates, theatres or limits rule out every transplant to them, whatever else is planned.",
 )
 COMPETING = Reason(
     "competing", "Within reach, but other transplants need the same donors, credit or frames."
@@ -58,7 +63,7 @@ def _reached(task: Task) -> Mask:
 
 def quick_reasons(problem: Problem) -> dict[str, Reason]:
     """For each patient, what stands in the way if a plan leaves them out."""
-    task = lower(problem, clubs_as_ruled(problem))
+    task = evolve(lower(problem, clubs_as_ruled(problem)), side_rows=())
     pool, batch = task.pool, task.cycle_cap is not None
     free = evolve(task, frames=Frames.row(1, None), cycle_cap=None, chain_cap=None)
     free = evolve(free, pool=_earnable(free))
@@ -84,4 +89,7 @@ def quick_reasons(problem: Problem) -> dict[str, Reason]:
                 waiting[p] = False
     for p in np.flatnonzero(waiting).tolist():
         found[p] = Reason("cap", f"Reachable only by a {what} of more than {present + SEARCHED}.")
+    allowed = np.bincount(pool.arrays.patient[unbarred(problem)], minlength=len(pool.patients))
+    for p in np.flatnonzero(ever & (allowed == 0)).tolist():
+        found[p] = BARRED
     return dict(zip(pool.patients, found, strict=True))

@@ -1,3 +1,4 @@
+from datetime import date
 from fractions import Fraction
 
 import pytest
@@ -55,3 +56,38 @@ def test_failures_withdrawals_and_arrivals(here):
     run(*words[:3], "-o", "pool.json", "--overwrite")
     assert kx.read("pool.json").donors == ("c",)
     assert "another pool" in run(*words[:3], "-o", "again.json", code=2).stderr
+
+
+def test_advancing_through_a_date():
+    pool = pool_of("n>a n2>b a>c")
+    frames = [
+        kx.PlanFrame("north", [("n", "a")], date=date(2027, 3, 1)),
+        kx.PlanFrame("south", [("n2", "b")], date=date(2027, 3, 2)),
+        kx.PlanFrame("later", [("a", "c")], after=["north"], date=date(2027, 3, 8)),
+    ]
+
+    def waiting(through):
+        return "".join(sorted(kx.advance(pool, kx.Plan(frames), through=through).patients))
+
+    days = "2027-02-28", "2027-03-01", date(2027, 3, 5), "2027-03-08", "later"
+    assert [waiting(through) for through in days] == ["abc", "bc", "c", "", "b"]
+    for wrong, said in ("03/04/2027", "YYYY-MM-DD"), ("2027-02-30", "2027-02-30"):
+        with pytest.raises(kx.InputError, match=said):
+            waiting(wrong)
+    with pytest.raises(kx.InputError, match="no dates"):
+        kx.advance(pool, kx.solve(pool), through="2027-03-01")
+
+
+def test_a_balance_is_carried_on_as_it_was_carried_out(here):
+    places = {
+        name: {"country": "fr" if name[0] == "n" else "it"} for name in ("n", "n2", "n3", *"abc")
+    }
+    kx.write(pool_of("n>a:3 n2>b:2 n3>c", clubs=places), "pool.json")
+    run("solve", "pool.json", "--balance", "country=2", "-o", "plan.json")
+    said = run("advance", "pool.json", "plan.json", "--failed", "n", "a", "-o", "next.json").stdout
+    left = kx.read("next.json")
+    assert left.attributes["pool"]["balances"] == {"country": {"fr": 1, "it": -1}}
+    assert '"fr" 1, "it" -1' in said
+    assert [kx.solve(left, balance={"country": most}).objective for most in (1, 2)] == [0, 1]
+    with pytest.warns(kx.InputWarning, match="unchanged"):
+        kx.advance(left, kx.solve(left))

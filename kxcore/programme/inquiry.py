@@ -1,0 +1,151 @@
+"""Variations of a problem in which one patient must be matched."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from fractions import Fraction
+from typing import Any
+
+from attrs import evolve
+
+from kxcore.errors import InfeasibleError, quote
+from kxcore.model.club import Edge
+from kxcore.model.plan import Plan
+from kxcore.model.problem import Problem
+from kxcore.solving.solve import solve
+from kxverify.validity.rules import SHAPE
+
+Rules = dict[str, Any]
+MOST_CRITERIA = 20
+_ANY = [{"name": "any plan", "values": []}]
+
+
+def values(plan: Plan) -> tuple[Fraction, ...]:
+    return tuple(level.value for level in plan.levels)
+
+
+def _without(frames: list[dict[str, Any]], *keys: str) -> list[dict[str, Any]]:
+    return [{key: value for key, value in f.items() if key not in keys} for f in frames]
+
+
+class Inquiry:
+    """All its solves share one time limit."""
+
+    def __init__(self, problem: Problem, patient: str, time_limit: float | None) -> None:
+        self.problem, self.patient = problem, patient
+        self.deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.rules = {key: value for key, value in problem.rules.items() if key != "horizon"}
+        self.rules["require"] = [*self.rules.get("require", []), patient]
+        self.shape = {key: value for key, value in self.rules.items() if key in SHAPE.split()}
+        """The frames or the batch's caps, with no calendar."""
+        if isinstance(frames := self.shape.get("frames"), list):
+            self.shape["frames"] = _without(frames, "date", "theatres")
+
+    def solve(self, **changes: Any) -> Plan:
+        left = None if self.deadline is None else max(0.0, self.deadline - time.monotonic())
+        return solve(self.problem.pool, time_limit=left, certify=False, **self.rules | changes)
+
+    def attempt(self, **changes: Any) -> Plan | None:
+        try:
+            return self.solve(**changes)
+        except InfeasibleError:
+            return None
+
+    def possible(self, **rules: Any) -> bool:
+        """Under these rules and the clubs' own, and no others."""
+        dropped = dict.fromkeys(self.rules.keys() - {"max_donors"})
+        return bool(self.attempt(**dropped | {"require": [self.patient], "maximize": _ANY} | rules))
+
+    def _capped(self, cap: int) -> Rules:
+        frames = self.shape.get("frames")
+        if not isinstance(frames, list):
+            return self.shape | {"cap": cap}
+        return {
+            "frames": [f if f["cap"] is None else f | {"cap": max(f["cap"], cap)} for f in frames]
+        }
+
+    def least_cap(self) -> int | None:
+        """The least cap that would do, if the frames stay and none has a lower one."""
+        low, high, step = self.shape.get("cap", 0), len(self.problem.pool.patients), 1
+        if high <= low or not self.possible(**self._capped(high)):
+            return None
+        while high - low > 1:
+            middle = min(low + step, (low + high) // 2)
+            low, high = (low, middle) if self.possible(**self._capped(middle)) else (middle, high)
+            step *= 2
+        return high
+
+    def shortest_exchanges(self) -> tuple[int | None, int | None]:
+        """The transplants in the shortest cycle through the patient, and in the shortest chain."""
+        pool, givers = self.problem.pool, defaultdict(set)
+        for giver, taker in zip(
+            pool.arrays.giver.tolist(), pool.arrays.taker.tolist(), strict=True
+        ):
+            givers[taker].add(giver)
+        home = pool.clubs.index(pool.club_of_patient(self.patient))
+        steps, layer, length = dict[int, int](), {home}, 0
+        while layer:
+            length += 1
+            layer = {giver for taker in layer for giver in givers[taker]} - steps.keys()
+            steps |= dict.fromkeys(layer, length)
+        chains = (n for k, n in steps.items() if pool.clubs[k].gamma >= 1)
+        return steps.get(home), min(chains, default=None)
+
+    def keeping_most(self, best: Plan, matched: Collection[str]) -> Plan:
+        """A plan as good as `best`, in which as many as can be of those `matched` stay so."""
+
+        def kept(edge: Edge) -> bool:
+            return edge.patient in matched
+
+        def count(plan: Plan) -> int:
+            return sum(patient in matched for _, patient in plan.transplants)
+
+        def better(plan: Plan | None, than: Plan) -> bool:
+            as_good = plan is not None and values(plan)[: len(best.levels)] >= values(best)
+            return plan is not None and as_good and count(plan) > count(than)
+
+        found, criteria = best, self.rules.get("maximize", ["weight"])
+        ranked = count(found) < len(matched) and len(criteria) < MOST_CRITERIA
+        if ranked and better(other := self.solve(maximize=[*criteria, kept]), found):
+            found = other
+        # A discount or a chance weighs every criterion, that last one too, but not a limit.
+        while count(found) < len(matched) and (self._weighted() or not ranked):
+            floor = {"name": "patients who stay matched", "sum": kept, "at_least": count(found) + 1}
+            more = self.attempt(limits=[*self.rules.get("limits", []), floor])
+            if more is None or not better(more, found):
+                break
+            found = more
+        levels = found.levels[: len(best.levels)]
+        return evolve(best, frames=found.frames, levels=levels, objective=levels[0].value)
+
+    def _weighted(self) -> bool:
+        frames = self.rules.get("frames")
+        discounted = isinstance(frames, list) and any("discount" in frame for frame in frames)
+        return discounted or bool(self.rules.keys() & {"discount", "success"})
+
+    def relaxations(self) -> Iterator[tuple[str, Rules]]:
+        """Each limit in words, with the changes to the rules that lift it."""
+        rules, frames = self.rules, self.rules.get("frames")
+        openings = rules.get("opening_balance", {})
+
+        def other(stated: dict[str, Any], name: str) -> dict[str, Any] | None:
+            return {key: value for key, value in stated.items() if key != name} or None
+
+        for name in rules.get("balance", {}):
+            lifted = {"balance": other(rules["balance"], name)}
+            yield f"the balance {quote(name)}", lifted | {"opening_balance": other(openings, name)}
+        for limit in rules.get("limits", []):
+            rest = [each for each in rules["limits"] if each is not limit]
+            changes = {"limits": rest or None, "opening_balance": other(openings, limit["name"])}
+            yield f"the limit {quote(limit['name'])}", changes
+        for name, most in rules.get("max_distinct", {}).items():
+            text = f"the limit of {most} value(s) of {quote(name)} in an exchange"
+            yield text, {"max_distinct": other(rules["max_distinct"], name)}
+        for key, text in ("theatres", "the limits on theatres"), ("date", "people's dates"):
+            if isinstance(frames, list) and any(key in frame for frame in frames):
+                yield text, {"frames": _without(frames, key)}
+
+    def decisive(self, enough: Callable[[Plan], bool]) -> tuple[str, ...]:
+        """The limits without any one of which a plan that is good `enough` matches the patient."""
+        plans = ((text, self.attempt(**changes)) for text, changes in self.relaxations())
+        return tuple(text for text, plan in plans if plan and enough(plan))
