@@ -8,6 +8,7 @@ import click
 
 import kxcore as kx
 from kxcore.cli import options
+from kxcore.cli.simulate import simulate
 from kxcore.errors import InputError, printable, quote
 
 
@@ -75,8 +76,8 @@ def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list
 @click.option(
     "--through",
     multiple=True,
-    metavar="FRAME",
-    help="Only this frame, and those before it, were done. Repeatable.",
+    metavar="FRAME-or-DATE",
+    help="Only the frames up to this one, or to this day (YYYY-MM-DD), were done. Repeatable.",
 )
 @click.option(
     "--failed",
@@ -125,6 +126,9 @@ def advance(pool_file: str, plan_file: str, output: str, overwrite: bool, **give
     same = Path(output).resolve() == Path(pool_file).resolve()
     kx.write(left, output, people=given["people"] if same else None)
     click.echo(f"Wrote {printable(output)}: {left.summary()}.")
+    for name, totals in left.attributes.get("pool", {}).get("balances", {}).items():
+        each = ", ".join(f"{quote(group)} {total}" for group, total in totals.items())
+        click.echo(printable(f"The balance {quote(name)}, given less received, is now: {each}."))
 
 
-COMMANDS = explain, advance
+COMMANDS = explain, advance, simulate

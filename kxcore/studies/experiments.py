@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 from attrs import frozen
 
 from kxcore.generators.pools import generate
+from kxcore.model.debts import after_transplants
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, clubs_as_ruled
-from kxcore.programme.advance import after_transplants
 from kxcore.solving.solve import solve
+from kxcore.studies.folder import RUNS, Tables
 
 CAP, ALTRUISTS, REMOVED = 4, 0.05, 0.7
 SIZES = (50, 100, 150, 200, 250, 300)
@@ -65,6 +66,9 @@ class Setting:
             *EXPERIMENTS[self.name].baselines,
             "optimal",
         ]
+
+    def tables(self, job: tuple[int, int]) -> Tables:
+        return {RUNS: [self.run(job)]}
 
     def run(self, job: tuple[int, int]) -> dict[str, int]:
         """Transplants under the method studied, and under each baseline."""

@@ -56,8 +56,6 @@ def summarise(experiment: Experiment, runs: Runs) -> list[dict[str, Any]]:
 
 
 def box_plots(experiment: Experiment, runs: Runs, source: str) -> dict[str, bytes]:
-    """The picture as "png" and as "svg"."""
-    import matplotlib
     from matplotlib.figure import Figure
 
     sizes, count = sorted({run["size"] for run in runs}), len(experiment.baselines)
@@ -93,7 +91,14 @@ def box_plots(experiment: Experiment, runs: Runs, source: str) -> dict[str, byte
         frameon=False,
     )
     figure.suptitle(f"{experiment.title} ({source} pools)")
-    pictures = {}
+    return pictures(figure)
+
+
+def pictures(figure: Any) -> dict[str, bytes]:
+    """A figure as "png" and as "svg", the same on every run."""
+    import matplotlib
+
+    found = {}
     for kind in "png", "svg":
         with matplotlib.rc_context({"svg.hashsalt": "kxcore"}):
             figure.savefig(
@@ -102,5 +107,5 @@ def box_plots(experiment: Experiment, runs: Runs, source: str) -> dict[str, byte
                 dpi=110,
                 metadata={"Date": None} if kind == "svg" else None,
             )
-        pictures[kind] = out.getvalue()
-    return pictures
+        found[kind] = out.getvalue()
+    return found

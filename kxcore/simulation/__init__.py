@@ -1,0 +1,1 @@
+"""A programme over time: arrivals, match runs, failures and departures."""

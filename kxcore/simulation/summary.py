@@ -1,0 +1,71 @@
+"""Means over seeds, and each policy's paired difference from the first."""
+
+import math
+from collections.abc import Callable, Sequence
+from statistics import fmean, stdev
+
+from kxcore.simulation.outcomes import GROUPS
+from kxcore.studies.folder import Row
+
+EVERYONE = "all"
+MEASURES: dict[str, Callable[[Row], float]] = {
+    "transplanted": lambda row: row["transplanted"],
+    "departed": lambda row: row["departed"],
+    "mean_wait": lambda row: row["periods_waited"] / (row["arrived"] or 1),
+}
+
+
+def _within(angle: float, degrees: int) -> float:
+    """P(|T| < √degrees · tan(angle)) for Student's T, which is a finite sum at whole degrees."""
+    odd, cosine = degrees % 2, math.cos(angle)
+    term, total = cosine**odd, 0.0
+    for power in range(odd, degrees - 1, 2):
+        total += term
+        term *= cosine**2 * (power + 1) / (power + 2)
+    return (angle + math.sin(angle) * total) * 2 / math.pi if odd else math.sin(angle) * total
+
+
+def student_95(degrees: int) -> float:
+    low, high = 0.0, math.pi / 2
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _within(middle, degrees) < 0.95 else (low, middle)
+    return math.sqrt(degrees) * math.tan(low)
+
+
+def _estimate(values: Sequence[float]) -> list[float | None]:
+    """The mean and its 95% interval. A bootstrap's would be too narrow with ten seeds."""
+    if len(values) < 2:
+        return [round(values[0], 3) if values else None, None, None]
+    mean, margin = fmean(values), student_95(len(values) - 1) * stdev(values) / len(values) ** 0.5
+    return [round(value, 3) + 0.0 for value in (mean, mean - margin, mean + margin)]
+
+
+def summarise(policies: Sequence[str], runs: Sequence[Row], groups: Sequence[Row]) -> list[Row]:
+    """Policies meet the same people under one seed, so a group has the same seeds under each."""
+    rows: list[Row] = []
+    by_seed: dict[tuple[str, str], dict[int, Row]] = {}
+    for row in (*runs, *groups):
+        by_seed.setdefault((row["policy"], row.get("group", EVERYONE)), {})[row["seed"]] = row
+    for group in (g for g in (EVERYONE, *GROUPS) if (policies[0], g) in by_seed):
+        for name, measure in MEASURES.items():
+            first = by_seed[policies[0], group]
+            for policy in policies:
+                own = by_seed[policy, group]
+                gaps = [measure(own[seed]) - measure(first[seed]) for seed in own]
+                figures = _estimate([measure(row) for row in own.values()])
+                figures += _estimate([] if policy == policies[0] else gaps)
+                keys = (
+                    "mean",
+                    "ci_low",
+                    "ci_high",
+                    "difference",
+                    "difference_low",
+                    "difference_high",
+                )
+                rows.append(
+                    {"policy": policy, "group": group, "measure": name, "seeds": len(own)}
+                    | dict(zip(keys, figures, strict=True))
+                    | {"timed_out": sum(r["timed_out"] for r in runs if r["policy"] == policy)}
+                )
+    return rows
