@@ -133,7 +133,11 @@ class _Search(Definitions):
                 club = self.taker(edges[-1])
             if not start.patients and (edges or start in altruists):
                 altruists.remove(start)
-                found.append([Exchange(tuple(edges), False, d) for d in club.donors or [None]])
+                # Of an unused altruist's donors, the least id stands for all.
+                lasts: Sequence[str | None] = (
+                    (club.donors or [None]) if edges else [min(club.donors)]
+                )
+                found.append([Exchange(tuple(edges), False, last) for last in lasts])
             elif edges:
                 found.append([Exchange(tuple(edges), True)])
         caps = {True: self.rules["cycle_cap"], False: self.rules["chain_cap"]}

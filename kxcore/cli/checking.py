@@ -9,9 +9,10 @@ import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.crosscheck import crosscheck
 from kxcore.cli.display import table
+from kxcore.cli.help import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("pool_file", metavar="POOL")
 @click.argument("plan_file", metavar="PLAN")
 @options.rules
@@ -33,7 +34,7 @@ def verify(
     kx verify pool.wmd plan.json
     kx verify pool.json theirs.json --cap 3
     """
-    pool = kx.read(pool_file, people=people, encoding=encoding)
+    pool = options.read_pool(pool_file, people, encoding)
     verdict = kx.verify(pool, kx.read_plan(plan_file), **options.stated(rules))
     facts = {"valid": verdict.valid, "certified": verdict.certified, **verdict._asdict()}
     facts["violations"] = [violation._asdict() for violation in verdict.violations]

@@ -10,6 +10,7 @@ import click
 import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.display import Ticker, number, table
+from kxcore.cli.help import Command
 from kxcore.errors import InputError, printable
 
 SHOWN = 5
@@ -115,7 +116,7 @@ def _by_brute_force(
         return findings.against_brute_force(problem, backends, isolator.run, time_limit, True)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("pool_files", metavar="[POOL]...", nargs=-1)
 @options.rules
 @click.option(
@@ -202,10 +203,7 @@ def crosscheck(
         how |= {"seed": seed, "scheduler": scheduler, "referee": referee, "shrink": shrink}
         found, stop = _campaign(count, **how)
     plans = {path: kx.read_plan(path) for path in plan_files}
-    problems = {
-        path: kx.Problem(kx.read(path, people=people, encoding=encoding), **stated)
-        for path in pool_files
-    }
+    problems = {path: options.read_problem(path, people, encoding, stated) for path in pool_files}
     for path, problem in problems.items():
         if brute_force:
             found[path] = _by_brute_force(problem, backends, time_limit)

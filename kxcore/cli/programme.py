@@ -35,7 +35,10 @@ def explain(
     import attrs
 
     found = kx.explain(
-        kx.read(pool_file, **reading), kx.read_plan(plan_file), patient, time_limit=time_limit
+        options.read_pool(pool_file, **reading),
+        kx.read_plan(plan_file),
+        patient,
+        time_limit=time_limit,
     )
     facts = {
         key: value for key, value in attrs.asdict(found, recurse=False).items() if key != "plan"
@@ -110,7 +113,7 @@ def advance(pool_file: str, plan_file: str, output: str, overwrite: bool, **give
     """
     inputs = [plan_file, given["arrivals"], *([] if overwrite else [pool_file, given["people"]])]
     options.check_outputs([output], inputs, ", or give --overwrite to replace the pool")
-    pool = kx.read(pool_file, people=given["people"], encoding=given["encoding"])
+    pool = options.read_pool(pool_file, given["people"], given["encoding"])
     donors, patients = _withdrawn(pool, given["withdraw"])
     left = kx.advance(
         pool,

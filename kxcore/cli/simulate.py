@@ -84,8 +84,8 @@ def simulate(source: str, output: str, as_json: bool, **how: Any) -> None:
     """
     from kxcore.generators.populations import POPULATIONS
 
-    reading = {key: how.pop(key) for key in ("people", "encoding", "format") if key in how}
-    pools = source if source in POPULATIONS else kx.read(source, **reading)
+    reading = {key: how.pop(key) for key in ("people", "encoding")}
+    pools = source if source in POPULATIONS else options.read_pool(source, **reading)
     with Ticker() as ticker:
         rows = kx.simulate(pools, output, progress=ticker.counting, **how)
     if as_json:

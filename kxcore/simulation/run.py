@@ -92,7 +92,7 @@ class Programme:
     def _withdrew(self, club: str) -> bool:
         return self.withdraws.get(club, self.period + 1) <= self.period
 
-    def _pool(self) -> Pool:
+    def _remaining(self) -> list[Club]:
         """Clubs that have left, or have nothing more to give or get, are dropped on the way."""
         for name, club in list(self.clubs.items()):
             spent = not club.patients and not club.allowance(0)
@@ -101,7 +101,10 @@ class Programme:
             elif self._withdrew(name):
                 self.history.counts["withdrawn"] += 1
                 del self.clubs[name]
-        return self.world.pool([*self.clubs.values()], self.period, self.open_edges, self.notes)
+        return [*self.clubs.values()]
+
+    def _pool(self) -> Pool:
+        return self.world.pool(self._remaining(), self.period, self.open_edges, self.notes)
 
     def _rules(self) -> dict[str, Any] | None:
         """The policy's rules, within the room that is left before the next match run."""
@@ -193,7 +196,7 @@ class Programme:
 
     def _end_run(self) -> None:
         """With no bridge donors, whoever owes a kidney and is there gives to the waiting list."""
-        for club in [] if self.terms.bridge_donors else self._pool().clubs:
+        for club in [] if self.terms.bridge_donors else self._remaining():
             there = [d for d in club.donors if self.world.donors[d].covers(self.period)]
             if there and not club.patients:
                 self.history.counts["to_waiting_list"] += evolve(club, donors=there).allowance(0)

@@ -11,7 +11,7 @@ from kxcore.errors import InputError, quote
 from kxcore.model.attributes import cpra_shares
 from kxcore.model.club import Club
 from kxcore.model.numbers import Floats, Ints, Mask
-from kxcore.model.pool import Pool, from_arrays, positions
+from kxcore.model.pool import Pool, from_arrays, positions, replaced
 from kxcore.simulation.rates import Failure, Rates
 
 NEVER = 2**40
@@ -77,7 +77,7 @@ class World:
                 renumbered[patient_at[name]] = p
         patient = renumbered[arrays.patient[edges]]
         keep = (patient >= 0) & open_edges[edges]
-        attributes = {"pool": notes}
+        attributes = {"pool": notes} if notes else {}
         named = {"donors": donors, "patients": patients, "clubs": [club.id for club in clubs]}
         for role, names in named.items():
             known = self.everyone.attributes.get(role, {})
@@ -85,7 +85,7 @@ class World:
         edges = edges[keep]
         success = None if arrays.success is None else arrays.success[edges]
         columns = donor[keep], patient[keep], arrays.weight[edges], arrays.unit
-        return from_arrays(clubs, *columns, attributes, success=success)
+        return replaced(from_arrays(clubs, *columns, success=success), attributes=attributes)
 
 
 def periods_until(rng: np.random.Generator, chance: float, count: int) -> Ints:
