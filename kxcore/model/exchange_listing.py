@@ -9,15 +9,14 @@ import numpy as np
 from kxcore.errors import InputError
 from kxcore.model.club import Club
 from kxcore.model.exchanges import Exchange
-from kxcore.model.numbers import Ints
+from kxcore.model.numbers import Ints, Mask
 from kxcore.model.pool import Pool
 
 MAX_EXCHANGES = 2_000_000
 MEAN_LENGTH = 8
 """A limit of n exchanges also allows only this many times n transplants in them."""
-PATHS_PER_EXCHANGE = 60
-"""And this many times n steps along paths that may never close."""
-_CHUNK = 2**20
+STEPS_PER_EXCHANGE = 10
+"""And this many times n steps along paths on the way to them."""
 
 
 class TooManyExchangesError(InputError):
@@ -48,45 +47,60 @@ def fan_out(first: Ints, count: Ints) -> tuple[Ints, Ints]:
 
 
 class _Graph:
+    """Edges are numbered club by club, so in a sorted set of them each club's lie together."""
+
     def __init__(self, pool: Pool, most: int) -> None:
         self.giver, self.taker = pool.arrays.giver, pool.arrays.taker
         self.size, self.most, self.steps = len(pool.clubs), most, 0
-        arcs = self.giver * self.size + self.taker
-        self.by_arc = np.argsort(arcs, kind="stable")
-        self.arcs = arcs[self.by_arc]
+        self.by_taker = np.argsort(self.taker, kind="stable")
+        self.first_in = self.taker[self.by_taker].searchsorted(np.arange(self.size + 1))
+        self.first_out = self.giver.searchsorted(np.arange(self.size + 1))
 
-    def onward(self, paths: Ints, low: Ints | int, high: Ints | int) -> tuple[Ints, Ints]:
-        """For each path, where in `by_arc` the edges on to clubs in [low, high) are."""
-        row = self.taker[paths[:, -1]] * self.size
-        first = self.arcs.searchsorted(row + low)
-        return first, self.arcs.searchsorted(row + high) - first
-
-    def extended(self, paths: Ints, first: Ints, count: Ints) -> Ints:
-        """Each path with each of those edges, unless it leads to a club that has received."""
+    def extended(self, paths: Ints, edges: Ints) -> Ints:
+        """Each path with each of these sorted edges that leads on to a club yet to receive."""
+        givers, end = self.giver[edges], self.taker[paths[:, -1]]
+        first = givers.searchsorted(end)
+        count = givers.searchsorted(end, "right") - first
         self.steps += int(count.sum())
-        if self.steps > PATHS_PER_EXCHANGE * self.most:
+        if count.sum() > 2 * self.most or self.steps > STEPS_PER_EXCHANGE * self.most:
             raise TooManyExchangesError(self.most)
         at, parent = fan_out(first, count)
-        edge, fresh = self.by_arc[at], np.ones(len(at), dtype=bool)
+        edge, fresh = edges[at], np.ones(len(at), dtype=bool)
         for earlier in paths.T:
             fresh &= self.taker[earlier][parent] != self.taker[edge]
         return np.column_stack([paths[parent[fresh]], edge[fresh]])
 
-    def cycles(self, longest: int) -> Iterator[Block]:
-        """A cycle is found from its lowest-numbered club."""
-        if longest:
-            yield Block(np.flatnonzero(self.giver == self.taker)[:, None], True)
-        todo = [np.flatnonzero(self.giver < self.taker)[:, None]] if longest > 1 else []
-        while todo:
-            paths = todo.pop()
-            origin = self.giver[paths[:, 0]]
-            if paths.shape[1] + 1 < longest and len(paths):
-                first, count = self.onward(paths, origin + 1, self.size)
-                if count.sum() * paths.shape[1] > _CHUNK and len(paths) > 1:
-                    todo += np.array_split(paths, 2)[::-1]
-                    continue
-                todo.append(self.extended(paths, first, count))
-            yield Block(self.extended(paths, *self.onward(paths, origin, origin + 1)), True)
+    def _ways_back(self, origin: int, steps: int) -> tuple[list[Ints], Mask]:
+        """The higher-numbered clubs within so many edges of the origin, and the origin itself.
+
+        With them, for each r, the edges after which at most r more lead back to it.
+        """
+        near, front = np.zeros(self.size, dtype=bool), np.array([origin])
+        near[origin] = True
+        ways: list[Ints] = []
+        while len(front) and len(ways) < steps:
+            first = self.first_in[front]
+            edges = self.by_taker[fan_out(first, self.first_in[front + 1] - first)[0]]
+            edges = edges[self.giver[edges] > origin]
+            ways.append(np.sort(np.concatenate([*ways[-1:], edges])))
+            before = near.copy()
+            near[self.giver[edges]] = True
+            front = np.flatnonzero(near & ~before)
+        return ways, near
+
+    def cycles(self, origin: int, longest: int) -> Iterator[Block]:
+        """Those whose lowest-numbered club is the origin. No path is followed that cannot close."""
+        out = np.arange(self.first_out[origin], self.first_out[origin + 1])
+        if not (longest and len(out)):
+            return
+        ways, near = self._ways_back(origin, longest - 1)
+        paths = out[near[self.taker[out]]][:, None]
+        while len(paths):
+            closed = self.taker[paths[:, -1]] == origin
+            yield Block(paths[closed], True)
+            if (left := longest - paths.shape[1]) == 0:
+                return
+            paths = self.extended(paths[~closed], ways[min(left, len(ways)) - 1])
 
     def chains(self, starters: list[int], longest: int) -> Iterator[Block]:
         paths = np.flatnonzero(np.isin(self.giver, starters))[:, None]
@@ -94,10 +108,7 @@ class _Graph:
             yield Block(paths, False)
             if paths.shape[1] == longest:
                 return
-            first, count = self.onward(paths, 0, self.size)
-            if count.sum() > 2 * self.most:
-                raise TooManyExchangesError(self.most)
-            paths = self.extended(paths, first, count)
+            paths = self.extended(paths, np.arange(len(self.giver)))
 
 
 def list_exchanges(pool: Pool, cycle_cap: int, chain_cap: int, most: int) -> list[Block]:
@@ -106,7 +117,8 @@ def list_exchanges(pool: Pool, cycle_cap: int, chain_cap: int, most: int) -> lis
     starters = [i for i, club in enumerate(pool.clubs) if club.id in free]
     parts: dict[tuple[bool, int], list[Ints]] = {}
     count = cells = 0
-    for edges, closed in chain(graph.chains(starters, chain_cap), graph.cycles(cycle_cap)):
+    cycles = (graph.cycles(origin, cycle_cap) for origin in range(graph.size))
+    for edges, closed in chain(graph.chains(starters, chain_cap), *cycles):
         count, cells = count + len(edges), cells + edges.size
         if count > most or cells > MEAN_LENGTH * most:
             raise TooManyExchangesError(most)

@@ -153,9 +153,8 @@ def test_listing_and_values_follow_the_definitions(first_seed):
     assert compared > 300
 
 
-def test_cycles_are_found_in_pieces_too(monkeypatch):
+def test_the_cycles_of_a_complete_pool_are_counted_right():
     pool = pool_of(" ".join(f"{a}>{b}" for a in "abcdef" for b in "abcdef" if a != b))
-    monkeypatch.setattr(exchange_listing, "_CHUNK", 4)
     blocks = exchange_listing.list_exchanges(pool, 5, 0, 10_000)
     assert [len(b.edges) for b in blocks] == [math.perm(6, k) // k for k in range(2, 6)]
 
