@@ -19,13 +19,25 @@ def _wrote(pool: "kx.Pool", path: str, people: str | None = None) -> None:
     click.echo(f"Wrote {printable(path)}: {pool.summary()}.")
 
 
+def _holds_its_people(source: str, encoding: str | None) -> bool:
+    """Whether a file is a whole pool, and not just a table of matches."""
+    from kxcore.formats.known import format_of
+    from kxcore.formats.source import Source
+
+    try:
+        return Path(source).is_file() and format_of(Source(source, encoding)).name != "tables"
+    except InputError:
+        return False
+
+
 @click.command()
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @options.reading
 def convert(source: str, target: str, people: str | None, encoding: str | None) -> None:
-    """Translate a pool. The format follows the file's name, and plain .json is the native one.
+    """Translate a pool.
 
+    OUT's format follows its name, and plain .json is the native one. Whatever is lost is named.
     --people belongs to IN if that is a table, and otherwise to OUT.
 
     \b
@@ -33,13 +45,17 @@ def convert(source: str, target: str, people: str | None, encoding: str | None) 
     kx convert pool.json template.xlsx
     kx convert pool.json matches.csv --people people.csv
     """
-    from kxcore.formats.files import TABLES
-    from kxcore.formats.text import suffix
+    from kxcore.formats.files import TABLES, read_with_calendar
+    from kxcore.formats.text import suffix, warn
 
-    written = suffix(Path(source)) not in (*TABLES, ".txt") and suffix(Path(target)) in TABLES
+    written = people and suffix(Path(target)) in TABLES and _holds_its_people(source, encoding)
     theirs, ours = (None, people) if written else (people, None)
     options.check_outputs([target, ours], [source, theirs])
-    _wrote(kx.read(source, people=theirs, encoding=encoding), target, ours)
+    named = click.get_current_context().meta["format"]
+    pool, calendar = read_with_calendar(source, theirs, encoding, named)
+    _wrote(pool, target, ours)
+    if calendar is not None:
+        warn(Path(target), "it loses the calendar. Give the workbook to --frames-file.")
 
 
 @click.command()
@@ -47,6 +63,12 @@ def convert(source: str, target: str, people: str | None, encoding: str | None) 
 @options.rules
 @options.output("The model: .lp, .mps, .wcnf or .smt2.")
 @click.option("--at-least", metavar="V", help="For .smt2: ask whether a plan is worth at least V.")
+@click.option(
+    "--level",
+    type=int,
+    metavar="N",
+    help="Of ranked criteria, write the N-th, with those above it held at their optima.",
+)
 @click.option(
     "--wcnf-style",
     type=click.Choice(["classic", "2022"]),
@@ -57,6 +79,7 @@ def export(
     pool_file: str,
     output: str,
     at_least: str | None,
+    level: int | None,
     wcnf_style: str | None,
     people: str | None,
     encoding: str | None,
@@ -68,9 +91,9 @@ def export(
     kx export pool.json --uncapped -o model.lp
     kx export pool.json --uncapped --at-least 40 -o question.smt2
     """
-    options.check_outputs([output], [pool_file, people, rules["frames_file"]])
-    pool = kx.read(pool_file, people=people, encoding=encoding)
-    kx.export(pool, output, at_least=at_least, wcnf_style=wcnf_style, **options.stated(rules))
+    options.check_outputs([output], [pool_file, people, rules["frames_file"], rules["policy"]])
+    problem = options.read_problem(pool_file, people, encoding, options.stated(rules))
+    kx.export(problem, output, at_least=at_least, level=level, wcnf_style=wcnf_style)
     click.echo(f"Wrote {printable(output)}.")
 
 
@@ -204,7 +227,7 @@ def study(
 
     if generator and master:
         raise InputError("give --generator or --master, not both.")
-    pools = kx.read(master, people=people, encoding=encoding) if master else generator or "uk"
+    pools = options.read_pool(master, people, encoding) if master else generator or "uk"
     listed = [whole(size, "a size") for size in sizes.replace(",", " ").split()]
     with Ticker() as ticker:
         rows = kx.study(name, output, pools=pools, sizes=listed, progress=ticker.counting, **how)

@@ -8,14 +8,18 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Unpack
 
-from kxcore.errors import InputError, located, quote
+from attrs import evolve
+
+from kxcore.errors import BackendError, InputError, located, quote
 from kxcore.formats.output import write_file
 from kxcore.formats.text import PathLike, suffix, warn
 from kxcore.formulations import Clauses, Program, Row, formulation_one, picef
 from kxcore.model.numbers import Numeric, decimal_text, exact
 from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem, Rules, as_problem, levels
-from kxcore.solving.lowering import lower, pruned
+from kxcore.model.problem import Problem, Rules, as_problem
+from kxcore.solving.goals import goals
+from kxcore.solving.lowering import pruned
+from kxcore.solving.solve import solve
 
 _ENDINGS = (".lp", ".mps", ".smt2", ".wcnf")
 _MOST_SOFT = 2**63 - 1
@@ -81,7 +85,7 @@ def _mps(program: Program) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _smt2(program: Program, at_least: Fraction | None) -> Iterator[str]:
+def _smt2(program: Program, at_least: Fraction | None, offset: Fraction) -> Iterator[str]:
     def whole(value: int) -> str:
         return f"(- {-value})" if value < 0 else str(value)
 
@@ -102,7 +106,8 @@ def _smt2(program: Program, at_least: Fraction | None) -> Iterator[str]:
     if at_least is None:
         yield "(maximize value)\n(check-sat)\n(get-objectives)"
     else:
-        yield f"(assert (>= value {whole(math.ceil(at_least / program.unit))}))\n(check-sat)"
+        least = math.ceil((at_least - offset) / program.unit)
+        yield f"(assert (>= value {whole(least)}))\n(check-sat)"
 
 
 def _wcnf(program: Program, path: Path, classic: bool) -> Iterator[str]:
@@ -139,12 +144,29 @@ def _check(kind: str, at_least: Numeric | None, wcnf_style: str | None) -> None:
         raise InputError('a WCNF style is "classic" or "2022", and goes with .wcnf.')
 
 
-def _program(problem: Problem) -> Program:
-    criteria = levels(problem)
-    if len(criteria) > 1 or "horizon" in problem.rules:
-        raise InputError("a ranked objective or a limited horizon is several programs, not one.")
-    task = pruned(lower(problem, criteria[0][1]))
-    return formulation_one(task) if task.cycle_cap is None else picef(task)
+def _program(problem: Problem, level: int | None) -> tuple[Program, Fraction]:
+    """One criterion's program, and what a plan is worth beyond its objective."""
+    ranked = len(problem.parsed.maximize)
+    if problem.horizon is not None:
+        raise InputError("a limited horizon is several programs, not one.")
+    if level is None and ranked > 1:
+        raise InputError(
+            f"a ranked objective is several programs, not one. Give --level, from 1 to {ranked}."
+        )
+    if level is not None and level not in range(1, ranked + 1):
+        raise InputError(f"the level is {quote(level)}; it must be from 1 to {ranked}.")
+    *earlier, goal = goals(problem)[: level or 1]
+    if goal.length is not None:
+        raise InputError("the longest exchange is a series of programs, one for each length.")
+    task = goal.task
+    if earlier:
+        plan = solve(problem)
+        if plan.status != "optimal":
+            raise BackendError("the levels above could not be solved to optimality.")
+        held = [each.held(i, plan.levels[i].value) for i, each in enumerate(earlier)]
+        task = evolve(task, side_rows=(*task.side_rows, *held))
+    task = pruned(task)
+    return formulation_one(task) if task.cycle_cap is None else picef(task), goal.offset
 
 
 def export(
@@ -152,6 +174,7 @@ def export(
     path: PathLike,
     *,
     at_least: Numeric | None = None,
+    level: int | None = None,
     wcnf_style: str | None = None,
     **rules: Unpack[Rules],
 ) -> None:
@@ -159,16 +182,18 @@ def export(
 
     The first line says how the solver's optimum gives the plan's value. With `at_least`, `.smt2`
     asks whether a plan is worth that much. The `wcnf_style` "2022" is the MaxSAT Evaluation's.
+    Of ranked criteria one `level` is written, from 1, with those above it solved and held.
     """
     problem, kind = as_problem(pool, rules), suffix(Path(path))
     with located(path):
         _check(kind, at_least, wcnf_style)
         least = None if at_least is None else exact(at_least, "the least value")
-        program = _program(problem)
+        program, offset = _program(problem, level)
     if kind == ".smt2":
-        lines = _smt2(program, least)
+        lines = _smt2(program, least, offset)
     elif kind == ".wcnf":
         lines = _wcnf(program, Path(path), wcnf_style != "2022")
     else:
         lines = _lp(program) if kind == ".lp" else _mps(program)
-    write_file(path, "\n".join(lines) + "\n")
+    plus = f", plus {offset}" if offset and least is None else ""
+    write_file(path, "\n".join([next(lines) + plus, *lines]) + "\n")

@@ -1,10 +1,14 @@
 """Pools and plans as tables."""
 
+import itertools
+import re
+from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
 
-from kxcore.errors import InputError, quote
+from kxcore.errors import InputError, printable, quote
 from kxcore.formats.native import edge_rows
+from kxcore.model.bookings import Booking, bookings, centres_of
 from kxcore.model.numbers import decimal_text
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
@@ -44,12 +48,53 @@ def pool_sheets(pool: Pool) -> dict[str, Sheet]:
     return {"people": people, "matches": matches}
 
 
-def plan_sheets(plan: Plan) -> dict[str, Sheet]:
-    transplants: Sheet = [["frame", "donor", "patient"]]
-    transplants += [[frame.id, *pair] for frame in plan.frames for pair in frame.transplants]
-    frames: Sheet = [["frame", "cap", "after", "discount", "transplants"]]
+def _sheet_name(centre: str, taken: Collection[str]) -> str:
+    """A sheet's name is short, lacks some characters, and is unique whatever its letter case."""
+    stem = re.sub(r"[\\/*?:\[\]']", "_", printable(centre))
+    used = {name.casefold() for name in taken} | {"history"}
+    names = itertools.chain([stem[:31]], (f"{stem[:24]} ({n})" for n in itertools.count(2)))
+    return next(name for name in names if name.casefold() not in used)
+
+
+def _centre_sheet(centre: str, booked: list[Booking]) -> Sheet:
+    header: list[Cell] = ["date", "frame", "centre", "operation", "person", "with", "at centre"]
+    rows = [
+        [b.frame.date, b.frame.id, centre, b.role, b.person, b.other, b.other_centre]
+        for b in booked
+    ]
+    return [header, *rows]
+
+
+def _without_empty(sheet: Sheet, optional: Collection[str]) -> Sheet:
+    """Leaves out those of the `optional` columns that have nothing in them."""
+    kept = [
+        i
+        for i, name in enumerate(sheet[0])
+        if name not in optional or any(row[i] is not None for row in sheet[1:])
+    ]
+    return [[row[i] for i in kept] for row in sheet]
+
+
+def plan_sheets(plan: Plan, pool: Pool | None) -> dict[str, Sheet]:
+    centres = centres_of(Pool() if pool is None else pool)
+    transplants: Sheet = [
+        ["frame", "donor", "patient", "date", "donor's centre", "patient's centre"]
+    ]
+    transplants += [
+        [f.id, donor, patient, f.date, centres["donor"].get(donor), centres["patient"].get(patient)]
+        for f in plan.frames
+        for donor, patient in f.transplants
+    ]
+    frames: Sheet = [["frame", "cap", "after", "discount", "transplants", "date"]]
     frames += [
-        [f.id, f.cap, ", ".join(f.after) or None, number_cell(f.discount), len(f.transplants)]
+        [
+            f.id,
+            f.cap,
+            ", ".join(f.after) or None,
+            number_cell(f.discount),
+            len(f.transplants),
+            f.date,
+        ]
         for f in plan.frames
     ]
     summary: Sheet = [["item", "value"], ["status", standing(plan)]]
@@ -58,4 +103,11 @@ def plan_sheets(plan: Plan) -> dict[str, Sheet]:
         summary.append(["bound", number_cell(plan.bound)])
     if plan.rules is not None:
         summary.append(["rules", parse_rules(plan.rules).describe()[:30_000]])
-    return {"transplants": transplants, "frames": frames, "summary": summary}
+    sheets = {
+        "transplants": _without_empty(transplants, transplants[0][3:]),
+        "frames": _without_empty(frames, ["date"]),
+        "summary": summary,
+    }
+    for centre, booked in ({} if pool is None else bookings(pool, plan.frames)).items():
+        sheets[_sheet_name(centre, sheets)] = _centre_sheet(centre, booked)
+    return sheets

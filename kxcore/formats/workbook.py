@@ -6,13 +6,14 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from kxcore.errors import InputError, printable, quote
 from kxcore.formats.source import Source
 from kxcore.model.tables.cells import Cell, Unreadable, trimmed, word
-from kxcore.model.tables.columns import Table
+from kxcore.model.tables.columns import HEADER_WITHIN, Table
 from kxverify.reading import MAX_BYTES
 
 MAX_ROWS = 1_048_576
@@ -101,8 +102,16 @@ class Workbook:
             return Unreadable(str(result[0]), "Mend its formula, or clear the cell.")
         return result and trimmed(result[0])
 
+    def top(self, name: str) -> Table:
+        """The first rows of a sheet, to tell what it holds."""
+        with _opening():
+            sheet = self._book[name]
+            sheet.reset_dimensions()
+            rows = list(sheet.iter_rows(max_row=HEADER_WITHIN, max_col=100, values_only=True))
+        return Table(name, [(number, list(row)) for number, row in enumerate(rows, 1)])
+
     def table(self, wanted: str) -> Table:
-        names = self.called(wanted)
+        names = [wanted] if wanted in self.names else self.called(wanted)
         if len(names) != 1:
             has = ", ".join(map(quote, self.names))
             raise InputError(f'it needs one sheet called "{wanted}", and has {has}.')
@@ -136,7 +145,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
     """The first row of each sheet is its header. Text is always stored as text."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
 
     tables = {name: list(rows) for name, rows in sheets.items()}
     for name, rows in tables.items():
@@ -158,6 +167,9 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
             for cell, value in zip(cells, row, strict=True):
                 if isinstance(value, str):
                     cell.data_type, cell.number_format = "s", "@"
+                if isinstance(value, date):
+                    cell.number_format = "ddd yyyy-mm-dd"
+                    cell.alignment = Alignment(horizontal="left")
                 if number == 0:
                     cell.font = Font(bold=True)
             sheet.append(cells)

@@ -1,21 +1,23 @@
-"""A pool as a workbook with the sheets `people` and `matches`."""
+"""A pool as a workbook with the sheets `people` and `matches`, and perhaps a `calendar`."""
 
 from pathlib import Path
 
 from kxcore.errors import located
+from kxcore.formats.calendars import calendar_sheet
 from kxcore.formats.output import Files
 from kxcore.formats.source import Source
 from kxcore.formats.table_writing import pool_sheets
 from kxcore.formats.tables import tables_pool
 from kxcore.formats.workbook import Workbook, workbook_bytes
+from kxcore.model.frames import Frames
 from kxcore.model.pool import Pool
 
 
-def read(source: Source) -> Pool:
+def read_with_calendar(source: Source) -> tuple[Pool, Frames | None]:
     with located(source.path):
         book = Workbook(source)
         people, matches = book.table("people"), book.table("matches")
-    return tables_pool(people, matches)
+    return tables_pool(people, matches), calendar_sheet(book, source)
 
 
 def write(pool: Pool, path: Path) -> Files:

@@ -35,7 +35,7 @@ def _day(year: str, month: str | int, day: str) -> date | None:
 
 def _spelt_out(text: str) -> date | None:
     """Such as "3rd of March 2027", "Mar 3, 2027" and "03-Mar-27"."""
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", " ", text)
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(of|the)\b", " ", text)
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"[0-9]+", text)
     month = _position(words[0], _MONTHS) if len(words) == 1 else None
     if month is None or len(numbers) != 2:

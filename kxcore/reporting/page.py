@@ -8,12 +8,14 @@ from attrs import evolve
 
 from kxcore.formats.output import write_file
 from kxcore.formats.text import PathLike
+from kxcore.model.bookings import centres_of
 from kxcore.model.club import Club
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
 from kxcore.model.problem import clubs_as_ruled
 from kxcore.programme.reasons import quick_reasons
-from kxcore.reporting import drawing
+from kxcore.reporting import drawing, tallies
+from kxcore.reporting.batch import batch_exchanges
 from kxcore.reporting.rendering import render
 from kxcore.solving.verification import checked_pool, require_valid, stated_problem
 from kxcore.version import __version__
@@ -53,9 +55,7 @@ def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
     for patient, reason in quick_reasons(problem).items():
         if patient not in matched:
             unmatched[reason.text].append(patient)
-    names = [
-        c if isinstance(c, str) else c["name"] for c in problem.rules.get("maximize", ["weight"])
-    ]
+    rules, cycle_cap = problem.parsed, problem.parsed.cycle_cap
     checked = evolve(
         plan,
         objective=verdict.value,
@@ -68,8 +68,16 @@ def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
         plan=checked,
         standing=standing(checked),
         verdict=verdict,
-        rules=verdict.rules.rpartition(" (")[0],
-        levels=list(zip(names, verdict.values, verdict.proven, strict=True)),
+        rules=rules.describe(),
+        levels=list(zip(rules.maximize, verdict.values, verdict.proven, strict=True)),
+        expected=rules.success is not None,
+        batch=cycle_cap is not None,
+        exchanges=[] if cycle_cap is None else batch_exchanges(ruled, plan, cycle_cap),
+        counts_back_arcs=any(criterion.built_in == "back_arcs" for criterion in rules.maximize),
+        matched_by_kind=tallies.matched_by_kind(pool, matched),
+        calendar=tallies.calendar(problem, plan),
+        centres=centres_of(pool),
+        accounts=tallies.accounts(problem, plan),
         digest=checked_pool(pool).digest(),
         version=__version__,
         lines=drawing.exchange(ruled, plan),

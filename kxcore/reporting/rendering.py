@@ -1,5 +1,6 @@
 """The template engine. Everything is escaped unless a template says otherwise."""
 
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,11 @@ def _short(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most // 2] + "…" + text[most // 2 + 1 - most :]
 
 
+def _weekday(day: date) -> str:
+    """In the page's language, whatever the locale."""
+    return ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[day.weekday()]
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -25,7 +31,7 @@ def _environment() -> jinja2.Environment:
         # Control and direction characters in an id are shown, not obeyed.
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters.update(number=show, short=_short)
+    environment.filters.update(number=show, short=_short, weekday=_weekday)
     return environment
 
 

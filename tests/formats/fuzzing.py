@@ -63,6 +63,8 @@ def fuzz(folder, count, seed=0):
     files |= {path.name: path.read_bytes() for path in RELEASED.glob("*.*")}
     files["new.dat"] = b"Pair,Patient,Donor,%Pra,Altruist\n1,O,A,0.45,0\n2,B,O,0.05,0\n3,A,A,0,1\n"
     files["matrix.csv"] = b",ash-p,elm-p\ngift-d,1,2.5\nash-d,,x\n"
+    files["days.csv"] = b"date,centre,theatres,cap\n15/03/2027,a,1,2\nThu 4 March 2027,b,2,\n"
+    files["grid.csv"] = b"date,a,b\n2027-03-01,1,\n46450,2,3\n"
     files["sets.txt"], files["sets.json"] = (
         b"1 2\n{}\n2,3\n",
         b'{"sets": [[1, 2], []], "items": [3]}',
@@ -74,7 +76,7 @@ def fuzz(folder, count, seed=0):
         "new.dat": lambda _: kx.read(folder / "new.wmd"),
         "pool.people.csv": lambda _: kx.read(folder / "pool.csv"),
         "matrix.csv": lambda path: kx.read(path, people=folder / "pool.people.csv"),
-        "frames.json": kx.read_frames,
+        **dict.fromkeys(["frames.json", "days.csv", "grid.csv"], kx.read_frames),
         "plan.json": lambda path: kx.verify(pool, kx.read_plan(path)).summary(),
         "pool.json": lambda path: (
             kxverify.verify_files(path, folder / "plan.json"),

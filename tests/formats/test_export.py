@@ -64,9 +64,9 @@ def by_glpk(path):
 
 
 def worth(path, solver):
-    head = Path(path).read_text("ascii").splitlines()[0]
+    head, _, plus = Path(path).read_text("ascii").splitlines()[0].partition(", plus ")
     offset, unit = re.search(r"worth \(?(\d*).*?(?:times (\S+))?$", head).groups()
-    return (int(offset or 0) + solver(path)) * Fraction(unit or 1)
+    return (int(offset or 0) + solver(path)) * Fraction(unit or 1) + Fraction(plus or 0)
 
 
 def awkward(problem):
@@ -126,3 +126,31 @@ def test_weights_past_the_maxsat_limit_are_pointed_out(here):
 def test_what_is_no_single_program_is_refused(here):
     with pytest.raises(kx.InputError, match="several programs"):
         kx.export(kx.demo_pool(), "model.lp", maximize="transplants,weight")
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"policy": "uk"},
+        {"cycle_cap": 3, "chain_cap": 3, "success": "0.7"},
+        {
+            "cycle_cap": 3,
+            "chain_cap": 2,
+            "maximize": "transplants,weight",
+            "balance": {"blood_group": 1},
+        },
+    ],
+)
+def test_every_level_of_a_policy(here, rules):
+    pool = kx.generate("saidman", 14, seed=4, altruists=0.15, scores=True, ages=True, removed=0.3)
+    plan = kx.solve(pool, backend="maxsat", certify=False, **rules)
+    assert len(plan.transplants) > 3
+    for level, (_, value) in enumerate(plan.levels, 1):
+        for ending, solver in ("lp", by_highs), ("mps", by_scip), ("smt2", by_z3):
+            kx.export(pool, f"model.{ending}", level=level, **rules)
+            assert worth(f"model.{ending}", solver) == pytest.approx(value, abs=1e-6)
+        for least, answer in (value, z3.sat), (value + Fraction(1, 10**9), z3.unsat):
+            kx.export(pool, "question.smt2", level=level, at_least=least, **rules)
+            question = z3.Solver()
+            question.from_file("question.smt2")
+            assert question.check() == answer

@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 import kxcore as kx
+from kxcore.reporting.batch import batch_exchanges
 from tests.support import pool_of
 
 HOSTILE = [
@@ -80,3 +81,76 @@ def test_the_page_is_whole_and_does_not_repeat_a_false_claim():
 def test_notebook_views_escape_ids():
     for view in hostile()._repr_html_(), kx.solve(hostile())._repr_html_():
         assert "&lt;script&gt;" in view and "<script" not in view and "<img" not in view
+
+
+def words(page):
+    body = re.sub(r"<style>.*?</style>", "", page, flags=re.S)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
+
+
+def batch(pairs, **rules):
+    steps = [tuple(pair.split(">")) for pair in pairs.split()]
+    return kx.Plan([kx.PlanFrame("1", steps)], rules={"cycle_cap": 3, "chain_cap": 2} | rules)
+
+
+def test_what_is_left_of_an_exchange_if_a_transplant_fails():
+    twins = kx.Club.multi_donor("c", ["c", "c2"])
+    pool = pool_of("a>b b>c c>a c2>b n>x x>y n>y y>x", twins)
+    chain, cycle = batch_exchanges(pool, batch("a>b b>c c>a n>x x>y"), 3)
+    assert cycle.back_arcs == [("c2", "b")] and set(chain.back_arcs) == {("y", "x"), ("n", "y")}
+    left = {
+        step: set(rest)
+        for each in (chain, cycle)
+        for step, rest in zip(each.steps, each.fallbacks, strict=True)
+    }
+    assert left["a", "b"] == left["c", "a"] == {("b", "c"), ("c2", "b")} and not left["b", "c"]
+    assert left["n", "x"] == left["x", "y"] == {("n", "y"), ("y", "x")}
+
+
+def test_a_batch_shows_its_levels_and_who_is_matched():
+    patients = {"a": {"cPRA": 97, "bloodtype": "O+"}, "b": {"cPRA": 5}, "c": {"cPRA": 99}}
+    pool = pool_of("a>b b>a b>c", patients=patients)
+    text = words(
+        kx.report(
+            pool,
+            batch("a>b b>a", maximize=["transplants", {"minimize": {"exchange": "exchanges"}}]),
+        )
+    )
+    assert "transplants 2" in text and "least exchanges 1" in text and "Cycle of 2" in text
+    assert "O 1 1 100% Not stated 2 1 50%" in text and "0–9% 1 1 100% 95–100% 2 1 50%" in text
+    assert "from the plan" not in text
+
+
+def test_values_that_the_plan_carries_are_pointed_out():
+    def weight(edge):
+        return 7
+
+    pool = pool_of("a>b b>a")
+    text = words(kx.report(pool, kx.solve(pool, maximize=weight)))
+    assert "certified optimal , with values from the plan" in text
+    assert "weight (values from the plan) 14" in text
+
+
+def test_the_calendar_and_the_balances():
+    where = {"n": HOSTILE[0], "a": HOSTILE[0], "b": "south"}
+    pool = pool_of(
+        "n>a a>b",
+        clubs={club: {"centre": centre} for club, centre in where.items()},
+        pool={"balances": {"centre": {"south": 2}}},
+    )
+    days = [
+        {"id": "mon", "date": "2027-03-01", "theatres": {HOSTILE[0]: 3}},
+        {
+            "id": "tue",
+            "date": "2027-03-02",
+            "theatres": {HOSTILE[0]: 1, "south": 2},
+            "after": ["mon"],
+        },
+    ]
+    done = [[("n", "a")], [("a", "b")]]
+    frames = [kx.PlanFrame(transplants=t, **day) for t, day in zip(done, days, strict=True)]
+    page = kx.report(pool, kx.Plan(frames, rules={"frames": days, "balance": {"centre": 1}}))
+    text = words(page)
+    assert "Mon 2027-03-01, mon 1 2 of 3 closed" in text and "tue 1 1 of 1 1 of 2" in text
+    assert "3 of 4 (1 free) 1 of 2 (1 free)" in text and "south +2 0 1 +1" in text
+    assert "<script" not in page

@@ -38,13 +38,18 @@ ROLES = spellings(
     club="",
     pool="",
 )
-RULED = spellings(
-    centre="center",
+_DATES = spellings(
     available_from="availablefromdate",
     available_until="availableto availabletill availablethrough availableuntildate",
 )
-"""Attributes that decide whether a plan is valid, so that no spelling of them may go unnoticed."""
-_DATES = ("available_from", "available_until")
+"""These decide whether a plan is valid, so no spelling of them may go unnoticed."""
+_DATE_NAMES = {word(name) for name in _DATES.values()}
+
+
+def _near_date(name: str) -> str | None:
+    """The dated attribute that a header stands for, or nearly does, without being its name."""
+    meant = None if word(name) in _DATE_NAMES else near_miss(word(name), _DATES, 0.85)
+    return meant and _DATES[meant]
 
 
 def heading(name: str) -> str:
@@ -54,37 +59,37 @@ def heading(name: str) -> str:
         or near_miss(word(name), PEOPLE)
         or name.startswith(ATTRIBUTE)
         or any(key in word(name) for key in ("alpha", "gamma"))
-        or (name not in RULED.values() and (word(name) in RULED or near_miss(word(name), RULED)))
+        or _near_date(name)
     )
     return ATTRIBUTE + name if confusable else name
 
 
+def _attribute_name(header: str, present: set[str], number: int) -> str:
+    meant = None if header.startswith(ATTRIBUTE) else _near_date(header)
+    if meant is None or word(meant) in present:
+        return header.removeprefix(ATTRIBUTE)
+    if word(header) not in _DATES:
+        raise InputError(f"row {number}: is {quote(header)} {meant}? Rename it either way.")
+    return meant
+
+
 def _attribute_names(columns: Columns, number: int) -> list[str]:
-    given = [str(columns.header[i]) for i in columns.others]
-    names = [
-        name.removeprefix(ATTRIBUTE) if name.startswith(ATTRIBUTE) else RULED.get(word(name), name)
-        for name in given
-    ]
+    headers = [str(columns.header[i]) for i in columns.others]
+    names = [_attribute_name(header, set(map(word, headers)), number) for header in headers]
     for name in (name for name, count in Counter(names).items() if count > 1):
         raise InputError(f"row {number}: the column {quote(name)} is there twice.")
-    absent = [spelling for spelling, key in RULED.items() if key in _DATES and key not in names]
-    for name in (name for name in given if name in names and name not in _DATES):
-        if not name.startswith(ATTRIBUTE) and (meant := near_miss(word(name), absent, 0.85)):
-            raise InputError(
-                f"row {number}: is {quote(name)} {RULED[meant]}? Rename it either way."
-            )
     return names
 
 
 def _attribute_reader(table: Table, columns: Columns, number: int) -> Callable[..., dict[str, Any]]:
     named = dict(zip(_attribute_names(columns, number), columns.others, strict=True))
-    dated = [named[name] for name in _DATES if name in named]
-    read_date = date_reader(row[i] for _, row in columns.rows for i in dated)
+    dated = {name for name in named if word(name) in _DATE_NAMES}
+    read_date = date_reader(row[named[name]] for _, row in columns.rows for name in dated)
 
     def value(name: str, cell: Cell, place: str) -> Any:
         if isinstance(cell, Unreadable) and not blank(cell):
             raise InputError(f"{place} is {quote(cell)}. {cell.advice}")
-        if name in _DATES and any(c.isdigit() for c in str(cell)):
+        if name in dated and any(c.isdigit() for c in str(cell)):
             return read_date(cell, place).isoformat()
         return plain(cell) if table.literal else typed(cell)
 
