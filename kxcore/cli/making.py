@@ -9,6 +9,7 @@ import click
 import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.display import Ticker, table
+from kxcore.cli.help import Command
 from kxcore.errors import InputError, printable
 
 KINDS = ["saidman", "sparse", "uk"]
@@ -58,7 +59,7 @@ def convert(source: str, target: str, people: str | None, encoding: str | None) 
         warn(Path(target), "it loses the calendar. Give the workbook to --frames-file.")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("pool_file", metavar="POOL")
 @options.rules
 @options.output("The model: .lp, .mps, .wcnf or .smt2.")

@@ -12,7 +12,8 @@ from kxcore.model.bookings import centres_of
 from kxcore.model.club import Club
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
-from kxcore.model.problem import clubs_as_ruled
+from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.programme.expectation import expected_transplants
 from kxcore.programme.reasons import quick_reasons
 from kxcore.reporting import drawing, tallies
 from kxcore.reporting.batch import batch_exchanges
@@ -47,6 +48,16 @@ def _ledgers(pool: Pool, plan: Plan) -> list[Ledger]:
     return found
 
 
+def _expectation(problem: Problem, plan: Plan) -> str | None:
+    """Under the rules' chances, or else the edges' own if each planned transplant has one."""
+    pool, success = problem.pool, problem.parsed.success
+    if success is None:
+        own = [pool.edges[pool.edge_index(*pair)].success for pair in plan.transplants]
+        if not own or None in own:
+            return None
+    return expected_transplants(pool, plan, "edges" if success is None else success).summary()
+
+
 def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
     """The page for a plan, which is verified again first. It is written to `path`, if given."""
     verdict, problem = require_valid(pool, plan), stated_problem(pool, plan)
@@ -71,6 +82,7 @@ def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
         rules=rules.describe(),
         levels=list(zip(rules.maximize, verdict.values, verdict.proven, strict=True)),
         expected=rules.success is not None,
+        expectation=_expectation(problem, plan),
         batch=cycle_cap is not None,
         exchanges=[] if cycle_cap is None else batch_exchanges(ruled, plan, cycle_cap),
         counts_back_arcs=any(criterion.built_in == "back_arcs" for criterion in rules.maximize),

@@ -15,7 +15,8 @@ DAYS = [
         "2027-03-15", after="2027-03-04", date="2027-03-15", theatres={"north": 1, "south": 1}
     ),
 ]
-LISTED = "date,centre,theatres\n15/03/2027,north,1\n04/03/2027,north,2\n04/03/2027,south,0\n15/03/2027,south,1\n"
+LISTED = "date,centre,theatres\n15/03/2027,north,1\n04/03/2027,north,2\n"
+LISTED += "04/03/2027,south,0\n15/03/2027,south,1\n"
 PEOPLE = "id,role,club,Centre,Available to\nn,altruist,,north,NA\na,patient,a,north,03/04/2027\n"
 PEOPLE += "a,donor,a,north,03/15/2027\nb,patient,b,south,\n"
 
@@ -45,7 +46,7 @@ def test_a_column_settles_the_order_only_if_it_agrees():
     assert date_reader(["13/04/2027"])("03/04/2027", "it") == date(2027, 4, 3)
     assert date_reader(["04/13/2027"])("03/04/2027", "it") == date(2027, 3, 4)
     for column in [], ["04/04/2027", "2027-04-13"], ["13/04/2027", "04/13/2027"]:
-        with pytest.raises(kx.InputError, match="ambiguous. Write 2027-04-03 or 2027-03-04"):
+        with pytest.raises(kx.InputError, match=r"ambiguous. Write 2027-04-03 or 2027-03-04"):
             date_reader(column)("03/04/2027", "it")
 
 

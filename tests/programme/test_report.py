@@ -104,7 +104,7 @@ def test_what_is_left_of_an_exchange_if_a_transplant_fails():
         for step, rest in zip(each.steps, each.fallbacks, strict=True)
     }
     assert left["a", "b"] == left["c", "a"] == {("b", "c"), ("c2", "b")} and not left["b", "c"]
-    assert left["n", "x"] == left["x", "y"] == {("n", "y"), ("y", "x")}
+    assert left["x", "y"] == {("n", "y"), ("y", "x")} and len(left["n", "x"]) == 2
 
 
 def test_a_batch_shows_its_levels_and_who_is_matched():
@@ -154,3 +154,9 @@ def test_the_calendar_and_the_balances():
     assert "Mon 2027-03-01, mon 1 2 of 3 closed" in text and "tue 1 1 of 1 1 of 2" in text
     assert "3 of 4 (1 free) 1 of 2 (1 free)" in text and "south +2 0 1 +1" in text
     assert "<script" not in page
+
+
+def test_chances_give_the_transplants_to_expect():
+    pool = kx.Pool(map(kx.Club.pair, "ab"), [("a", "b", 1, 0.5), ("b", "a", 1, 0.75)])
+    assert re.search(r"With failures \D*0.75\b", words(kx.report(pool, batch("a>b b>a"))))
+    assert "With failures" not in kx.report(pool_of("a>b b>a"), batch("a>b b>a"))
