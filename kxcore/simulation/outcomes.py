@@ -16,9 +16,11 @@ COLUMNS = {
     "groups": ("policy", "seed", "group", *TOTALS),
     "runs": ("policy", "seed", *TOTALS, *COUNTS),
 }
+_BANDS = {band: f"cPRA {band.replace('–', '-')}" for band in CPRA_BANDS}
+"""In ASCII, so that the tables need no byte-order mark."""
 GROUPS = (
     *(f"blood group {group}" for group in ("O", "A", "B", "AB")),
-    *(f"cPRA {band}" for band in CPRA_BANDS),
+    *_BANDS.values(),
 )
 
 
@@ -59,7 +61,7 @@ def _by_group(world: World, found: dict[str, Fate]) -> list[Row]:
     for patient, fate in found.items():
         members[f"blood group {blood_group(people.get(patient, {}))}"].append(fate)
         if patient in shares:
-            members[f"cPRA {cpra_band(shares[patient])}"].append(fate)
+            members[_BANDS[cpra_band(shares[patient])]].append(fate)
     return [{"group": group, **_totals(members[group])} for group in GROUPS if group in members]
 
 

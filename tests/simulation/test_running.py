@@ -1,12 +1,13 @@
 import csv
 import json
+import shutil
 import subprocess
 
 import pytest
 
 import kxcore as kx
 from kxcore.simulation.summary import student_95, summarise
-from tests.support import KX, pool_of, run, wait_for
+from tests.support import KX, ROOT, pool_of, run, wait_for
 
 SMALL = {"initial": 40, "arrivals": 10, "periods": 4, "failure": 0.3}
 
@@ -56,7 +57,7 @@ def test_a_killed_run_resumes_and_any_machines_give_the_same(here, cluster):
     runs = rows(here / "local/runs.csv")
     assert len({(row["seed"], row["arrived"]) for row in runs}) == 6 and len(runs) == 12
     groups = {row["group"] for row in rows(here / "local/summary.csv")}
-    assert {"all", "blood group O", "cPRA 95–100%"} <= groups
+    assert {"all", "blood group O", "cPRA 95-100%"} <= groups
     assert 'another "failure"' in run(*words, "--failure", 0.5, code=2).stderr
     (here / "frames.json").write_text(json.dumps(policy({"cap": 2})))
     assert 'another "frames"' in run(*words, code=2).stderr
@@ -80,6 +81,14 @@ def test_a_dynamic_file_is_replayed(here):
     (row,) = rows(here / "out/runs.csv")
     keys = "arrived", "transplanted", "departed", "waiting", "failed", "periods_to_transplant"
     assert [int(row[key]) for key in keys] == [4, 2, 1, 1, 1, 3]
+
+
+def test_a_released_folder_still_resumes(here):
+    shutil.copytree(ROOT / "tests/formats/released/simulation", here / "out")
+    before = rows(here / "out/runs.csv")
+    kx.simulate("uk", "out", policies={"frames": {"cap": 3}}, seeds=3, **SMALL)
+    after = rows(here / "out/runs.csv")
+    assert after[:2] == before and len(after) == 3
 
 
 def test_unlike_terms_and_time_limits_are_pointed_out(here):
