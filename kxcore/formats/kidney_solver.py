@@ -38,6 +38,9 @@ def _end(lines: list[str], start: int, declared: int) -> tuple[int, bool]:
 
     Without one, they stop after as many as were declared, unless more follow.
     """
+    usual = start + declared
+    if usual < len(lines) and _END.fullmatch(lines[usual]):
+        return usual, True
     seen = 0
     for at in range(start, len(lines)):
         line = lines[at]

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
+
+from attrs import define, field
 
 from kxcore.errors import InputError, Problems, quote
 from kxcore.formats.source import Source
@@ -58,11 +60,15 @@ _STRUCTURE = {
 _STRUCTURE |= {"patients", "transplants"}
 
 
-class _Match(NamedTuple):
-    donor: str
-    patient: str
-    score: Any
-    success: Any
+@define
+class _Matches:
+    """The matches so far, as columns, and their keys that are not read."""
+
+    donor: list[str] = field(factory=list)
+    patient: list[str] = field(factory=list)
+    score: list[Any] = field(factory=list)
+    success: list[Any] = field(factory=list)
+    unread: dict[str, None] = field(factory=dict)
 
 
 def unique_pairs(items: list[Any], place: str) -> dict[str, Any]:
@@ -96,6 +102,8 @@ def _record(value: object, place: str, kind: str) -> dict[str, Any]:
 
 
 def _id(value: object, place: str) -> str:
+    if type(value) is str and value.isalnum() and value.isascii():  # Most are, and they are many.
+        return value
     return ident(value.strip() if isinstance(value, str) else value, place)
 
 
@@ -195,22 +203,33 @@ def _donor(record: dict[str, Any], place: str, from_text: bool) -> Donor:
     return Donor(None if given is None else paired, bool(flag), _attributes(record, from_text))
 
 
-def _matches(donor: str, record: dict[str, Any], unread: dict[str, None]) -> Iterator[_Match]:
-    """Takes the matches out of a donor's record, and notes their unknown keys in `unread`."""
+def _unusual_match(item: object, donor: str, unread: dict[str, None]) -> dict[str, Any]:
+    place = f"donor {quote(donor)}"
+    match = _record(item, f"{place}: a match", "match")
+    unread |= dict.fromkeys(key for key in match if key not in _SPELLINGS["match"])
+    if _id(match.get("donor", donor), f"{place}: a match's donor") != donor:
+        raise InputError(f"{place} lists a match of donor {quote(match['donor'])}.")
+    if missing(match.get("success")):
+        match["success"] = None
+    return match
+
+
+def _take_matches(donor: str, record: dict[str, Any], found: _Matches) -> None:
     place = f"donor {quote(donor)}"
     for key, value in () if "matches" in record else record.items():
         if key != "sources" and isinstance(value, list) and any(type(x) is dict for x in value):
             raise InputError(f'{place} has no "matches". Are they under {quote(key)}?')
-    for match in listed(_or_empty(record.pop("matches", None)), f"{place}: its matches"):
-        if type(match) is not dict or match.keys() != _USUAL_MATCH:
-            match = _record(match, f"{place}: a match", "match")
-            unread |= dict.fromkeys(key for key in match if key not in _SPELLINGS["match"])
-            if _id(match.get("donor", donor), f"{place}: a match's donor") != donor:
-                raise InputError(f"{place} lists a match of donor {quote(match['donor'])}.")
-        patient, success = match.get("recipient"), match.get("success")
-        if type(patient) is not str or not patient.isalnum() or not patient.isascii():
-            patient = _id(patient, f"{place}: a match's recipient")
-        yield _Match(donor, patient, match.get("score"), None if missing(success) else success)
+    matches = [
+        item
+        if type(item) is dict and item.keys() == _USUAL_MATCH
+        else _unusual_match(item, donor, found.unread)
+        for item in listed(_or_empty(record.pop("matches", None)), f"{place}: its matches")
+    ]
+    named = f"{place}: a match's recipient"
+    found.patient += [_id(match.get("recipient"), named) for match in matches]
+    found.donor += [donor] * len(matches)
+    found.score += [match.get("score") for match in matches]
+    found.success += [match.get("success") for match in matches]
 
 
 def _recipients(value: object, schema: int, from_text: bool) -> dict[str, dict[str, Any]]:
@@ -248,23 +267,22 @@ def parse_uk(document: object, source: Source, from_text: bool = False) -> Pool:
     ):
         raise InputError('no donor has "sources" or "matches", so it is not in the UK layout.')
     donors: dict[str, Donor] = {}
-    edges: list[_Match] = []
-    unread: dict[str, None] = {}
+    edges = _Matches()
     for name, record in records.items():
         with problems:
-            edges += _matches(name, record, unread)
+            _take_matches(name, record, edges)
             donors[name] = _donor(record, f"donor {quote(name)}", from_text)
     problems.check()
     patients = _recipients(top.get("recipients"), schema, from_text)
     sources = {name: donor.paired or [] for name, donor in donors.items()}
     known = dict.fromkeys([*(p for paired in sources.values() for p in paired), *patients])
-    unlisted = list(dict.fromkeys(edge.patient for edge in edges if edge.patient not in known))
+    unlisted = [patient for patient in dict.fromkeys(edges.patient) if patient not in known]
     check_altruists(donors, {p: patients.get(p, {}) for p in [*known, *unlisted]}, source)
     if unlisted:
         some = f"{len(unlisted)} recipient(s), such as {quote(unlisted[0])},"
         source.warn(f"{some} appear only in matches. They are read as patients with no donor.")
-    scored = any(edge.score not in (None, "") for edge in edges)
-    if unread:
+    scored = any(score not in (None, "") for score in edges.score)
+    if unread := edges.unread:
         ones = "" if scored else ' Every weight is 1; a match gives its own as "score".'
         source.warn(f"the matches' {', '.join(map(quote, list(unread)[:10]))} are not read.{ones}")
     attributes: dict[str, Any] = {
@@ -275,10 +293,10 @@ def parse_uk(document: object, source: Source, from_text: bool = False) -> Pool:
         attributes["pool"] = {"failing_transplants": failing}
     return from_names(
         uk_clubs(sources, [*known, *unlisted]),
-        [edge.donor for edge in edges],
-        [edge.patient for edge in edges],
-        [("" if edge.score is None else edge.score) if scored else 1 for edge in edges],
+        edges.donor,
+        edges.patient,
+        [("" if score is None else score) if scored else 1 for score in edges.score],
         attributes,
-        lambda i: f"the match from {quote(edges[i].donor)} to {quote(edges[i].patient)}",
-        success=[edge.success for edge in edges],
+        lambda i: f"the match from {quote(edges.donor[i])} to {quote(edges.patient[i])}",
+        success=edges.success,
     )

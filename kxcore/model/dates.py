@@ -66,6 +66,10 @@ def _readings(cell: object) -> dict[str, date]:
     return {order: day for order, day in found.items() if day and weekday in (None, day.weekday())}
 
 
+def is_date(cell: object) -> bool:
+    return bool(_readings(cell))
+
+
 def date_reader(column: Iterable[object]) -> Callable[[object, str], date]:
     """Whether the day or the month comes first is settled once for a column, on its evidence."""
     readings = [_readings(cell) for cell in column if isinstance(cell, str)]

@@ -1,10 +1,11 @@
 """networkx digraphs, whose nodes are clubs."""
 
 import copy
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from kxcore.errors import InputError, quote
+from kxcore.errors import InputError, InputWarning, quote
 from kxcore.model.attributes import Attributes
 from kxcore.model.club import Club, Edge, ids
 from kxcore.model.numbers import exact
@@ -13,6 +14,7 @@ from kxcore.model.parts import Parts, python_number
 from kxcore.model.tables.cells import truth, word
 from kxcore.model.tables.matches import MATCHES
 from kxcore.model.tables.people import ROLES
+from kxverify.missing import missing
 from kxverify.reading import ident
 
 _FLAGS = ("altruist", "isaltruist", "altruistic", "ndd", "isndd")
@@ -98,6 +100,9 @@ def _weight_key(arcs: Sequence[tuple[Any, Any, Mapping[Any, Any]]], asked: str |
         raise InputError(
             f"{quote(likely[0])} or {quote(likely[1])} could be the weight. Give weight=."
         )
+    if keys and not likely:
+        text = f"Every weight is 1. If {quote(min(map(str, keys)))} holds them, give weight=."
+        warnings.warn(text, InputWarning, stacklevel=4)
     return likely[0] if likely else None
 
 
@@ -130,7 +135,7 @@ def read_graph(graph: Any, altruists: Iterable[Any], weight: str | None) -> Part
         donors.append(_end("donor", clubs[source].donors, data, place))
         patients.append(_end("patient", clubs[target].patients, data, place))
         weights.append(data.get(key, 1))
-        chances.append(data.get("success"))
+        chances.append(None if missing(str(data.get("success"))) else data["success"])
         places.append(place)
     made = list(clubs.values())
     return Parts(made, donors, patients, weights, attributes, places.__getitem__, exact, chances)

@@ -423,5 +423,7 @@ def from_names(
     ends = column("donor", donor, donors), column("patient", patient, patients)
     weights, unit = weight_column(weight, place, problems, convert)
     sources, targets = (np.array(found, dtype=np.int64)[codes] for found, codes in ends)
-    chances = None if success is None else _chance_column(success, place, problems)
+    chances = None
+    if success is not None and set(map(type, success)) - {type(None)}:
+        chances = _chance_column(success, place, problems)
     return from_arrays(listed, sources, targets, weights, unit, attributes, place, chances)

@@ -94,6 +94,8 @@ def test_the_dates_of_people_become_iso(here):
     assert attributes["patients"]["a"] == {"Centre": "north", "available_until": "2027-03-04"}
     with pytest.raises(kx.InputError, match=r"row 3: .* ambiguous"):
         pool(here, PEOPLE.replace("03/15", "03/05"))
+    with pytest.warns(kx.InputWarning, match=r"row 4: .* is no date"):
+        pool(here, PEOPLE.replace("03/04", "03/14").replace("03/15", "02/30"))
     with pytest.raises(kx.InputError, match='is "Availble until" available_until'):
         pool(here, PEOPLE.replace("Available to", "Availble until"))
 

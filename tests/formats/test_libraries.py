@@ -68,3 +68,11 @@ def test_a_graph_of_pairs():
     graph.add_edge(1, 0)
     with pytest.raises(kx.InputError, match='"1" → "0" has no "score"'):
         kx.Pool.from_networkx(graph)
+
+
+def test_a_graph_with_numpy_ids_and_an_unknown_weight():
+    graph = nx.DiGraph()
+    graph.add_edge(*np.arange(2), gain=3, success=np.nan)
+    with pytest.warns(kx.InputWarning, match='If "gain" holds them'):
+        assert list(kx.Pool.from_networkx(graph).edges) == [kx.Edge("0", "1")]
+    assert list(kx.Pool.from_networkx(graph, weight="gain").edges) == [kx.Edge("0", "1", 3)]

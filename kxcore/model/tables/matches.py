@@ -136,7 +136,7 @@ def _matrix(table: Table, patients: set[str]) -> _Edges:
 def _doubt_full_list(table: Table, ends: list[tuple[str, str]], weights: Sequence[Any]) -> None:
     """A matrix that was turned into a list still has its marks for "incompatible"."""
     donors, patients = {end[0] for end in ends}, {end[1] for end in ends}
-    if min(len(donors), len(patients)) > 1 and len(set(ends)) == len(donors) * len(patients):
+    if min(len(donors), len(patients)) > 1 and len(ends) == len(donors) * len(patients):
         marks = [w for w in weights if str(w).startswith(("-", "−")) or not str(w).strip("0.,")]
         if marks:
             table.warn(

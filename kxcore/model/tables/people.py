@@ -10,7 +10,7 @@ from attrs import define, field
 from kxcore.errors import InputError, Problems, quote
 from kxcore.model.attributes import plain
 from kxcore.model.club import Club
-from kxcore.model.dates import date_reader
+from kxcore.model.dates import date_reader, is_date
 from kxcore.model.numbers import non_negative
 from kxcore.model.tables.cells import (
     Cell,
@@ -89,8 +89,10 @@ def _attribute_reader(table: Table, columns: Columns, number: int) -> Callable[.
     def value(name: str, cell: Cell, place: str) -> Any:
         if isinstance(cell, Unreadable) and not blank(cell):
             raise InputError(f"{place} is {quote(cell)}. {cell.advice}")
-        if name in dated and any(c.isdigit() for c in str(cell)):
+        if name in dated and is_date(cell):
             return read_date(cell, place).isoformat()
+        if name in dated and not blank(cell):
+            table.warn(f"{place} is {quote(cell)}, which is no date. A calendar will refuse it.")
         return plain(cell) if table.literal else typed(cell)
 
     def read(row: list[Cell], place: str) -> dict[str, Any]:
