@@ -17,7 +17,14 @@ if TYPE_CHECKING:
     from kxcore import formulations, set_packing
     from kxcore.backend.api import Answer, Backend, SideRow, Task
     from kxcore.backend.machine import cores
-    from kxcore.backend.registry import BackendInfo, backends, hookimpl, register, unregister
+    from kxcore.backend.registry import (
+        BackendInfo,
+        backends,
+        find_backend,
+        hookimpl,
+        register,
+        unregister,
+    )
     from kxcore.checking.campaign import crosscheck_random
     from kxcore.checking.compare import Comparison, Result, crosscheck
     from kxcore.errors import (
@@ -43,6 +50,7 @@ if TYPE_CHECKING:
     from kxcore.programme.expectation import Expectation, expected_transplants
     from kxcore.programme.explain import Explanation, explain
     from kxcore.reporting.page import report
+    from kxcore.simulation.running import simulate
     from kxcore.solving.settings import Interrupted, Progress
     from kxcore.solving.solve import alternatives, solve
     from kxcore.solving.verification import verify
@@ -53,7 +61,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "kxcore.backend.api": "Answer Backend SideRow Task",
     "kxcore.backend.machine": "cores",
-    "kxcore.backend.registry": "BackendInfo backends hookimpl register unregister",
+    "kxcore.backend.registry": "BackendInfo backends find_backend hookimpl register unregister",
     "kxcore.checking.campaign": "crosscheck_random",
     "kxcore.checking.compare": "Comparison Result crosscheck",
     "kxcore.errors": "BackendError InfeasibleError InputError InputWarning TimeLimitError",
@@ -73,6 +81,7 @@ _HOMES = {
     "kxcore.programme.expectation": "Expectation expected_transplants",
     "kxcore.programme.explain": "Explanation explain",
     "kxcore.reporting.page": "report",
+    "kxcore.simulation.running": "simulate",
     "kxcore.solving.settings": "Interrupted Progress",
     "kxcore.solving.solve": "alternatives solve",
     "kxcore.solving.verification": "verify",
@@ -123,6 +132,7 @@ __all__ = [
     "expected_transplants",
     "explain",
     "export",
+    "find_backend",
     "formulations",
     "generate",
     "hookimpl",
@@ -134,6 +144,7 @@ __all__ = [
     "register",
     "report",
     "set_packing",
+    "simulate",
     "solve",
     "study",
     "unregister",

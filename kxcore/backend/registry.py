@@ -153,7 +153,8 @@ def backends() -> list[BackendInfo]:
     return listed + _registry().broken
 
 
-def find(backend: str | Backend) -> Backend:
+def find_backend(backend: str | Backend) -> Backend:
+    """The backend of this name, or its variant if the name is "backend:variant"."""
     if isinstance(backend, Backend):
         return backend
     name = str(backend).partition(":")[0]
@@ -171,3 +172,6 @@ def find(backend: str | Backend) -> Backend:
     known = list(registry.found)
     hint = suggestion(str(backend), known)
     raise InputError(f"there is no backend {quote(backend)}.{hint} Known: {', '.join(known)}.")
+
+
+find = find_backend

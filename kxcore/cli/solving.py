@@ -121,7 +121,7 @@ def solve(
         plans, code = [stop.plan], 130
     try:
         for number, plan in enumerate(plans if output else []):
-            kx.write(plan, _numbered(output or "", number) if number else output or "")
+            kx.write(plan, _numbered(output or "", number) if number else output or "", pool=pool)
         if report:
             kx.report(pool, plans[0], report)
     finally:  # Even if a file cannot be written, the answer is not lost.

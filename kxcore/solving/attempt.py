@@ -9,7 +9,7 @@ from attrs import define, evolve
 
 from kxcore.backend.api import CAPABILITIES, Backend, Schedule, Task, ends
 from kxcore.backend.bounds import plain_bound
-from kxcore.backend.calling import Listener, Reply, fault
+from kxcore.backend.replies import Listener, Reply, fault
 from kxcore.errors import InputError, TimeLimitError, quote
 from kxcore.model.frames import Frames
 from kxcore.model.numbers import show

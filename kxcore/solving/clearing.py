@@ -6,7 +6,7 @@ from fractions import Fraction
 from attrs import evolve
 
 from kxcore.backend.api import Backend
-from kxcore.backend.calling import fault
+from kxcore.backend.replies import fault
 from kxcore.model.plan import Level, Plan, Transplant
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import Attempt, check_capabilities
@@ -17,8 +17,6 @@ from kxcore.solving.settings import Interrupted, Settings
 from kxcore.solving.tidying import tidy
 from kxcore.solving.verification import ScheduleJudge, checked_pool, judge
 from kxcore.version import __version__
-
-__all__ = ["Settings", "clear", "finish"]
 
 
 def _vouching(attempts: Sequence[Attempt], proven: Sequence[Fraction | None]) -> str | None:

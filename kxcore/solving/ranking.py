@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from kxcore.backend.api import Effort, SideRow, Task
-from kxcore.backend.calling import call
 from kxcore.backend.registry import default_backend
+from kxcore.backend.replies import call
 from kxcore.errors import BackendError, TimeLimitError, quote
 from kxcore.solving.attempt import Attempt, Judge, proves
 from kxcore.solving.goals import Goal

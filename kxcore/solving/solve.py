@@ -11,9 +11,9 @@ from typing import Unpack
 from attrs import evolve
 
 from kxcore.backend.api import Backend
-from kxcore.backend.calling import call, fault
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.registry import AUTO, find
+from kxcore.backend.registry import AUTO, find_backend
+from kxcore.backend.replies import call, fault
 from kxcore.errors import InputError, TimeLimitError, quote
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
@@ -41,7 +41,7 @@ def prepared(
     check_limit(time_limit, "time limit")
     check_limit(memory_limit, "memory limit")
     deadline = None if time_limit is None else time.monotonic() + time_limit
-    found = find(backend)
+    found = find_backend(backend)
     with Isolator(memory_limit) as isolator:
         runner = isolator.run if isolate or memory_limit else call
         yield Settings(found, runner, deadline, certify, progress=progress)

@@ -1,5 +1,6 @@
 import json
 
+import attrs
 import pytest
 
 import kxcore as kx
@@ -100,3 +101,40 @@ def test_finding_nothing_is_not_called_impossible():
     backend.capabilities = {"side_rows"}
     with pytest.raises(kx.TimeLimitError, match="may still exist"):
         kx.solve(pool_of("n>a:9 n>b"), backend=backend, require=["b"], time_limit=30)
+
+
+class Prover(kx.Backend):
+    """Passes on what the default backend finds."""
+
+    name = "prover"
+    capabilities = frozenset({"certificates"})
+
+    def __init__(self, **changes):
+        self.changes, self.efforts = changes, []
+
+    def solve(self, task):
+        self.efforts.append(task.effort)
+        return attrs.evolve(kx.find_backend("auto").solve(task), **self.changes)
+
+
+def test_any_backend_may_return_a_certificate():
+    pool, backend = pool_of("n>a:2 n>b"), Prover()
+    certified = [kx.solve(pool, backend=backend, certify=c).certified for c in (None, True, False)]
+    assert certified == [True, True, False] and backend.efforts == ["proof", "full", "optimum"]
+    assert not kx.solve(pool, backend=Prover(certificate={"view": "made up"})).certified
+
+
+def test_a_plan_names_the_solver_whose_word_its_bound_is():
+    pool = pool_of("n>a:2 n>b")
+    assert kx.solve(pool, backend=Prover(bound_by="oracle")).bound_by is None
+    plan = kx.solve(pool, backend=Prover(bound_by="oracle", certificate=None))
+    assert plan.bound_by == "oracle" and plan.summary().endswith("optimal according to oracle")
+    plan = kx.solve(pool, backend=Fixed(kx.Answer({"1": [("n", "b")]}, bound=2)), certify=False)
+    assert plan.summary().endswith("within 50% of the bound according to fixed")
+
+
+def test_variants_are_found_by_name():
+    for variant in kx.find_backend("auto").variants():
+        assert kx.find_backend(variant.name).name == variant.name != "auto"
+    with pytest.raises(kx.InputError, match="there is no backend"):
+        kx.find_backend("auto:other")

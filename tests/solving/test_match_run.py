@@ -102,3 +102,17 @@ def test_the_three_standings_read_differently():
         .endswith("optimal according to scip")
     )
     assert "feasible, within 81.82%" in kx.solve(pool, cap=1, horizon=1).summary()
+
+
+def test_a_plan_that_leaves_its_frames_unordered_gets_a_warning():
+    plan = kx.Plan([kx.PlanFrame("east", [("n", "a")]), kx.PlanFrame("west", [("a", "b")])])
+    with pytest.warns(kx.InputWarning, match='put "west" after "east", and the plan does not'):
+        assert kx.verify(pool_of("n>a a>b"), plan, cap=1).valid
+
+
+def test_a_table_named_weight_cannot_pass_for_the_weights():
+    table = {"name": "weight", "values": [["n", "a", 5]]}
+    pool = pool_of("n>a n>b:9")
+    verdict = kx.verify(pool, kx.solve(pool, maximize=[table]))
+    assert verdict.certified and "worth 5, with values from the plan" in verdict.summary()
+    assert "maximize weight (values from the plan)" in verdict.rules

@@ -74,7 +74,7 @@ def changed(document, path, change):
     return holder[0]
 
 
-def corruptions():
+def corruptions(pool, plan, prefix=""):
     """Each value is spoilt in turn, each key dropped, and each object given an unknown key."""
     changes = {
         "spoilt": lambda node, key: node.__setitem__(
@@ -83,12 +83,12 @@ def corruptions():
         "dropped": lambda node, key: node.pop(key) if isinstance(node, dict) else None,
         "extra": lambda node, key: node[key].update(zzz=1) if isinstance(node[key], dict) else None,
     }
-    for name, document in ("pool", POOL), ("plan", PLAN):
+    for name, document in ("pool", pool), ("plan", plan):
         for path in places(document):
             for how, change in changes.items():
                 if (new := changed(document, path, change)) != document:
-                    title = f"{name} {'.'.join(map(str, path))} {how}"
-                    yield title, (new, PLAN, {}) if name == "pool" else (POOL, new, {})
+                    title = f"{prefix}{name} {'.'.join(map(str, path))} {how}"
+                    yield title, (new, plan, {}) if name == "pool" else (pool, new, {})
 
 
 CHAIN, RING = pool("n>a:2 a>b b>c"), pool("a>b b>c c>a n>d d>e x>x")
@@ -430,4 +430,4 @@ NAMED = {
     "a nameless patient": (pool("", attributes={"patients": {"": {}}}), plan(), {}),
 }
 
-CASES = NAMED | dict(corruptions())
+CASES = NAMED | dict(corruptions(POOL, PLAN))

@@ -6,9 +6,10 @@ After a deliberate change, run `python -m tests.verifier.test_messages` and read
 from pathlib import Path
 
 from kxverify import InputError
-from tests.verifier.cases import CASES
+from tests.verifier import cases, programme_cases
 from tests.verifier.documents import judge
 
+CASES = cases.CASES | programme_cases.CASES
 EXPECTED = Path(__file__).with_name("messages.txt")
 
 
@@ -26,7 +27,8 @@ def transcript():
         data = [
             f"{v.kind} {v.subject} {v.frames} {v.found} {v.allowed}" for v in verdict.violations
         ]
-        assert bool(verdict) == verdict.valid == (not data)
+        data += [f"warning: {text}" for text in verdict.warnings]
+        assert bool(verdict) == verdict.valid == (not verdict.violations)
         yield f"{title}: " + "\n    ".join(lines + data)
 
 

@@ -115,6 +115,11 @@ def _claims(plan: Plan, rules: Rules, verdict: Verdict) -> Iterator[Violation]:
         yield Violation("certified", text, found=claimed, allowed=verdict.certified_levels)
 
 
+def _claims_a_value(plan: Plan) -> bool:
+    stated = plan.objective, plan.bound, plan.proven_bound, plan.levels
+    return plan.certified or plan.certified_levels > 0 or any(x is not None for x in stated)
+
+
 def _layout(plan: Plan, rules: Rules) -> Iterator[Violation]:
     """People will run the frames as the plan shows them, so it must show the true ones."""
     true = {frame.id: frame for frame in rules.frames_named(list(plan.transplants))}
@@ -187,7 +192,7 @@ def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdi
     found = list(verdict.violations)
     if valued:
         found += _claims(plan, own, claimed)
-    elif rules != own:
+    elif rules != own and _claims_a_value(plan):
         found += [violation for violation in claimed.violations if violation not in found]
     found += _order(plan)
     if plan.rules is not None:
@@ -197,7 +202,7 @@ def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdi
     elif plan.attributes is not None and plan.attributes != referee.attributes_digest():
         text = "An age, centre, date, group or balance that the plan relied on has changed since."
         found.append(Violation("attributes", text))
-    warnings = () if rules == own else tuple(_unordered(plan, rules))
+    warnings = tuple(_unordered(plan, rules)) if asked else ()
     return verdict._replace(violations=tuple(found), warnings=warnings)
 
 
