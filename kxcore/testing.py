@@ -14,13 +14,13 @@ from typing import Any
 import pytest
 
 import kxcore as kx
-from kxcore.backend.calling import Listener, Reply, call
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.registry import find
+from kxcore.backend.registry import find_backend
+from kxcore.backend.replies import Listener, Reply, call
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.checking.compare import run_backend
-from kxcore.checking.reproducing import against_brute_force
+from kxcore.checking.findings import against_brute_force
 
 __all__ = ["BackendSuite"]
 
@@ -92,20 +92,20 @@ class BackendSuite:
     backend: kx.Backend | str
 
     def _needs(self, capability: str) -> None:
-        if capability not in find(self.backend).capabilities:
+        if capability not in find_backend(self.backend).capabilities:
             pytest.skip(f'the backend does not declare "{capability}"')
 
     @pytest.mark.parametrize("case", _KNOWN)
     def test_known_optimum(self, case: str) -> None:
         pool, rules, optimum = _KNOWN[case]
-        result = run_backend(kx.Problem(pool, **rules), find(self.backend), call, _SECONDS)
+        result = run_backend(kx.Problem(pool, **rules), find_backend(self.backend), call, _SECONDS)
         assert (result.status, result.values) == ("optimal", (Fraction(optimum),)), result
 
     @pytest.mark.parametrize("case", _OPTIONAL)
     def test_capability_is_honoured_or_not_declared(self, case: str) -> None:
         capability, pool, rules, optimum = _OPTIONAL[case]
-        result = run_backend(kx.Problem(pool, **rules), find(self.backend), call, _SECONDS)
-        if capability in find(self.backend).capabilities:
+        result = run_backend(kx.Problem(pool, **rules), find_backend(self.backend), call, _SECONDS)
+        if capability in find_backend(self.backend).capabilities:
             assert (result.status, result.values[:1]) == ("optimal", (Fraction(optimum),)), result
         else:
             assert result.status == "skipped" and capability in result.note, result
@@ -113,7 +113,7 @@ class BackendSuite:
     @pytest.mark.parametrize("seed", range(40))
     def test_agrees_with_brute_force(self, seed: int) -> None:
         found = against_brute_force(
-            random_problem(seed), [find(self.backend)], call, _SECONDS, True
+            random_problem(seed), [find_backend(self.backend)], call, _SECONDS, True
         )
         assert found.agree, found.disagreements
         assert found.results[0].status in (found.results[1].status, "skipped"), found.results
@@ -133,7 +133,7 @@ class BackendSuite:
     def test_wide_weights_are_exact_or_not_called_optimal(self, digits: int) -> None:
         weights = [10**digits + offset for offset in (3, 1, 4, 1, 5, 9, 2, 6, 5)]
         problem = kx.Problem(_pool("na nb ab ba bc ca ac cb nc", _GIFT, weights=weights), cap=2)
-        result = run_backend(problem, find(self.backend), call, _SECONDS)
+        result = run_backend(problem, find_backend(self.backend), call, _SECONDS)
         (optimum,) = best_values(problem)[0]
         assert result.status in ("optimal", "feasible"), result
         assert result.bound is not None and result.values[0] <= optimum <= result.bound, result
@@ -141,7 +141,7 @@ class BackendSuite:
     @pytest.mark.parametrize("seconds", [0.1, 1])
     def test_stops_by_itself_with_an_honest_bound(self, seconds: float) -> None:
         """The backend is killed, and the test fails, only long after the limit."""
-        made, backend = kx.set_packing.planted(100, 400, 5), find(self.backend)
+        made, backend = kx.set_packing.planted(100, 400, 5), find_backend(self.backend)
         with Isolator() as isolator:
 
             def run(backend: kx.Backend, task: kx.Task, listener: Listener) -> Reply:
@@ -158,4 +158,4 @@ class BackendSuite:
         assert result.values[0] <= made.optimum(20) <= result.bound, result
 
     def test_states_a_version(self) -> None:
-        assert str(find(self.backend).version()).strip(), "version() is empty"
+        assert str(find_backend(self.backend).version()).strip(), "version() is empty"

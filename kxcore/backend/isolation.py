@@ -14,9 +14,9 @@ from typing import IO, Any
 
 from kxcore.backend import child
 from kxcore.backend.api import Backend, Task
-from kxcore.backend.calling import Listener, Reply, call
 from kxcore.backend.machine import free_memory
 from kxcore.backend.registry import described
+from kxcore.backend.replies import Listener, Reply, call
 from kxcore.errors import BackendError, TimeLimitError, quote
 
 GRACE = 1.2

@@ -129,7 +129,7 @@ def crosscheck_random(
     """
     check_limit(time_limit, "time limit")
     chosen = chosen_backends(backends)
-    referees = [] if referee is None else [registry.find(referee)]
+    referees = [] if referee is None else [registry.find_backend(referee)]
     referees = [other for other in referees if all(other.name != b.name for b in chosen)]
     campaign = Campaign(chosen, referees, time_limit)
     seeds = range(seed * 1_000_000, seed * 1_000_000 + count)

@@ -9,10 +9,10 @@ from attrs import field, frozen
 
 from kxcore.backend import registry
 from kxcore.backend.api import Backend
-from kxcore.backend.calling import WrongAnswerError
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.machine import cores
 from kxcore.backend.parallel import with_isolators
+from kxcore.backend.replies import WrongAnswerError
 from kxcore.errors import BackendError, InputError, TimeLimitError, printable
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
@@ -148,7 +148,7 @@ def chosen_backends(backends: Iterable[str | Backend] | None) -> list[Backend]:
     if backends is None:
         backends = [info.name for info in registry.backends() if info.problem is None]
     return [
-        registry.find(backend)
+        registry.find_backend(backend)
         for backend in ([backends] if isinstance(backends, str) else backends)
     ]
 

@@ -50,7 +50,9 @@ class Setting:
     def run(self, job: tuple[str, int]) -> Tables:
         name, seed = job
         world, terms = as_ruled(self.world(seed), self.policies[name], self.rates)
-        history = Programme(world, terms, self.time_limit).run()
+        with warnings.catch_warnings():  # `check_rules` has given each once, for everyone.
+            warnings.simplefilter("ignore", InputWarning)
+            history = Programme(world, terms, self.time_limit).run()
         audit(world, terms, history)
         return {
             table: [{"policy": name, "seed": seed, **row} for row in rows]

@@ -7,8 +7,8 @@ import attrs
 import pytest
 
 import kxcore as kx
-from kxcore.backend.calling import call
-from kxcore.backend.registry import find
+from kxcore.backend.registry import find_backend
+from kxcore.backend.replies import call
 from kxcore.checking.brute import matchings, solvent, valid_selections
 from kxcore.checking.cases import random_problem
 from kxcore.checking.changes import changed
@@ -27,7 +27,7 @@ class Planted(kx.Backend):
         self.name, self.distort = distort.__name__, distort
 
     def solve(self, task):
-        answer = find("auto").solve(self.distort(task))
+        answer = find_backend("auto").solve(self.distort(task))
         return kx.Answer(answer.schedule, "optimal")
 
 
@@ -63,7 +63,7 @@ class AncestorsOnly(kx.Backend):
         for t, parents in enumerate(task.frames.parents()):
             pasts.append({t}.union(*(pasts[s] for s in parents)))
         if task.frames.in_a_row:
-            return find("auto").solve(task)
+            return find_backend("auto").solve(task)
         for chosen in matchings(list(task.pool.edges)):
             for times in itertools.product(range(len(pasts)), repeat=len(chosen)):
                 placed = [
@@ -212,7 +212,7 @@ class Unproved(kx.Backend):
     name, capabilities = "unproved", frozenset({"certificates"})
 
     def solve(self, task):
-        return attrs.evolve(find("auto").solve(task), certificate=None)
+        return attrs.evolve(find_backend("auto").solve(task), certificate=None)
 
 
 @pytest.mark.parametrize(("backend", "kind"), [(Idle(), "timeout"), (Unproved(), "uncertified")])
