@@ -13,7 +13,7 @@ from kxverify.reading import ident
 
 def ids(values: Iterable[str | int], place: str) -> tuple[str, ...]:
     """One id, or several."""
-    if isinstance(values, str | int | Integral):
+    if type(values) is not list and isinstance(values, str | int | Integral):
         return (ident(values, place),)
     if not isinstance(values, Iterable):
         raise InputError(f"{place} is {quote(values)}; give a list of ids.")

@@ -68,6 +68,8 @@ def near_miss(given: str, words: Collection[str], likeness: float = 0.8) -> str 
 
 
 def id_text(cell: Cell, place: str) -> str:
+    if type(cell) is str:
+        return ident(cell, place)
     if cell is None:
         raise InputError(f"{place} is blank.")
     if isinstance(cell, Unreadable):

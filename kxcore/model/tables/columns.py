@@ -50,7 +50,7 @@ class Columns:
         self.rows = [
             (n, row)
             for n, row in table.rows[start + 1 :]
-            if any(cell is not None for cell in row) and not (words and row == self.header)
+            if row.count(None) < len(row) and not (words and row == self.header)
         ]
         self.known: dict[str, int] = {}
         self.others: list[int] = []
@@ -70,7 +70,7 @@ class Columns:
                 problems.add(
                     f"row {number}: is {quote(name)} the {words[meant]}? Rename it either way."
                 )
-        for n, row in self.rows:
+        for n, row in (each for each in self.rows if len(each[1]) != len(self.header)):
             if any(cell is not None for cell in row[len(self.header) :]):
                 problems.add(f"row {n}: it has more cells than the header. Is a comma unquoted?")
             row += [None] * (len(self.header) - len(row))
