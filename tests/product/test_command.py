@@ -40,7 +40,7 @@ def test_alternatives_get_a_file_each(files):
     ("words", "said"),
     [
         ("solve missing.json", "missing.json: cannot be read"),
-        ("solve pool.txt", "names no pool format"),
+        ("solve pool.txt", "cannot be read"),
         ("solve plan.json", '"format" must be "kx-pool"'),
         ("solve pool.json -o pool.json", "already an input"),
         ("solve pool.json --cap 2 --uncapped", "do not make a problem"),

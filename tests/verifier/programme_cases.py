@@ -24,6 +24,7 @@ BATCH_POOL = pool(
 BATCH_POOL["edges"] = [
     edge | {"success": f"{i}/10"} for i, edge in enumerate(BATCH_POOL["edges"], 1)
 ]
+DIGEST = "sha256:42d26ff51279b1292b26e6255d1c9e1b864ad129cd373d7fb4891ff5730e443e"
 BATCH = {"cycle_cap": 3, "chain_cap": 2}
 DONE = frame("1", "b>m y>a a>b n>c c>w d>e e>d")
 BUILT_IN = ["effective_two_ways", "size", "three_ways", "back_arcs", "uk_score", "exchanges"]
@@ -133,9 +134,7 @@ NAMED = {
     "a broken batch has no value": batch(TABLE, done=frame("1", "a>b"), claims={"objective": 9}),
     "a broken batch under other rules": (*batch(TABLE, chain_cap=1)[:2], BATCH),
     "its claim under other rules": (*batch(TABLE, chain_cap=1, claims={"bound": 1})[:2], BATCH),
-    "a digest with chances": batch(
-        claims={"pool": "sha256:42d26ff51279b1292b26e6255d1c9e1b864ad129cd373d7fb4891ff5730e443e"}
-    ),
+    "a digest with chances": batch(claims={"pool": DIGEST}),
     "a minimised level": batch(
         {"minimize": "weight"}, claims={"levels": [{"name": "-weight", "value": "-21/2"}]}
     ),
