@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -30,16 +30,29 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
-def plan_table(pool: "kx.Pool", plan: "kx.Plan") -> str:
-    rows = []
+def _frames(plan: "kx.Plan") -> Iterator[tuple[str, Sequence[tuple[str, str]]]]:
     for frame in plan.frames:
         dated = frame.date is not None and str(frame.date) != frame.id
-        name = f"{frame.id} ({frame.date})" if dated else frame.id
-        for i, (donor, patient) in enumerate(frame.transplants):
+        yield f"{frame.id} ({frame.date})" if dated else frame.id, frame.transplants
+
+
+def _exchanges(pool: "kx.Pool", plan: "kx.Plan") -> Iterator[tuple[str, Sequence[tuple[str, str]]]]:
+    from kxcore.model.exchanges import walks
+
+    pairs = {pool.edge_index(*pair): pair for pair in plan.transplants}
+    for walk, closed in walks(pool.arrays, pairs):
+        yield "cycle" if closed else "chain", [pairs[edge] for edge in walk]
+
+
+def plan_table(pool: "kx.Pool", plan: "kx.Plan") -> str:
+    """A batch is shown as its chains and cycles, and any other plan frame by frame."""
+    batch, rows = "cycle_cap" in (plan.rules or {}), []
+    for name, transplants in _exchanges(pool, plan) if batch else _frames(plan):
+        for i, (donor, patient) in enumerate(transplants):
             clubs = f"{pool.club_of_donor(donor).id} → {pool.club_of_patient(patient).id}"
             weight = number(pool.edges[pool.edge_index(donor, patient)].weight)
             rows.append(["" if i else name, donor, patient, weight, clubs])
-    return table(["frame", "donor", "patient", "weight", "clubs"], rows)
+    return table(["exchange" if batch else "frame", "donor", "patient", "weight", "clubs"], rows)
 
 
 class Ticker:

@@ -10,10 +10,11 @@ from statistics import variance
 from attrs import frozen
 
 from kxcore.errors import InputError, quote
-from kxcore.model.numbers import Numeric, chance
+from kxcore.model.numbers import Numeric
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
 from kxcore.model.problem import clubs_as_ruled
+from kxcore.model.rules import read_success
 from kxcore.programme.dependence import Dependence
 from kxcore.solving.verification import require_valid, stated_problem
 
@@ -47,8 +48,8 @@ class Expectation:
 
 
 def _chances(pool: Pool, plan: Plan, success: Numeric) -> Chances:
-    if str(success).strip().lower() != "edges":
-        return dict.fromkeys(plan.transplants, chance(success, "success"))
+    if isinstance(stated := read_success(success), Fraction):
+        return dict.fromkeys(plan.transplants, stated)
     found = {}
     for transplant in plan.transplants:
         if (own := pool.edges[pool.edge_index(*transplant)].success) is None:

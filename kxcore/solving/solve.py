@@ -81,19 +81,22 @@ def solve(
         return best_plan(as_problem(pool, rules), settings)
 
 
-def _as_alternative(plan: Plan, best: Plan) -> Plan:
+def _as_alternative(problem: Problem, plan: Plan, best: Plan) -> Plan:
     """Its status and bound are restated against all plans, not only those left."""
     claims = (
         best if plan.levels == best.levels else evolve(best, status="feasible", certified=False)
     )
     tied = [*(a == b for a, b in zip(plan.levels, best.levels, strict=True)), False].index(False)
+    # A proof about the longest exchange is about one plan's, and says nothing of a longer one.
+    carries = all(c.built_in != "longest" for c in problem.parsed.maximize[tied : tied + 1])
     return evolve(
         claims,
+        proven_bound=best.proven_bound if tied or carries else None,
         frames=plan.frames,
         objective=plan.objective,
         levels=plan.levels,
         method=plan.method,
-        certificate=best.certificate[: tied + 1],
+        certificate=best.certificate[: tied + carries],
         certified_levels=min(tied, best.certified_levels),
     )
 
@@ -151,4 +154,4 @@ def alternatives(
     if not sure:
         text = "The search was cut short, so better alternatives than these may exist."
         warnings.warn(text, RuntimeWarning, stacklevel=2)
-    return [plans[0], *(_as_alternative(plan, plans[0]) for plan in plans[1:])]
+    return [plans[0], *(_as_alternative(problem, plan, plans[0]) for plan in plans[1:])]

@@ -108,7 +108,7 @@ def test_countries_in_one_exchange():
 def test_failure_favours_short_cycles_and_safe_edges():
     pool = pool_of("a>b b>a b>c c>a")
     assert solve(pool, success=0.5, **BATCH).objective == Fraction(1, 2)
-    assert solve(pool, success=0.9, **BATCH).objective == Fraction("2.187")
+    assert solve(pool, success="90%", **BATCH).objective == Fraction("2.187")
     risky = kx.Pool(
         pool.clubs,
         [(*e, 1, q) for e, q in zip(["ab", "ba", "bc", "ca"], [1, 0.1, 0.5, 0.5], strict=True)],
