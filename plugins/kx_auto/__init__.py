@@ -1,12 +1,34 @@
-"""The default backend."""
-
-from collections.abc import Iterable
+"""The default backend: branch, cut and price, with a certificate. docs/engine.md explains it."""
 
 import kxcore as kx
 
+_VARIANTS = "auto", "auto:no-repair", "auto:last-method"
+
+
+class Auto(kx.Backend):
+    """`skip` leaves out the first so many methods."""
+
+    capabilities = frozenset({"batch", "side_rows", "exchanges", "success", "certificates"})
+
+    def __init__(self, skip: int = 0) -> None:
+        self.name, self.skip = _VARIANTS[skip], skip
+
+    def version(self) -> str:
+        from importlib.metadata import version
+
+        from kx_auto.kernels import compiled
+
+        return f"HiGHS {version('highspy')}, kernels {'compiled' if compiled() else 'in Python'}"
+
+    def variants(self) -> list[kx.Backend]:
+        return [] if self.skip else [Auto(1), Auto(2)]
+
+    def solve(self, task: kx.Task) -> kx.Answer:
+        from kx_auto.strategy import Strategy
+
+        return Strategy(task, self.skip).solve()
+
 
 @kx.hookimpl
-def kx_backends() -> Iterable[kx.Backend]:
-    from kxcore.methods.auto import Auto
-
+def kx_backends() -> list[kx.Backend]:
     return [Auto()]

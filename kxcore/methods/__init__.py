@@ -1,1 +1,0 @@
-"""The methods behind `auto`, and the proofs that they write."""

@@ -1,0 +1,41 @@
+"""A build hook that compiles the engine's kernels. Where that fails, they run as plain Python."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+DIRECTIVES = (
+    "infer_types=True,annotation_typing=False,boundscheck=False,wraparound=False,"
+    "cdivision=True,initializedcheck=False"
+)
+# Fused multiply-adds would make a plan depend on the processor.
+FLAGS = "" if sys.platform == "win32" else "-O2 -g0 -ffp-contract=off"
+
+
+class KernelsHook(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        plugins = Path(self.root, "plugins")
+        sources = [path.with_suffix(".py") for path in plugins.glob("kx_auto/kernels/*.pxd")]
+        modules = [path.with_suffix(sysconfig.get_config_var("EXT_SUFFIX")) for path in sources]
+        command = [sys.executable, "-m", "Cython.Build.Cythonize", "--inplace", "--force", "-3"]
+        command += ["--parallel", "4", "--directive", DIRECTIVES, *map(str, sources)]
+        flags = f"{os.environ.get('CFLAGS', '')} {FLAGS}"
+        for module in modules:
+            module.unlink(missing_ok=True)
+        subprocess.run(command, cwd=plugins, env=os.environ | {"CFLAGS": flags}, check=False)
+        for source in sources:
+            source.with_suffix(".c").unlink(missing_ok=True)
+
+        if not all(module.exists() for module in modules):
+            self.app.display_warning("The kernels were not compiled, so kxcore will be slower.")
+            for module in modules:
+                module.unlink(missing_ok=True)
+        elif version != "editable":
+            build_data.update(pure_python=False, infer_tag=True)
+            for module in modules:
+                build_data["force_include"][str(module)] = module.relative_to(plugins).as_posix()

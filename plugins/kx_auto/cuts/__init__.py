@@ -1,0 +1,1 @@
+"""Finding the rows that an LP's point breaks."""

@@ -1,0 +1,1 @@
+"""Finding good schedules. Nothing here bears on a bound."""

@@ -1,0 +1,81 @@
+"""Taking turns at dives and shakes, where columns are whole exchanges."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+
+from kx_auto.arrays import Placed
+from kx_auto.heuristics.diving import Dive
+from kx_auto.heuristics.shaking import Shaker
+from kx_auto.kernels import compiled
+from kx_auto.master.rough import RoughMaster
+from kx_auto.pricing.pricing import Pricing
+from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.schedules import columns_of, placed_of
+
+Offer = Callable[[Placed, str], bool]
+
+
+class Improver:
+    """`offer` takes a schedule, and says whether it keeps the side rows."""
+
+    def __init__(self, root: RoughMaster, offer: Offer, start: Placed | None) -> None:
+        self.root, self.relaxation, self.offer = root, root.relaxation, offer
+        self.pricing, self.rng = Pricing(self.relaxation), np.random.default_rng(0)
+        self.shaker = Shaker(root)
+        self.current: Columns | None = None
+        """The schedule that dives start from. It moves on to any that is as good."""
+        self.value = -np.inf
+        self.dives = self._lp_work = 0
+        if start is not None:
+            self._take(columns_of(self.relaxation, start), "start")
+
+    @property
+    def work(self) -> int:
+        return self._lp_work + self.pricing.work
+
+    def _take(self, columns: Columns, method: str) -> None:
+        value = float(self.root.scale.costs(columns).sum())
+        if value >= self.value - 1e-12:
+            placed = placed_of(self.relaxation, columns)
+            if self.offer(placed, method):
+                self.current, self.value = columns_of(self.relaxation, placed), value
+
+    def _kept_part(self, current: Columns) -> Columns:
+        """Some of the exchanges, and of chains that span frames only the start."""
+        rng, share = self.rng, self.rng.uniform(0.2, 0.8)
+        keep = rng.random(len(current)) < share
+        counts = current.lengths * keep
+        if len(self.relaxation.layers) > 1:
+            chains = ~self.relaxation.on_cycle[current.slot[current.first[:-1]]]
+            shortened = (current.lengths * rng.random(len(current)) * 2 * share).astype(np.int64)
+            counts = np.where(chains & ~keep, np.minimum(shortened, current.lengths), counts)
+        return current.parts(current.first[:-1][counts > 0], counts[counts > 0])
+
+    def dive(self) -> None:
+        """From the root, and then mostly from a part of the current schedule."""
+        dive = Dive(self.root, self.pricing, self.rng)
+        if self.current is not None and self.dives % 5:
+            dive.fix(self._kept_part(self.current))
+        # The LP is rough, so a dive is given up only if it is clearly behind.
+        found = dive.run(self.value - 1e-3 * abs(self.value) if self.dives else -np.inf)
+        self.dives += 1
+        self._lp_work += dive.lp.work - self.root.work
+        if found is not None:
+            self._take(found, "diving")
+
+    @contextmanager
+    def shaking(self, work: int, enough: float) -> Iterator[None]:
+        """Shake on a second core meanwhile. The result waits for the end, so timing never counts."""
+        if not compiled():  # A shake needs millions of steps to be of use.
+            yield
+            return
+        self.shaker.refresh(self.pricing)
+        with ThreadPoolExecutor(1) as second_core:
+            running = second_core.submit(self.shaker.run, work, enough)
+            try:
+                yield
+            finally:
+                self._take(running.result(), "shaking")

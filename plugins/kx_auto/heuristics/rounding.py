@@ -1,0 +1,71 @@
+"""Schedules near an LP's point."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kx_auto.arrays import Floats, Placed
+from kx_auto.heuristics.greedy import greedy
+from kx_auto.kernels.descent import pack
+from kx_auto.relaxation.columns import WHOLE, Columns, Point
+from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.relaxation.rows import Rows
+from kx_auto.relaxation.schedules import placed_of
+from kx_auto.tuning import TUNING
+from kxcore.formulations import arrange
+
+
+def packed(relaxation: Relaxation, rows: Rows, columns: Columns, x: Floats) -> Placed:
+    """Whole exchanges, from the most used on, as far as they fit."""
+    used, taken = columns.take(x > WHOLE), np.zeros(np.count_nonzero(x > WHOLE), dtype=np.int64)
+    pack(*rows.matrix(used), rows.packing, rows.limits.copy(), x[x > WHOLE], taken)
+    return placed_of(relaxation, used.take(taken > 0))
+
+
+def mostly_used(relaxation: Relaxation, point: Point) -> list[int]:
+    """The edges that are used more than half. No two share a person."""
+    totals = np.bincount(point.item, point.amount)[: relaxation.edge_count]
+    return _disjoint(relaxation, np.flatnonzero(totals > 0.5 + WHOLE).tolist())
+
+
+def _disjoint(relaxation: Relaxation, edges: list[int]) -> list[int]:
+    arrays = relaxation.task.pool.arrays
+    by_donor, served = dict[int, int](), set[int]()
+    people = zip(arrays.donor[edges].tolist(), arrays.patient[edges].tolist(), strict=True)
+    for edge, (donor, patient) in zip(edges, people, strict=True):
+        if donor not in by_donor and patient not in served:
+            by_donor[donor] = edge
+            served.add(patient)
+    return list(by_donor.values())
+
+
+def ordered(relaxation: Relaxation, point: Point, edges: list[int]) -> Placed:
+    """As many of these edges as can be put in frames, in the point's order if it has one."""
+    if not relaxation.timed:
+        return arrange(relaxation.task, edges)
+    totals = np.bincount(point.item, point.amount)
+    times = np.bincount(point.item, point.amount * relaxation.layer_of[point.slot])
+    return arrange(relaxation.task, edges, {edge: -times[edge] / totals[edge] for edge in edges})
+
+
+def as_it_stands(relaxation: Relaxation, point: Point) -> Placed:
+    """The schedule that a whole point over frames is, once it breaks no row."""
+    count = relaxation.edge_count
+    totals = np.bincount(relaxation.layer_of[point.slot] * count + point.item, point.amount)
+    return [(cell % count, cell // count) for cell in np.flatnonzero(totals > 0.5).tolist()]
+
+
+def extended(relaxation: Relaxation, placed: Placed) -> Placed:
+    return greedy(relaxation.task, relaxation.reach, [edge for edge, _ in placed])
+
+
+def at_random(relaxation: Relaxation, point: Point, rng: np.random.Generator) -> Iterator[Placed]:
+    """Schedules from the point's edges, taken roughly by their amounts."""
+    totals = np.bincount(point.item, point.amount)
+    edges = np.flatnonzero(totals > WHOLE)
+    for _ in range(TUNING.roundings):
+        if relaxation.task.time_left() == 0:
+            return
+        order = np.argsort(-totals[edges] * rng.uniform(1, 1.6, len(edges)))
+        yield (placed := arrange(relaxation.task, _disjoint(relaxation, edges[order].tolist())))
+        yield extended(relaxation, placed)

@@ -1,0 +1,50 @@
+"""Shaking: let the rough LP wander among nearly whole points, and keep the best rounding.
+
+Each column is drawn away from one half, more and more strongly and then let go again, while the
+prices push against whatever is left uncovered. This finds the last transplants that dives miss.
+"""
+
+import numpy as np
+
+from kx_auto.kernels.descent import shake
+from kx_auto.master.rough import RoughMaster
+from kx_auto.pricing.pricing import Pricing
+from kx_auto.relaxation.columns import Columns
+from kx_auto.tuning import TUNING
+
+
+class Shaker:
+    def __init__(self, root: RoughMaster) -> None:
+        self.lp, self.root_prices, self.turns = root.copy(), root.prices, 0
+        self.rng = np.random.default_rng(1)
+
+    def refresh(self, pricing: Pricing) -> None:
+        """Add columns, and keep those that fit and lose least at the root's prices."""
+        lp, rng = self.lp, self.rng
+        for prices in lp.prices, self.root_prices:
+            gains = lp.rows.gains(lp.scale.values, prices)
+            noise = self._pull * 4 * rng.random() * (rng.random(gains.shape[1]) - 0.5)
+            lp.add_columns(pricing.columns(gains + noise))
+        _, row, entry = lp.matrix
+        fits = lp.by_column((entry > lp.room[row]) * lp.rows.packing[row]) == 0
+        merit = lp.gains(self.root_prices) + rng.random(len(fits)) / 100 + (lp.x > 0.1)
+        kept = np.flatnonzero(fits)[np.argsort(-merit[fits])]
+        lp.keep(rng.permutation(kept[: TUNING.shake_columns_each * len(lp.rows)]))
+
+    @property
+    def _pull(self) -> float:
+        return TUNING.shake_pulls[self.turns % len(TUNING.shake_pulls)]
+
+    def run(self, work: int, enough: float) -> Columns:
+        """Ends early at a schedule worth `enough`. Other threads can run meanwhile."""
+        lp, period = self.lp, TUNING.shake_period // 16
+        count = max(period, work * 40 // (len(lp.matrix.row) + 4 * len(lp.room) + 500))
+        pulls = 0.2 + 0.8 * (np.arange(count) % period) / (period - 1)
+        values = lp.costs + self._pull * 0.2 * (self.rng.random(len(lp.x)) - 0.5)
+        state, scratch = lp.state(self._pull), np.empty(len(lp.x), dtype=np.int64)
+        best = np.zeros(len(lp.x), dtype=np.int64)
+        rounding = lp.costs, lp.rows.packing, lp.room, lp.room.copy(), best, enough
+        shake(*lp.matrix, values, *state, scratch, pulls, TUNING.shake_damping, *rounding)  # type: ignore[call-arg,arg-type]
+        lp.adopt(state)
+        self.turns += 1
+        return lp.columns.take(best > 0)

@@ -1,0 +1,29 @@
+"""Column generation on the rough master: the root's bound, and the columns worth having."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kx_auto.clock import check_time
+from kx_auto.master.rough import RoughMaster
+from kx_auto.pricing.pricing import Prices, Pricing
+from kx_auto.tuning import TUNING
+
+
+def warm_up(rough: RoughMaster, pricing: Pricing, rng: np.random.Generator) -> Iterator[Prices]:
+    """Each round's prices, until the LP's value meets their bound or the rounds run out."""
+    for rounds in range(TUNING.root_rounds):
+        check_time(rough.relaxation.task)
+        columns, prices = pricing.price(rough.rows, rough.scale, rough.prices)
+        assert prices is not None
+        yield prices
+        bound = rough.scale.in_lp(prices.bound)
+        if rounds and abs(bound - rough.objective) <= TUNING.root_gap * abs(bound):
+            return
+        rough.add_columns(columns)
+        # The best columns through all clubs share a few edges. Noise finds others.
+        if (noise := TUNING.root_noise * 0.7**rounds) > TUNING.root_noise / 20:
+            gains = rough.rows.gains(rough.scale.values, rough.prices)
+            rough.add_columns(pricing.columns(gains + noise * (rng.random(gains.shape[1]) - 0.5)))
+        rough.solve(TUNING.root_sweeps)
+        rough.purge(TUNING.columns_each * len(rough.rows))

@@ -1,0 +1,1 @@
+"""Finding the columns that gain at some prices, and the bound that those prices prove."""

@@ -1,0 +1,29 @@
+"""Pricing single links."""
+
+import numpy as np
+
+from kx_auto.arrays import Numbers, best_of, shares
+from kx_auto.pricing.pricer import Focus, Found
+from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.relaxation import Relaxation
+
+
+class LinkPricer:
+    """In each slot, each patient's best link and each club's. A patient takes at most one."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation, self.rng = relaxation, np.random.default_rng(0)
+
+    def search(self, gains: Numbers, focus: Focus | None, hurry: bool) -> Found:
+        pool = self.relaxation.task.pool
+        best, found = np.zeros(len(pool.patients), dtype=gains.dtype), []
+        for s, slot in enumerate(self.relaxation.slots):
+            if slot.on_cycle:
+                continue
+            edges = slot.edges[gains[s, slot.edges] > 0]
+            np.maximum.at(best, pool.arrays.patient[edges], gains[s, edges])
+            # Ties broken alike would give every patient the same donor.
+            scores = shares(gains[s, edges]) * self.rng.uniform(0.9, 1, len(edges))
+            for end in pool.arrays.patient, pool.arrays.giver:
+                found.append(Columns.of(edges[best_of(end[edges], scores), None], s))
+        return Found(Columns.joined(found), best.sum())

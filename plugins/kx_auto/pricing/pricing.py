@@ -1,0 +1,110 @@
+"""Running a relaxation's pricers, and turning prices into a bound as the checker will.
+
+For a schedule x that keeps the rows A·x ≤ b, and any prices y ≥ 0,
+
+    value(x) ≤ y·b + Σ (value − y·A) over the columns of x,
+
+and the pricers bound the last sum. So a bound is true whatever the LP solver returned.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from kx_auto.arrays import Floats, Ints, Numbers
+from kx_auto.pricing.chains import ChainPricer
+from kx_auto.pricing.cycles import CyclePricer
+from kx_auto.pricing.links import LinkPricer
+from kx_auto.pricing.listed import ListPricer
+from kx_auto.pricing.pricer import Focus, Found, Pricer
+from kx_auto.pricing.scale import Scale
+from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.relaxation.rows import Rows
+
+_ROUNDING = 2.0**-52
+
+
+class Prices(NamedTuple):
+    """An LP's prices on the first so many rows, and the bound in steps that they prove."""
+
+    bound: Fraction
+    amounts: Floats
+    scale: Scale
+    potentials: Floats | None
+
+
+def _pricers(relaxation: Relaxation) -> list[Pricer]:
+    if relaxation.view == "exchanges":
+        return [ListPricer(relaxation)]
+    pricers: list[Pricer] = []
+    if not relaxation.on_cycle.all():
+        pricers.append(ChainPricer(relaxation) if relaxation.whole else LinkPricer(relaxation))
+    if relaxation.on_cycle.any():
+        pricers.append(CyclePricer(relaxation))
+    return pricers
+
+
+class Pricing:
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation, self.pricers = relaxation, _pricers(relaxation)
+        steps = sum(layer.steps for layer in relaxation.layers) if relaxation.whole else 0
+        self.cells = relaxation.cell_count + steps * relaxation.edge_count // 8
+        self.work = 0
+
+    def search(self, gains: Numbers, focus: Focus | None = None) -> list[Found]:
+        found: list[Found] = []
+        share = 1 if focus is None else focus.edges.sum() / max(1, len(focus.edges))
+        self.work += int(300 * len(self.pricers) + self.cells * (0.01 + 0.06 * share))
+        for pricer in self.pricers:
+            # Links that gain make cycles gain too, and are far cheaper to find. With frames the LP
+            # costs more than the search for cycles, and takes far more rounds without them.
+            plenty = sum(len(each.columns) for each in found) > self.relaxation.reach.size // 10
+            found.append(
+                pricer.search(gains, focus, plenty and self.relaxation.view == "selection")
+            )
+        return found
+
+    def columns(self, gains: Floats, focus: Focus | None = None) -> Columns:
+        return Columns.joined([found.columns for found in self.search(gains, focus)])
+
+    def price(self, rows: Rows, scale: Scale, duals: Floats) -> tuple[Columns, Prices | None]:
+        """Columns that gain, and the bound if every column was looked at."""
+        usable = np.clip(np.nan_to_num(duals), 0, 2.0**60)
+        amounts = np.ldexp(np.rint(np.ldexp(usable, scale.price_bits)), -scale.price_bits)
+        ticks = scale.ticks(amounts, rows.shifts) if scale.zoomed else None
+        if ticks is None:
+            found = self.search(rows.gains(scale.values, amounts))
+        else:
+            found = self.search(rows.gains(np.asarray(scale.reduced), ticks))
+        columns = Columns.joined([each.columns for each in found])
+        gains = [each.most for each in found if each.most is not None]
+        if len(gains) < len(found):
+            return columns, None
+        if ticks is None:
+            bound = self._rounded_bound(rows, scale, amounts, math.fsum(gains))
+        else:
+            bound = _exact_bound(rows, scale, ticks, int(sum(gains)))
+        potentials = next((each.potentials for each in found if each.potentials is not None), None)
+        return columns, Prices(bound, amounts, scale, potentials)
+
+    def _rounded_bound(self, rows: Rows, scale: Scale, amounts: Floats, gains: float) -> Fraction:
+        """With a margin for every rounding on the way.
+
+        A cell's gain is a sum of at most `depth` charges, and with its potentials is no more than
+        `largest`. A schedule has a cell for each patient at most, which its columns add up. Each
+        addition is off by at most 2^-53 of its result.
+        """
+        patients = len(self.relaxation.task.pool.patients) + 1
+        charge = min(amounts.sum(), rows.depth * amounts.max(initial=0)) * rows.largest_coefficient
+        largest = 4 * (1 + float(charge))
+        terms = (amounts * rows.limits).tolist()
+        margin = _ROUNDING * (largest * patients * (rows.depth + patients) + sum(map(abs, terms)))
+        return scale.in_steps(math.fsum([*terms, gains * (1 + patients * _ROUNDING), margin]))
+
+
+def _exact_bound(rows: Rows, scale: Scale, ticks: Ints, gains: int) -> Fraction:
+    charged = sum(price * row.limit for price, row in zip(ticks, rows.rows, strict=True))
+    return Fraction(scale.constant + charged + gains, 2**scale.tick_bits)

@@ -1,0 +1,1 @@
+"""The linear relaxation that the engine searches and a certificate prices."""

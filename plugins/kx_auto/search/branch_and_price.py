@@ -1,0 +1,199 @@
+"""Branch, cut and price on one relaxation, a node at a time."""
+
+import math
+
+import numpy as np
+
+from kx_auto.arrays import Floats, Placed, widest
+from kx_auto.cuts.deadlock import deadlock_row
+from kx_auto.cuts.separation import Separation
+from kx_auto.heuristics import rounding
+from kx_auto.incumbent import Incumbent
+from kx_auto.master.master import Master
+from kx_auto.pricing.pricing import Pricing
+from kx_auto.pricing.scale import Scale
+from kx_auto.relaxation.base_rows import base_rows
+from kx_auto.relaxation.columns import WHOLE
+from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.search.branching import Brancher, edge_event, event_row, undecided
+from kx_auto.search.tree import Event, Node, Tree
+from kx_auto.tuning import TUNING
+
+
+class BranchAndPrice:
+    """Maximises the relaxation's own value, which a selection counts without discounts."""
+
+    def __init__(self, relaxation: Relaxation, best: Incumbent) -> None:
+        self.relaxation, self.best = relaxation, best
+        self.rows = base_rows(relaxation)
+        self.scale = Scale.of(relaxation, self.rows)
+        self.master, self.pricing = Master(self.rows, self.scale), Pricing(relaxation)
+        self.separation, self.brancher = Separation(relaxation), Brancher(self.master)
+        factor = max((layer.factor for layer in relaxation.layers), default=1)
+        self.least = -widest(relaxation.worth) * factor * len(relaxation.task.pool.patients)
+        """No schedule is worth less, in steps."""
+        self.tree = Tree(self.least)
+        self.nodes = 0
+        self.unordered = 0
+        """How many whole selections the frames could not hold."""
+        self._rng = np.random.default_rng(0)
+        self._branch_rows: dict[tuple[Event, bool], int] = {}
+        self._switched_on: set[int] = set()
+        self._own_work = 0
+        if best.placed is not None:
+            self.offer(best.placed, best.method)
+
+    @property
+    def work(self) -> int:
+        return self._own_work + self.master.lp.work + self.pricing.work
+
+    def offer(self, placed: Placed, method: str | None = None) -> bool:
+        """False if the schedule breaks a side row."""
+        relaxation = self.relaxation
+        if not self.best.offer(placed, method or f"branch and price ({relaxation.view})"):
+            return False
+        if relaxation.view == "selection":
+            steps = sum(int(relaxation.worth[edge]) for edge, _ in placed)
+        else:
+            steps = int(relaxation.task.value(placed) / relaxation.unit)
+        self.tree.cutoff = max(self.tree.cutoff, steps + 1)
+        return True
+
+    def process(self, node: Node) -> None:
+        """Bound a node, look for a schedule in it, and split it unless that has closed it."""
+        self.nodes += 1
+        self._enter(node)
+        # Each pass adds a row that the point breaks, or zooms, and both come to an end.
+        while self._generate(node) and self.tree.is_open(node):
+            options = list(undecided(self.relaxation, self.master.point()))
+            left_out = self._round(whole=not options)
+            if not self.tree.is_open(node):
+                break
+            if self._zoom(node):
+                continue
+            if options:
+                return self.tree.branch(node, *self.brancher.choose(options, self._closing_loss()))
+            if not self._cut_deadlock(left_out):
+                return self._branch_on_any_edge(node, left_out)
+        return self.tree.leave()
+
+    def _enter(self, node: Node) -> None:
+        """Switch on the rows of this node's branches, and no others."""
+        master = self.master
+        master.rescale(self.scale)
+        for side in node.sides:
+            if side not in self._branch_rows:
+                self._branch_rows[side] = len(master.rows)
+                self._switched_on.add(len(master.rows))
+                master.add_rows([event_row(self.relaxation, *side)])
+        wanted = {self._branch_rows[side] for side in node.sides}
+        for row in sorted(wanted ^ self._switched_on):
+            master.switch(row, row in wanted)
+        self._switched_on = wanted
+
+    def _generate(self, node: Node) -> bool:
+        """Add columns and cuts until the node's bound is final. False if the LP solver fails.
+
+        There are only so many of both, and a column is dropped only after the bound has fallen.
+        """
+        master, purged_at, cuts_in_a_row = self.master, math.inf, 0
+        while master.solve():
+            hopeful = node.prices and master.objective >= master.scale.in_lp(self.tree.cutoff)
+            if hopeful and 0 < cuts_in_a_row <= TUNING.cuts_per_pricing and self._cut():
+                cuts_in_a_row += 1
+                continue
+            columns, prices = self.pricing.price(master.rows, master.scale, self._own_duals())
+            node.tighten(prices)
+            self.best.report()
+            if not self.tree.is_open(node):
+                return True
+            if node.bound < purged_at:
+                master.purge()
+                purged_at = node.bound
+            if not self._priced_out(node) and master.add_columns(columns):
+                cuts_in_a_row = 0
+            elif self._cut():
+                cuts_in_a_row = 1
+            elif not (master.broken > WHOLE and master.raise_penalty()):
+                return True
+        return False
+
+    def _own_duals(self) -> Floats:
+        """A leaf may price only its own branches, whatever the LP solver says of the others."""
+        duals = self.master.duals.copy()
+        duals[list(set(self._branch_rows.values()) - self._switched_on)] = 0
+        return duals
+
+    def _priced_out(self, node: Node) -> bool:
+        """Whether more columns could not lower the bound by a step."""
+        scale = self.master.scale
+        reached = scale.in_steps(self.master.objective + 1e-9)
+        return (
+            node.prices is not None and scale.step > 1e-6 and node.bound < math.floor(reached) + 1
+        )
+
+    def _cut(self) -> bool:
+        master = self.master
+        rows = self.separation.broken_rows(master.columns, master.x)
+        self._own_work += 100 + 3 * np.count_nonzero(master.x) * len(self.relaxation.layers)
+        if rows:
+            master.add_rows(rows)
+            master.rescale(self.scale)  # New rows can move the prices far from a zoom's floors.
+        return bool(rows)
+
+    def _zoom(self, node: Node) -> bool:
+        """Look closer, if the LP cannot tell the node's bound from the best schedule's value."""
+        master, prices = self.master, node.prices
+        if prices is None or not master.scale.unresolved(prices.bound - self.tree.cutoff + 1):
+            return False
+        if master.scale.step >= 1:
+            return False
+        duals = np.maximum(self._own_duals(), 0)
+        master.rescale(master.scale.zoom(master.rows, duals))
+        return True
+
+    def _closing_loss(self) -> float:
+        above = self.master.objective - self.master.scale.in_lp(self.tree.cutoff)
+        return max(min(above, 0.02 * abs(self.master.objective) + 0.01), WHOLE / 100)
+
+    def _round(self, whole: bool) -> list[int]:
+        """Offer schedules near the LP's point. Returns the edges that could not be ordered."""
+        relaxation, master = self.relaxation, self.master
+        point = master.point()
+        self._own_work += 1000 + 10 * len(point.item)
+        if whole and relaxation.timed:
+            self.offer(rounding.as_it_stands(relaxation, point))
+            return []
+        if relaxation.view == "exchanges" or (relaxation.whole and not whole):
+            self.offer(rounding.packed(relaxation, self.rows, master.columns, master.x))
+            return []
+        chosen = rounding.mostly_used(relaxation, point)
+        placed = rounding.ordered(relaxation, point, chosen)
+        self.offer(placed)
+        if len(placed) < len(chosen) or not whole:
+            self.offer(rounding.extended(relaxation, placed))
+        if relaxation.timed and self.nodes.bit_count() == 1:
+            for attempt in rounding.at_random(relaxation, point, self._rng):
+                self.offer(attempt)
+        return sorted(set(chosen) - {edge for edge, _ in placed})
+
+    def _cut_deadlock(self, left_out: list[int]) -> bool:
+        relaxation, task = self.relaxation, self.relaxation.task
+        if not left_out or task.cycle_cap is not None or self.relaxation.whole:
+            return False
+        chosen = rounding.mostly_used(relaxation, self.master.point())
+        row = deadlock_row(relaxation, sorted(set(chosen) - set(left_out)), left_out)
+        if row is not None:
+            self.master.add_rows([row])
+            self.master.rescale(self.scale)
+        return row is not None
+
+    def _branch_on_any_edge(self, node: Node, left_out: list[int]) -> None:
+        """A whole point that gave no schedule as good is split on an edge that is not fixed."""
+        self.unordered += bool(left_out)
+        used = rounding.mostly_used(self.relaxation, self.master.point())
+        for edge in [*left_out, *used]:
+            event = edge_event(self.relaxation, edge)
+            if (event, True) not in node.sides and (event, False) not in node.sides:
+                return self.tree.branch(node, event, False)
+        return self.tree.leave()

@@ -1,0 +1,86 @@
+"""Choosing the event to branch on: by trying it, until its losses are known well enough."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from kx_auto.arrays import Numbers
+from kx_auto.master.master import Master
+from kx_auto.relaxation.columns import WHOLE, Point
+from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.relaxation.rows import Row, Term
+from kx_auto.search.tree import Event
+from kx_auto.tuning import TUNING
+
+
+class Option(NamedTuple):
+    event: Event
+    share: float
+    """How much it happens at the point."""
+
+
+def event_row(relaxation: Relaxation, event: Event, happens: bool) -> Row:
+    pool, edges, donor = relaxation.task.pool, relaxation.into[event.patient], None
+    if event.donor is not None:
+        edges, donor = edges[pool.arrays.donor[edges] == event.donor], pool.donors[event.donor]
+    name = "take" if happens else "skip", donor, pool.patients[event.patient], event.last
+    term = Term(relaxation.slots_within(event.last), edges, -1 if happens else 1)
+    return Row(name, -int(happens), [term])
+
+
+def edge_event(relaxation: Relaxation, edge: int) -> Event:
+    arrays = relaxation.task.pool.arrays
+    return Event(int(arrays.donor[edge]), int(arrays.patient[edge]))
+
+
+def _fractional(totals: Numbers) -> list[int]:
+    return np.flatnonzero(np.minimum(totals, 1 - totals) > WHOLE).tolist()
+
+
+def undecided(relaxation: Relaxation, point: Point) -> Iterator[Option]:
+    """The events that a point leaves fractional. If there are none, it is whole."""
+    pool, point = relaxation.task.pool, point.where(point.item < relaxation.edge_count)
+    patient = pool.arrays.patient[point.item]
+    overall = np.bincount(patient, point.amount, len(pool.patients))
+    yield from (Option(Event(None, p), overall[p]) for p in _fractional(overall))
+    by_edge = np.bincount(point.item, point.amount)
+    yield from (Option(edge_event(relaxation, e), by_edge[e]) for e in _fractional(by_edge))
+    before: Numbers = np.zeros(len(overall))
+    for t in range(len(relaxation.layers) if relaxation.timed else 0):
+        inside = relaxation.past[t][relaxation.layer_of[point.slot]]
+        totals = np.bincount(patient[inside], point.amount[inside], len(overall))
+        new = (np.abs(totals - overall) > WHOLE) & (np.abs(totals - before) > WHOLE)
+        yield from (Option(Event(None, p, (t,)), totals[p]) for p in _fractional(totals) if new[p])
+        before = totals
+
+
+class Brancher:
+    def __init__(self, master: Master) -> None:
+        self.master = master
+        self.rates: dict[Event, tuple[float, float]] = {}
+        """The loss for each unit of change, when an event is made to happen and not to."""
+
+    def choose(self, options: list[Option], closing: float) -> tuple[Event, bool]:
+        """An event, and whether it loses less by happening. A loss of `closing` closes a node."""
+        least = closing * 1e-3
+        usual = np.mean([*self.rates.values()] or [(closing, closing)], axis=0).tolist()
+
+        def losses(option: Option) -> tuple[float, float]:
+            up, down = self.rates.get(option.event, usual)
+            return up * (1 - option.share), down * option.share
+
+        def score(option: Option) -> tuple[float, float]:
+            up, down = (min(max(loss, least), closing) for loss in losses(option))
+            return up * down, option.share * (1 - option.share)
+
+        ranked = sorted(options, key=score, reverse=True)
+        fresh = [option for option in ranked if option.event not in self.rates]
+        fresh = fresh[: TUNING.branch_trials // 2]
+        tried = list(dict.fromkeys(fresh + ranked[: TUNING.branch_trials - len(fresh)]))
+        for event, share in tried if len(options) > 1 else ():
+            up, down = self.master.try_both(event_row(self.master.relaxation, event, False))
+            self.rates[event] = min(up, 2 * closing) / (1 - share), min(down, 2 * closing) / share
+        best = max(tried, key=score)
+        up, down = losses(best)
+        return best.event, bool(up <= down + least)

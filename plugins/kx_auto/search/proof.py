@@ -1,0 +1,76 @@
+"""Writing a search tree as a certificate (docs/certificates.md)."""
+
+from fractions import Fraction
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from kx_auto.incumbent import Proof
+from kx_auto.pricing.pricing import Prices
+from kx_auto.relaxation.rows import Name, Rows
+from kx_auto.search.screening import Screen
+from kx_auto.search.tree import Node, Tree
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.names: list[Name | None] = []
+        self.leaves: list[dict[str, Any]] = []
+        self._numbers: dict[object, int] = {}
+
+    def _number(self, key: object, name: Name | None) -> int:
+        if key not in self._numbers:
+            self._numbers[key] = len(self.names)
+            self.names.append(name)
+        return self._numbers[key]
+
+    def leaf(self, rows: Rows, prices: Prices) -> dict[str, Any]:
+        scale, priced = prices.scale, {}
+        ticks = scale.with_floors(scale.ticks(prices.amounts, rows.shifts[: len(prices.amounts)]))
+        for row in np.flatnonzero(ticks).tolist():
+            priced[self._number(row, rows.rows[row].name)] = ticks[row]
+        if prices.potentials is not None:
+            clubs = scale.relaxation.task.pool.clubs
+            ticks = scale.ticks(prices.potentials, np.zeros(len(clubs), dtype=np.int64))
+            for club in np.flatnonzero(ticks).tolist():
+                name = "cycle", clubs[club].id
+                priced[self._number(name, name)] = ticks[club]
+        self.leaves.append({"rows": list(priced), "prices": list(priced.values())})
+        return self.leaves[-1]
+
+
+def _event(node: Node, prices: Prices) -> list[Any]:
+    pool, (event, _) = prices.scale.relaxation.task.pool, node.children[0].sides[-1]
+    donor = None if event.donor is None else pool.donors[event.donor]
+    return [donor, pool.patients[event.patient], None if event.last is None else list(event.last)]
+
+
+def write_proof(rows: Rows, tree: Tree, whole_tree: bool, screen: Screen | None) -> Proof | None:
+    """The tree or its root alone. None if it rests on a row that a checker cannot derive."""
+    assert tree.root.prices is not None
+    scale, writer, nodes = tree.root.prices.scale, _Writer(), list[Any]()
+    for node, is_leaf in tree.nodes() if whole_tree else [(tree.root, True)]:
+        assert node.prices is not None
+        nodes.append(writer.leaf(rows, node.prices) if is_leaf else _event(node, node.prices))
+    screened = None if screen is None else writer.leaf(rows, screen.prices)
+    if None in writer.names:
+        return None
+    step = 1 << scale.tick_bits
+    common = gcd(
+        step if screen is None else step // 2, *(gcd(*leaf["prices"]) for leaf in writer.leaves)
+    )
+    for leaf in writer.leaves:
+        leaf["prices"] = [price // common for price in leaf["prices"]]
+    proof = {
+        "view": scale.relaxation.view,
+        "cycles": scale.relaxation.cycles,
+        "unit": str(scale.relaxation.unit * Fraction(common, step)),
+        "rows": [
+            [list(v) if isinstance(v, tuple) else v for v in name or ()] for name in writer.names
+        ],
+        "tree": nodes,
+    }
+    if screen is not None and screened is not None:
+        proof["screen"] = screened | {"loss": int(screen.loss * step / common)}
+    return proof

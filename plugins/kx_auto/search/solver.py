@@ -1,0 +1,147 @@
+"""One view of a task, solved: the rough root, then turns of heuristics and of the tree."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from kx_auto.arrays import Placed
+from kx_auto.heuristics.improving import Improver
+from kx_auto.incumbent import Incumbent
+from kx_auto.master.rough import RoughMaster
+from kx_auto.master.warm_up import warm_up
+from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.relaxation.schedules import columns_of, listed_columns
+from kx_auto.relaxation.views import discounted_bound, exchanges_view
+from kx_auto.search.branch_and_price import BranchAndPrice
+from kx_auto.search.proof import write_proof
+from kx_auto.search.screening import Screen, screen
+from kx_auto.tuning import TUNING
+
+
+class Solver:
+    def __init__(self, relaxation: Relaxation, best: Incumbent) -> None:
+        self.best, self.task = best, best.task
+        self.search = BranchAndPrice(relaxation, best)
+        self.improver: Improver | None = None
+        self.screen: Screen | None = None
+        self._turn = TUNING.first_turn
+        self._tree_allowance = 0
+
+    def seed(self, edges: list[int]) -> None:
+        """Start a selection's LP from links that are likely to be in its solution."""
+        for s, slot in enumerate(self.search.relaxation.slots):
+            if not slot.on_cycle:
+                usable = sorted(set(edges).intersection(slot.edges.tolist()))
+                self.search.master.add_columns(Columns.of(np.array(usable, int)[:, None], s))
+
+    def run(self, enough: Callable[[BranchAndPrice], bool]) -> None:
+        """Until the task is settled, the tree is done, or the caller has had `enough`."""
+        relaxation = self.search.relaxation
+        try:
+            rough = relaxation.whole and len(self.task.pool.patients) >= TUNING.rough_patients
+            if rough and self.improver is None:
+                self._start_roughly()
+            while not (self.finished or enough(self.search)):
+                self._take_turn(enough)
+        finally:
+            self._conclude()
+
+    @property
+    def finished(self) -> bool:
+        return self.best.settled or self.search.tree.next_node() is None
+
+    def _offer(self, placed: Placed, method: str) -> bool:
+        return self.search.offer(placed, method)
+
+    def _start_roughly(self) -> None:
+        search = self.search
+        rough = RoughMaster(search.rows, search.scale)
+        if self.best.placed is not None:
+            rough.add_columns(columns_of(search.relaxation, self.best.placed))
+        for prices in warm_up(rough, search.pricing, np.random.default_rng(0)):
+            search.tree.root.tighten(prices)
+            self._note_bound()
+            if self.finished or self._rough_will_do(rough):
+                break
+        self.improver = Improver(rough, self._offer, self.best.placed)
+        if not self.finished:
+            self.improver.dive()
+        # The simplex method's first solve is dear, and often a schedule is all that is lacking.
+        self._tree_allowance = search.work - len(search.rows) ** 2
+        search.master.add_columns(rough.columns.take(rough.x > 1e-3))
+
+    def _rough_will_do(self, rough: RoughMaster) -> bool:
+        """Whether the LP has reached a bound that is known, so that it could not be lowered."""
+        known = rough.scale.in_lp(self.best.bound / rough.relaxation.unit)
+        proven = self.best.proven == self.best.bound or not self.best.wants_proof
+        return proven and abs(rough.objective - known) < 0.02 * rough.scale.step
+
+    def _take_turn(self, enough: Callable[[BranchAndPrice], bool]) -> None:
+        """Dives and the tree share a turn's work, while a shake has as much on the second core."""
+        improver, work = self.improver, self._turn
+        self._turn = min(work * 5 // 4, TUNING.last_turn)
+        if self.best.optimal:
+            improver = None
+        with improver.shaking(work, self._top()) if improver else contextlib.nullcontext():
+            dive_until = improver.work + work // 2 if improver else 0
+            while improver and improver.work < dive_until and not self.finished:
+                improver.dive()
+            self._tree_allowance += work // 2
+            while self.search.work < self._tree_allowance and not (
+                self.finished or enough(self.search)
+            ):
+                self._screen_once()
+                if (node := self.search.tree.next_node()) is not None:
+                    self.search.process(node)
+        self._note_bound()
+
+    def _top(self) -> float:
+        """The value, in the LP, of a schedule that meets the bound."""
+        scale = self.search.scale
+        return scale.in_lp(self.best.bound / self.search.relaxation.unit) - scale.step / 2
+
+    def _screen_once(self) -> None:
+        """Before the tree starts, go on with only the listed exchanges that could be of use."""
+        old, prices = self.search, self.search.tree.root.prices
+        if old.relaxation.view != "exchanges" or self.screen or old.nodes or prices is None:
+            return
+        self.screen = screen(old.rows, prices, old.tree.cutoff)
+        relaxation = exchanges_view(self.task, old.relaxation.reach, self.screen.kept)
+        self.search = BranchAndPrice(relaxation, self.best)
+        self._tree_allowance -= old.work
+        used = np.zeros(len(old.relaxation.worth), dtype=bool)
+        used[old.master.columns.item] = True
+        known = np.flatnonzero(used[old.relaxation.edge_count :][self.screen.kept])
+        self.search.master.add_columns(listed_columns(relaxation, known))
+
+    def _as_value(self, steps: int) -> Fraction:
+        relaxation = self.search.relaxation
+        total = max(steps, self.screen.bound if self.screen else steps) * relaxation.unit
+        return discounted_bound(self.task, total) if relaxation.view == "selection" else total
+
+    def _note_bound(self) -> None:
+        if (steps := self.search.tree.bound()) is not None:
+            self.best.infeasible |= self.best.placed is None and steps < self.search.least
+            self.best.limit(self._as_value(steps))
+        self.best.report()
+
+    def _affordable(self, leaves: int) -> bool:
+        """Whether the whole tree can be checked, and in the time that is left."""
+        cells = leaves * (self.search.pricing.cells + 2000)
+        left = self.task.time_left()
+        in_time = math.inf if left is None else (left + 0.3) * TUNING.checked_per_second
+        most = TUNING.checked_cells_in_full if self.task.effort == "full" else TUNING.checked_cells
+        return cells < min(most, in_time)
+
+    def _conclude(self) -> None:
+        self._note_bound()
+        tree, steps = self.search.tree, self.search.tree.bound()
+        if steps is None or not self.best.wants_proof or self.best.settled:
+            return
+        whole = self._affordable(len(tree.leaves()))
+        proven = self._as_value(steps if whole else math.floor(tree.root.bound))
+        self.best.limit(proven, write_proof(self.search.master.rows, tree, whole, self.screen))

@@ -1,0 +1,83 @@
+"""The search tree. Bounds are in steps of the values' grid."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
+
+from kx_auto.pricing.pricing import Prices
+from kx_auto.relaxation.relaxation import DownSet
+
+
+class Event(NamedTuple):
+    """That a patient receives, from this donor or from any, within a down-set."""
+
+    donor: int | None
+    patient: int
+    last: DownSet = None
+
+
+class Node:
+    def __init__(self, sides: tuple[tuple[Event, bool], ...], prices: Prices | None) -> None:
+        self.sides = sides
+        """The events above it, and whether each happens."""
+        self.prices = prices
+        """The best known for this node, which at first are its parent's."""
+        self.children: tuple[Node, ...] = ()
+
+    @property
+    def bound(self) -> Fraction | float:
+        return self.prices.bound if self.prices else math.inf
+
+    def tighten(self, prices: Prices | None) -> None:
+        if prices is not None and prices.bound < self.bound:
+            self.prices = prices
+
+
+class Tree:
+    def __init__(self, cutoff: int) -> None:
+        self.root = Node((), None)
+        self.cutoff = cutoff
+        """Only a node whose bound reaches this can hold a better schedule."""
+        self._waiting: list[tuple[Fraction | float, int, Node]] = []
+        self._order = count()
+        self._next: Node | None = self.root
+
+    def is_open(self, node: Node) -> bool:
+        return node.bound >= self.cutoff
+
+    def next_node(self) -> Node | None:
+        """The favoured side of the last branch, as schedules are found deep down; else the best."""
+        while self._next is None or not self.is_open(self._next):
+            if not self._waiting or not self.is_open(self.root):
+                return None
+            self._next = heapq.heappop(self._waiting)[2]
+        return self._next
+
+    def branch(self, node: Node, event: Event, favoured: bool) -> None:
+        happens, fails = (Node((*node.sides, (event, on)), node.prices) for on in (True, False))
+        node.children = happens, fails
+        self._next, other = (happens, fails) if favoured else (fails, happens)
+        heapq.heappush(self._waiting, (-other.bound, -next(self._order), other))
+
+    def leave(self) -> None:
+        """The present node stays a leaf, closed or not."""
+        self._next = None
+
+    def nodes(self) -> Iterator[tuple[Node, bool]]:
+        """In preorder, each with whether it is a leaf. A node that is closed is one."""
+        todo = [self.root]
+        while todo:
+            node = todo.pop()
+            is_leaf = not (node.children and self.is_open(node))
+            yield node, is_leaf
+            todo += () if is_leaf else node.children[::-1]
+
+    def leaves(self) -> list[Node]:
+        return [node for node, is_leaf in self.nodes() if is_leaf]
+
+    def bound(self) -> int | None:
+        worst = max(leaf.bound for leaf in self.leaves())
+        return None if worst == math.inf else math.floor(worst)

@@ -1,0 +1,152 @@
+"""The one place that chooses among the methods. docs/engine.md describes them."""
+
+import contextlib
+import math
+import time
+
+from attrs import evolve
+
+import kxcore as kx
+from kx_auto import assignment
+from kx_auto.clock import OutOfTime, check_time
+from kx_auto.handover import hand_over
+from kx_auto.heuristics.greedy import greedy
+from kx_auto.heuristics.repair import Repair
+from kx_auto.incumbent import Incumbent
+from kx_auto.relaxation import views
+from kx_auto.relaxation.base_rows import timeless
+from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.search.branch_and_price import BranchAndPrice
+from kx_auto.search.solver import Solver
+from kx_auto.tuning import TUNING
+from kxcore.formulations import Reach, arrange
+
+
+class Strategy:
+    """Bound and repair, then select and schedule, then the full model: each if a gap is left.
+
+    `skip` leaves out the first so many of those, so that a cross-check reaches the later ones.
+    """
+
+    def __init__(self, task: kx.Task, skip: int) -> None:
+        left = task.time_left()
+        if left is not None and left < TUNING.least_seconds and task.effort != "brief":
+            task = evolve(task, deadline=time.monotonic() + TUNING.least_seconds)
+        self.task, self.skip = task, skip
+        self.reach, self.best = Reach(task), Incumbent(task)
+        self.seeds: list[int] = []
+        """The assignment's edges, whether or not they could all be scheduled."""
+        self.selected = False
+        """Whether a selection found the optimum, so that a model with time could prove no more."""
+
+    def solve(self) -> kx.Answer:
+        task, best = self.task, self.best
+        best.offer([], "no transplant is possible")
+        if task.start is not None:
+            best.offer(task.placed(task.start), "start")
+        if task.effort == "start" or task.time_left() is not None or self._few_frames:
+            best.offer(greedy(task, self.reach), "greedy")
+        with contextlib.suppress(OutOfTime):
+            for method in (
+                () if task.effort == "start" else (self._repair, self._select, self._search)
+            ):
+                if not best.settled:
+                    best.report()
+                    check_time(task)
+                    method()
+        return best.answer()
+
+    @property
+    def _few_frames(self) -> bool:
+        return sum(views.frame_caps(self.task)) < len(self.task.pool.patients) // 4
+
+    @property
+    def _time_is_free(self) -> bool:
+        """Whether a model with time left out bounds this task, and has a chance of settling it."""
+        task = self.task
+        if task.exchanges is not None or task.success is not None:
+            return False
+        if not (task.frames.in_a_row and all(map(timeless, task.side_rows))):
+            return False
+        # Under discounts its bound is tight only if all edges weigh the same.
+        alike = (task.pool.arrays.weight == 1).all() and not task.side_rows
+        return views.undiscounted(task) or bool(alike)
+
+    def _repair(self) -> None:
+        task, best = self.task, self.best
+        if self.skip or self._few_frames or not self._time_is_free:
+            return
+        if not assignment.applies(task, self.reach):
+            return
+        relaxed = assignment.Assignment(task, self.reach)
+        bound = views.discounted_bound(task, relaxed.bound())
+        best.limit(bound, relaxed.proof() if best.wants_proof else None)
+        sparse = len(task.pool.edges) < TUNING.dense_share * self.reach.size**2
+        cramped = task.chain_cap is not None and task.chain_cap < TUNING.roomy_chain
+        if best.settled or not relaxed.is_best or (sparse and cramped):
+            return
+        self.seeds = relaxed.edges(Repair(relaxed).run())
+        best.offer(placed := arrange(task, self.seeds), "bound and repair")
+        if not best.settled:
+            best.offer(greedy(task, self.reach, [edge for edge, _ in placed]), "greedy")
+
+    def _select(self) -> None:
+        task = self.task
+        short_chains = task.chain_cap is not None and task.chain_cap < TUNING.long_chain
+        if self.skip > 1 or short_chains or not self._time_is_free:
+            return
+        if self._few_frames and views.only_chains(self.reach):
+            return
+        patience = TUNING.unordered_selections if task.cycle_cap is None else 1
+        if task.open_ended:
+            patience *= 50
+        nodes = math.inf if views.undiscounted(task) else TUNING.brief_nodes
+        solver = Solver(views.selection_view(task, self.reach), self.best)
+        solver.seed(self.seeds)
+        self._run(solver, nodes, patience)
+        self.selected = self.best.optimal and not solver.search.unordered and nodes == math.inf
+
+    def _search(self) -> None:
+        if not self.selected and (relaxation := self._full_model()) is not None:
+            self._run(Solver(relaxation, self.best))
+
+    def _full_model(self) -> Relaxation | None:
+        """None if it would not fit in memory."""
+        task, reach = self.task, self.reach
+        if task.exchanges is not None:
+            return views.exchanges_view(task, reach)
+        if task.cycle_cap is not None:
+            return views.chains_view(task, reach)
+        if len(task.frames) * len(task.pool.edges) > TUNING.most_cells:
+            return None
+        uncapped = all(frame.cap is None for frame in task.frames)
+        if views.only_chains(reach) and not uncapped and not (self.skip == 2):
+            return views.chains_view(task, reach)
+        return views.frames_view(task, reach)
+
+    def _run(self, solver: Solver, nodes: float = math.inf, patience: float = math.inf) -> None:
+        best, effort = self.best, self.task.effort
+        nodes = min(nodes, TUNING.brief_nodes) if effort == "brief" else nodes
+        proving_from: int | None = None
+
+        def enough(search: BranchAndPrice) -> bool:
+            nonlocal proving_from
+            if best.optimal and effort != "full":
+                proving_from = search.work if proving_from is None else proving_from
+                if search.nodes and search.work > proving_from + TUNING.proof_work:
+                    return True
+            return search.nodes >= nodes or search.unordered >= patience
+
+        if nodes > TUNING.hand_over_nodes and self._is_set_packing and not best.optimal:
+            solver.run(lambda search: search.nodes >= TUNING.hand_over_nodes or enough(search))
+            if not (solver.finished or best.optimal):
+                hand_over(best, "scip")
+                if best.placed is not None:
+                    solver.search.offer(best.placed, best.method)
+        solver.run(enough)
+
+    @property
+    def _is_set_packing(self) -> bool:
+        """Whether clubs need several kidneys before they give, and time plays no part."""
+        hoards = any(most[-1] and most[:2] == [0, 0] for most in self.reach.allowances)
+        return hoards and len(self.task.frames) == 1
