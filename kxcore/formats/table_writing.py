@@ -50,9 +50,9 @@ def pool_sheets(pool: Pool) -> dict[str, Sheet]:
 
 def _sheet_name(centre: str, taken: Collection[str]) -> str:
     """A sheet's name is short, lacks some characters, and is unique whatever its letter case."""
-    stem = re.sub(r"[\\/*?:\[\]']", "_", printable(centre))
+    stem = re.sub(r"[\\/*?:\[\]]|^'|'$", "_", printable(centre))
     used = {name.casefold() for name in taken} | {"history"}
-    names = itertools.chain([stem[:31]], (f"{stem[:24]} ({n})" for n in itertools.count(2)))
+    names = itertools.chain([stem[:31].rstrip("'")], (f"{stem[:24]} ({n})" for n in itertools.count(2)))
     return next(name for name in names if name.casefold() not in used)
 
 
