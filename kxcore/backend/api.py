@@ -53,10 +53,6 @@ class SideRow:
     proof_name: tuple[object, ...] | None = field(default=None, repr=False)
     by_exchange: Ints | None = field(default=None, kw_only=True)
 
-    @property
-    def _proof_name(self) -> tuple[object, ...] | None:
-        return self.proof_name
-
     def holds(self, placed: Iterable[tuple[int, int]], chosen: Iterable[int] = ()) -> bool:
         """`chosen` is the schedule's exchanges, for a row with `by_exchange`."""
         total = sum(int(self.by_edge[e]) * self.by_frame[t] for e, t in placed if self.by_frame[t])

@@ -6,49 +6,65 @@ from fractions import Fraction
 from attrs import evolve
 
 from kxcore.backend.api import Schedule, Task
-from kxcore.model.debts import after_transplants
 from kxcore.model.frames import Frames
 from kxcore.model.plan import Plan
-from kxcore.model.pool import replaced
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import Attempt, Judged, check_capabilities
 from kxcore.solving.clearing import finish
 from kxcore.solving.goals import Goal, goals
 from kxcore.solving.lowering import plan_frames
-from kxcore.solving.ranking import Ranking, prove
+from kxcore.solving.ranking import Ranking, first_schedule, prove
+from kxcore.solving.remaining import Pairs, Remaining
 from kxcore.solving.settings import Interrupted, Settings
 from kxcore.solving.verification import ScheduleJudge
 
+FIRST_TRY = 60
+"""For each place in a round's frames, how many of the heaviest edges it is first tried on."""
+GROWTH = 4
+"""By how much that grows, until no lighter edge could make a better round."""
+
 
 class _Rounds:
-    """A round is verified as the rest of the rounds before it, so the verifier needs one pool."""
-
     def __init__(self, problem: Problem, ranked: Sequence[Goal]) -> None:
         self.problem, self.checker, self.ranked = problem, ScheduleJudge(problem), ranked
-        self.pools = [replaced(goal.task.pool, attributes={}) for goal in ranked]
         self.frames = Frames.row(problem.horizon or 1, problem.parsed.cap)
-        self.done: list[Sequence[tuple[str, str]]] = []
-        self.values = (Fraction(0),) * len(ranked)
+        places = sum(frame.cap or 0 for frame in self.frames)
+        self.left = Remaining([goal.task.pool for goal in ranked], places)
+        self.done: list[Pairs] = []
         self.version: str | None = None
 
     def judge(self, frames: Frames, schedule: Schedule) -> Judged:
+        """A round is verified on its own clubs as they stand, and the whole plan at the end."""
         shown = plan_frames(self.problem, frames, schedule)
-        joined = [*self.done, *(frame.transplants for frame in shown)]
-        faults, values = self.checker.check({str(t): [*pairs] for t, pairs in enumerate(joined, 1)})
-        gains = tuple(now - before for now, before in zip(values, self.values, strict=False))
-        return Judged(shown, [found.message for found in faults], gains)
+        edges = self.left.find([pair for frame in shown for pair in frame.transplants])
+        own = Problem(self.left.among(edges), cap=self.problem.parsed.cap)
+        weighed = (pool.arrays for pool in self.left.pools)
+        values = tuple(int(arrays.weight[edges].sum()) * arrays.unit for arrays in weighed)
+        return ScheduleJudge(own)(frames, schedule)._replace(values=values)
+
+    def _goal(self, count: int, level: int) -> Goal:
+        pool = self.left.among(self.left.edges[:count], level)
+        return Goal(self.ranked[level].name, Task(pool, self.frames))
+
+    def _enough(self) -> int:
+        """How many of the heaviest edges hold a best round, as quick schedules show."""
+        count, needed = FIRST_TRY * self.left.places, len(self.left.edges)
+        while GROWTH * count < needed and self.left.varied:
+            goal = self._goal(count, 0)
+            value = first_schedule(Attempt.of(goal, 0, self.judge), goal.task).value
+            needed = min(needed, max(count, self.left.needed(value or Fraction(0))))
+            count *= GROWTH
+        return needed
 
     def step(self, settings: Settings) -> bool:
-        """Whether anyone was matched."""
-        ranking = Ranking(self.judge, settings)
-        pools = zip(self.ranked, self.pools, strict=True)
-        ranking.run([Goal(goal.name, Task(pool, self.frames)) for goal, pool in pools])
+        """Carry out a best round. Returns whether anyone was matched."""
+        count, ranking = self._enough(), Ranking(self.judge, settings)
+        ranking.run([self._goal(count, level) for level in range(len(self.ranked))])
         best = ranking.attempts[-1]
         self.version = best.version or self.version
         transplants = [pair for frame in best.frames or [] for pair in frame.transplants]
         self.done += [frame.transplants for frame in best.frames or []]
-        self.values = tuple(a + b for a, b in zip(self.values, best.values, strict=True))
-        self.pools = [after_transplants(pool, transplants) for pool in self.pools]
+        self.left.remove(transplants)
         return bool(transplants)
 
     def joined(self, settings: Settings) -> Attempt:

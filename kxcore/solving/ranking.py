@@ -33,7 +33,7 @@ def prove(attempt: Attempt, settings: Settings, effort: Effort) -> None:
     attempt.proof = second.proof
 
 
-def _first_schedule(attempt: Attempt, task: Task) -> Attempt:
+def first_schedule(attempt: Attempt, task: Task) -> Attempt:
     """A quick schedule from the default backend, for another to improve on."""
     first = attempt.afresh()
     if not attempt.lacking(default_backend()):
@@ -55,7 +55,7 @@ def _solve(attempt: Attempt, settings: Settings) -> None:
     if settings.presolve:
         task = pruned(task)
         if attempt.frames is None:
-            first = _first_schedule(attempt, task)
+            first = first_schedule(attempt, task)
     if settings.deadline is not None and settings.certify is not False:
         kept_back = min(5.0, PROOF_SHARE * (task.time_left() or 0))
         task = evolve(task, deadline=settings.deadline - kept_back)

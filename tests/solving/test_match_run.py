@@ -4,6 +4,7 @@ import pytest
 
 import kxcore as kx
 from kxcore.checking.brute import best_values
+from kxcore.solving import horizon
 from tests.support import SOLVERS, pool_of
 
 FORK = "n>a:9 n>b b>c n>d:2"
@@ -116,3 +117,29 @@ def test_a_table_named_weight_cannot_pass_for_the_weights():
     verdict = kx.verify(pool, kx.solve(pool, maximize=[table]))
     assert verdict.certified and "worth 5, with values from the plan" in verdict.summary()
     assert "maximize weight (values from the plan)" in verdict.rules
+
+
+@pytest.mark.parametrize("maximize", ["weight", "weight,transplants", "-weight"])
+def test_each_round_of_a_horizon_is_a_best_one(monkeypatch, maximize):
+    monkeypatch.setattr(horizon, "FIRST_TRY", 1)
+    monkeypatch.setattr(horizon, "GROWTH", 2)
+    rules = {"cap": 3, "maximize": maximize, "certify": False}
+    for seed in range(3):
+        drawn = kx.generate("saidman", 20, seed=seed, altruists=0.1, multi_donor=0.3, scores=True)
+        pool = kx.Pool(drawn.clubs, [(e.donor, e.patient, e.weight - 30) for e in drawn.edges])
+        for frame in kx.solve(pool, horizon=1, max_donors=2, **rules).frames:
+            best = kx.solve(pool, frames=1, max_donors=2, **rules)
+            step = kx.Plan([kx.PlanFrame("1", frame.transplants, 3)], rules=best.rules)
+            assert kx.verify(pool, step).values == tuple(value for _, value in best.levels)
+            pool = kx.advance(pool, step)
+
+
+def test_a_horizon_rejects_a_donor_who_gave_in_an_earlier_round():
+    class Forgetful(kx.Backend):
+        name = "forgetful"
+
+        def solve(self, task):
+            return kx.Answer({"1": [("n", "a" if "a" in task.pool.patients else "b")]})
+
+    with pytest.raises(kx.BackendError, match='no edge from donor "n" to patient "b"'):
+        kx.solve(pool_of("n>a n>b a>b"), cap=1, horizon=1, backend=Forgetful())
