@@ -92,7 +92,7 @@ def test_a_released_folder_still_resumes(here):
 
 
 def test_unlike_terms_and_time_limits_are_pointed_out(here):
-    rules = {"cap": 3, "frames": 9, "discount": "0.9"}
+    pool, rules = kx.generate("uk", 500, scores=True), {"cycle_cap": 3, "chain_cap": 3}
     policies = {"=slow": policy(rules, every=2), "$fast^{$": policy(rules)}
     with pytest.warns((kx.InputWarning, RuntimeWarning)) as caught:
         for _ in "first", "resumed":
