@@ -96,9 +96,7 @@ def test_unlike_terms_and_time_limits_are_pointed_out(here):
     policies = {"=slow": policy(rules, every=2), "$fast^{$": policy(rules)}
     with pytest.warns((kx.InputWarning, RuntimeWarning)) as caught:
         for _ in "first", "resumed":
-            kx.simulate(
-                "uk", here, policies=policies, seeds=1, time_limit=0, periods=1, removed=0.7
-            )
+            kx.simulate(pool, here, policies=policies, seeds=1, time_limit=0, periods=1, arrivals=0)
     said = " ".join(str(warning.message) for warning in caught)
     assert "differ in match runs" in said and "hit the time limit" in said
     assert [row["policy"] for row in rows(here / "runs.csv")] == ["$fast^{$", "'=slow"]
