@@ -92,6 +92,7 @@ class Task:
 
     The core has lowered every rule to this form: the weights are the objective, and the frames
     are explicit. `open_ended` says that they are alike, in a row, and enough for any schedule.
+    What their dates and theatres ask is in the side rows, so a backend need not read those.
     `start` is a valid schedule to improve on, if one is known. `report` takes each better answer
     along the way, which the caller keeps if the backend is stopped.
 

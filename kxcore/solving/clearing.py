@@ -38,7 +38,9 @@ def finish(checker: ScheduleJudge, attempts: Sequence[Attempt], backend: Backend
     )
     verdict = judge(problem.pool, plan)
     if not verdict.valid and all(found.kind == "certificate" for found in verdict.violations):
-        plan = evolve(plan, certificate=())  # It was past one of the checker's limits.
+        # A proof that the checker refuses, as past its limits, costs the plan only that proof.
+        kept = [None if b is None else p for p, b in zip(proofs, verdict.proven, strict=False)]
+        plan = evolve(plan, certificate=tuple(kept) if any(kept) else ())
         verdict = judge(problem.pool, plan)
     if not verdict.valid:
         raise fault(backend, f"led to an invalid plan: {verdict.violations[0].message}")

@@ -8,6 +8,7 @@ from attrs import evolve
 
 from kxcore.backend.api import Task
 from kxcore.errors import InfeasibleError, TimeLimitError
+from kxcore.model.frames import Frames
 from kxcore.model.pool import reweighted
 from kxcore.model.problem import Problem
 from kxcore.solving.goals import Goal, goals
@@ -18,12 +19,16 @@ from kxcore.solving.verification import ScheduleJudge
 
 
 def _worthless(task: Task) -> Task:
-    """The same schedules, all worth 0, so that the first to be found ends the search."""
+    """The same schedules, all worth 0, so that the first to be found ends the search.
+
+    The frames lose their calendar, or a backend could hold to theatres whose row was dropped.
+    """
+    frames = Frames(evolve(frame, date=None, theatres=None) for frame in task.frames)
     pool = reweighted(task.pool, np.zeros(len(task.pool.edges), dtype=np.int64), Fraction(1))
     listed = task.exchanges
     if listed is not None:
         listed = evolve(listed, values=np.zeros(len(listed), dtype=np.int64), unit=Fraction(1))
-    return evolve(task, pool=pool, exchanges=listed, success=None)
+    return evolve(task, pool=pool, frames=frames, exchanges=listed, success=None)
 
 
 def _narrow(needed: list[Requirement], possible: Callable[[Sequence[Requirement]], bool]) -> None:

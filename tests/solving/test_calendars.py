@@ -180,3 +180,9 @@ def test_side_rows_say_what_the_verifier_does():
                 assert valid == task.allows(placed), seed
                 outcomes.add(valid)
     assert outcomes == {True, False}
+
+
+def test_a_conflict_over_theatres_names_them_with_the_default_backend():
+    with pytest.raises(kx.InfeasibleError) as caught:
+        kx.solve(placed_at("n>a a>b"), frames=days({"north": 3}), require=["b"])
+    assert caught.value.limits == ('centre "north" has 3 theatre(s) in frame "d1" on 2027-03-01',)

@@ -143,3 +143,21 @@ def test_a_horizon_rejects_a_donor_who_gave_in_an_earlier_round():
 
     with pytest.raises(kx.BackendError, match='no edge from donor "n" to patient "b"'):
         kx.solve(pool_of("n>a n>b a>b"), cap=1, horizon=1, backend=Forgetful())
+
+
+@pytest.mark.parametrize("rules", [{"frames": 2}, {"horizon": 1}])
+def test_ctrl_c_in_a_backend_keeps_the_best_plan_so_far(rules):
+    class Stopped(kx.Backend):
+        name = "stopped"
+
+        def solve(self, task):
+            if "a" not in task.pool.patients:
+                raise KeyboardInterrupt
+            task.report(answer := kx.Answer({"1": [("n", "a")]}))
+            if len(task.frames) > 1:
+                raise KeyboardInterrupt
+            return answer
+
+    with pytest.raises(kx.Interrupted) as caught:
+        kx.solve(pool_of("n>a a>b"), cap=1, backend=Stopped(), **rules)
+    assert caught.value.plan.transplants == (("n", "a"),) and caught.value.plan.bound == 2
