@@ -12,6 +12,7 @@ from kxcore.model.frames import Frames
 from kxcore.model.pool import reweighted
 from kxcore.model.problem import Problem
 from kxcore.solving.goals import Goal, goals
+from kxcore.solving.lowering import offered_frames
 from kxcore.solving.ranking import Ranking
 from kxcore.solving.requirements import Requirement, requirements
 from kxcore.solving.settings import Interrupted, Settings
@@ -54,7 +55,7 @@ def conflict(problem: Problem, settings: Settings) -> InfeasibleError:
             raise TimeLimitError
         return Ranking(judge.of_structure, settings).run([Goal("any plan", relaxed)])
 
-    needed, minimal = requirements(problem, task.frames), True
+    needed, minimal = requirements(problem, offered_frames(problem)), True
     try:
         _narrow(needed, possible)
     except TimeLimitError:
