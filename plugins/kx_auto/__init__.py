@@ -1,8 +1,19 @@
 """The default backend: branch, cut and price, with a certificate. docs/engine.md explains it."""
 
+from functools import cache
+
 import kxcore as kx
 
 _VARIANTS = "auto", "auto:no-repair", "auto:last-method"
+
+
+@cache
+def _version() -> str:
+    import highspy
+
+    from kx_auto.kernels import compiled
+
+    return f"HiGHS {highspy.Highs().version()}, kernels {'compiled' if compiled() else 'in Python'}"
 
 
 class Auto(kx.Backend):
@@ -14,11 +25,7 @@ class Auto(kx.Backend):
         self.name, self.skip = _VARIANTS[skip], skip
 
     def version(self) -> str:
-        from importlib.metadata import version
-
-        from kx_auto.kernels import compiled
-
-        return f"HiGHS {version('highspy')}, kernels {'compiled' if compiled() else 'in Python'}"
+        return _version()
 
     def variants(self) -> list[kx.Backend]:
         return [] if self.skip else [Auto(1), Auto(2)]

@@ -17,7 +17,7 @@ Placed = list[tuple[int, int]]
 
 
 def offsets(counts: Ints) -> Ints:
-    """Where each run starts, if runs of these lengths follow each other, and where the last ends."""
+    """Where each run starts, if runs so long follow each other, and where the last ends."""
     first = np.zeros(len(counts) + 1, dtype=np.int64)
     np.cumsum(counts, out=first[1:])
     return first

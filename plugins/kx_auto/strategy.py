@@ -12,9 +12,10 @@ from kx_auto.clock import OutOfTime, check_time
 from kx_auto.handover import hand_over
 from kx_auto.heuristics.greedy import greedy
 from kx_auto.heuristics.repair import Repair
+from kx_auto.heuristics.timetable import Timetable
 from kx_auto.incumbent import Incumbent
 from kx_auto.relaxation import views
-from kx_auto.relaxation.base_rows import timeless
+from kx_auto.relaxation.base_rows import frames_alike
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.search.branch_and_price import BranchAndPrice
 from kx_auto.search.solver import Solver
@@ -41,11 +42,13 @@ class Strategy:
 
     def solve(self) -> kx.Answer:
         task, best = self.task, self.best
-        best.offer([], "no transplant is possible")
+        best.offer([], "empty plan")
         if task.start is not None:
             best.offer(task.placed(task.start), "start")
         if task.effort == "start" or task.time_left() is not None or self._few_frames:
             best.offer(greedy(task, self.reach), "greedy")
+            if not frames_alike(task):
+                best.offer(Timetable(task, self.reach).completed(), "greedy")
         with contextlib.suppress(OutOfTime):
             for method in (
                 () if task.effort == "start" else (self._repair, self._select, self._search)
@@ -66,11 +69,14 @@ class Strategy:
         task = self.task
         if task.exchanges is not None or task.success is not None:
             return False
-        if not (task.frames.in_a_row and all(map(timeless, task.side_rows))):
-            return False
-        # Under discounts its bound is tight only if all edges weigh the same.
-        alike = (task.pool.arrays.weight == 1).all() and not task.side_rows
-        return views.undiscounted(task) or bool(alike)
+        # Under discounts it cannot hold an earlier level, or put off a negative weight.
+        plain = not task.side_rows and bool((task.pool.arrays.weight >= 0).all())
+        return frames_alike(task) and (views.undiscounted(task) or plain)
+
+    @property
+    def _deep(self) -> bool:
+        """Whether chains can be so long that pricing them whole is slow to settle."""
+        return frames_alike(self.task) and sum(views.frame_caps(self.task)) > TUNING.deepest_chain
 
     def _repair(self) -> None:
         task, best = self.task, self.best
@@ -95,7 +101,7 @@ class Strategy:
         short_chains = task.chain_cap is not None and task.chain_cap < TUNING.long_chain
         if self.skip > 1 or short_chains or not self._time_is_free:
             return
-        if self._few_frames and views.only_chains(self.reach):
+        if task.cycle_cap is None and not task.open_ended and self._by_chains:
             return
         patience = TUNING.unordered_selections if task.cycle_cap is None else 1
         if task.open_ended:
@@ -119,10 +125,13 @@ class Strategy:
             return views.chains_view(task, reach)
         if len(task.frames) * len(task.pool.edges) > TUNING.most_cells:
             return None
-        uncapped = all(frame.cap is None for frame in task.frames)
-        if views.only_chains(reach) and not uncapped and not (self.skip == 2):
-            return views.chains_view(task, reach)
-        return views.frames_view(task, reach)
+        return (views.chains_view if self._by_chains else views.frames_view)(task, reach)
+
+    @property
+    def _by_chains(self) -> bool:
+        everyone = len(self.task.pool.patients)
+        uncapped = all(cap >= everyone for cap in views.frame_caps(self.task))
+        return views.only_chains(self.reach) and not (uncapped or self._deep or self.skip == 2)
 
     def _run(self, solver: Solver, nodes: float = math.inf, patience: float = math.inf) -> None:
         best, effort = self.best, self.task.effort

@@ -21,6 +21,8 @@ class Tuning:
     """A batch is worth repairing with this share of all possible edges, or with chains so long."""
     long_chain: int = 20
     """From this chain cap, a batch is first solved with none."""
+    deepest_chain: int = 32
+    """In a row of frames with more places than this, links make better columns than chains."""
     most_cells: int = 12_000_000
     """Edges times layers. Past this the LP would fill memory, so the plan keeps its gap."""
     brief_nodes: int = 12
@@ -49,11 +51,11 @@ class Tuning:
     rough_patients: int = 25
     """Smaller pools go straight to the simplex method."""
     stiffness: float = 0.1
-    """The augmented Lagrangian's penalty on a person's row."""
+    """The augmented Lagrangian's penalty on a person's row. Over frames it is half."""
     side_stiffness: float = 0.3
     """Of that, the share for other rows."""
     root_sweeps: int = 100
-    root_rounds: int = 60
+    root_rounds: int = 150
     root_gap: float = 2e-5
     """The rough root is done once its value and bound are this close, as a share."""
     root_noise: float = 0.2
@@ -61,10 +63,20 @@ class Tuning:
     columns_each: int = 6
     """Columns that a master keeps for each row."""
 
+    priced_each: int = 3
+    """Over several frames, the links and the cycles that one round adds for each patient."""
+
     # Heuristics.
     dive_sweeps: int = 60
+    dive_rounds: int = 6
+    dive_settled: float = 0.3
+    """A step of a dive through frames prices so often, or until columns gain less than this."""
+    dive_places: int = 32
+    """About how many places a chain has in all frames. Long chains are slow to settle."""
     dive_share: float = 0.06
     """Of the columns in use, those that one step of a dive fixes."""
+    dive_haste: float = 2.0
+    """A piece of a schedule must be used e to this power times as much, to go a frame later."""
     dive_sure: float = 0.9
     """A column that is used this much is fixed in any case."""
     dive_pull: float = 0.02

@@ -28,7 +28,7 @@ class _Orders:
         self.most, self.cap = relaxation.reach.allowances, max(frame_caps(relaxation.task))
 
     def exist(self, edges: Sequence[int], idle: Collection[int]) -> bool:
-        """Whether the edges can be ordered, if all other patients but the idle received at first."""
+        """Whether the edges can be ordered, once all others but the idle have received."""
         check_time(self.relaxation.task)
         giver, taker = self.arrays.giver[edges].tolist(), self.arrays.taker[edges].tolist()
         lacking = Counter([*taker, *self.relaxation.club_of_patient[list(idle)].tolist()])

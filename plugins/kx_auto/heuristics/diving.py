@@ -30,12 +30,13 @@ def _in_first_slot(columns: Columns) -> Ints:
 class Dive:
     def __init__(self, root: RoughMaster, pricing: Pricing, rng: np.random.Generator) -> None:
         self.lp, self.pricing, self.rng = root.copy(), pricing, rng
-        self.relaxation, self.arrays = root.relaxation, root.relaxation.task.pool.arrays
+        self.relaxation, self.arrays = pricing.relaxation, root.relaxation.task.pool.arrays
         self.fixed: list[Columns] = []
         self.value = 0.0
         self.free = np.ones(len(self.relaxation.task.pool.patients), dtype=bool)
         """The patients who have not received."""
         self.giving = np.ones(self.relaxation.reach.size, dtype=bool)
+        self.misfits = root.rows.misfits(root.room)
         self.steps = Steps(self.relaxation)
         self.ready = self.steps.at_outset(self.relaxation)
         self.piecewise = len(self.steps.slots) > 1
@@ -43,15 +44,11 @@ class Dive:
     def run(self, least: float) -> Columns | None:
         """A schedule's columns, or None once the LP is worth less than `least`.
 
-        Each round gives some patient a kidney, or is the last.
+        Each step gives some patient a kidney, or is the last.
         """
-        for rounds in range(len(self.free) + 1):
-            check_time(self.relaxation.task)
-            settling = 3 if self.fixed and not rounds else 0
-            for _ in range(settling + 1 + self.piecewise):
-                self.lp.solve(TUNING.dive_sweeps, TUNING.dive_pull)
-                self._price()
-            self.lp.solve(TUNING.dive_sweeps, TUNING.dive_pull)
+        for steps in range(len(self.free) + 1):
+            unsettled = self.piecewise or (self.fixed and not steps)
+            self._solve(TUNING.dive_rounds if unsettled else 1)
             if self.value + self.lp.objective < least:
                 return None
             if not len(pieces := self._choose()):
@@ -59,22 +56,29 @@ class Dive:
             self.fix(pieces)
         return Columns.joined(self.fixed)
 
-    def _full_rows(self) -> Mask:
-        return (self.lp.rows.packing > 0) & (self.lp.room <= 0)
-
-    def _price(self) -> None:
-        lp = self.lp
-        lp.purge(TUNING.columns_each * np.count_nonzero(lp.room))
-        edges = self.free[self.arrays.patient] & self.giving[self.arrays.giver]
-        gains = lp.rows.gains(lp.scale.values, np.where(self._full_rows(), _PROHIBITIVE, lp.prices))
-        lp.add_columns(self.pricing.columns(gains, Focus(edges, self.ready)))
-        self._drop_misfits()
+    def _solve(self, rounds: int) -> None:
+        """Generate columns for so many rounds, or until they gain next to nothing."""
+        lp, pull = self.lp, 0 if self.piecewise else TUNING.dive_pull
+        focus = Focus(self.free[self.arrays.patient] & self.giving[self.arrays.giver], self.ready)
+        lp.solve(TUNING.dive_sweeps, pull)
+        for _ in range(rounds):
+            check_time(self.relaxation.task)
+            lp.purge(TUNING.columns_each * int(np.count_nonzero(lp.room)))
+            gains = np.where(self.misfits, -_PROHIBITIVE, lp.rows.gains(lp.scale.values, lp.prices))
+            found = self.pricing.search(gains, focus)
+            lp.add_columns(Columns.joined([each.columns for each in found]))
+            self._drop_misfits()
+            lp.solve(TUNING.dive_sweeps, pull)
+            if sum(each.most or 0 for each in found) < TUNING.dive_settled:
+                return
 
     def _drop_misfits(self) -> None:
         """A chain that comes back to a club stays only if its first piece can be fixed."""
         lp, (_, row, entry) = self.lp, self.lp.matrix
-        over = self._full_rows()[row] if self.piecewise else entry > lp.room[row]
-        lp.keep(lp.by_column(over * lp.rows.packing[row]) == 0)
+        if self.piecewise:
+            lp.keep(lp.columns.totals(self.misfits[lp.columns.slot, lp.columns.item] + 0) == 0)
+        else:
+            lp.keep(lp.by_column((entry > lp.room[row]) * lp.rows.packing[row]) == 0)
 
     def _candidates(self) -> tuple[Columns, Floats]:
         """The pieces that the LP uses, and how much."""
@@ -92,8 +96,11 @@ class Dive:
 
     def _choose(self) -> Columns:
         pieces, amounts = self._candidates()
-        order = np.argsort(-amounts * self.rng.uniform(1, 1.1, len(amounts)))
-        wanted = np.count_nonzero(amounts > TUNING.dive_sure)
+        # Frames are filled from the first, since a chain cannot go back to one that it has passed.
+        depth = self.relaxation.depths[self.relaxation.layer_of[pieces.slot[pieces.first[:-1]]]]
+        merit = np.log(amounts * self.rng.uniform(1, 1.3, len(amounts))) - TUNING.dive_haste * depth
+        order = np.argsort(-merit)
+        wanted = np.count_nonzero((amounts > TUNING.dive_sure) & (depth <= depth[order[:1]]))
         wanted += 1 + int(TUNING.dive_share * min(len(amounts) - wanted, self.free.sum()) / 4)
         matrix, room = self.lp.rows.matrix(pieces), self.lp.room.copy()
         chosen: list[int] = []
@@ -107,6 +114,7 @@ class Dive:
     def fix(self, pieces: Columns) -> None:
         lp, matrix = self.lp, self.lp.rows.matrix(pieces)
         lp.room = lp.room - np.bincount(matrix.row, matrix.entry, len(lp.room))
+        self.misfits = lp.rows.misfits(lp.room)
         self.fixed.append(pieces)
         self.value += lp.scale.costs(pieces).sum()
         edges = pieces.item[pieces.item < self.relaxation.edge_count]
@@ -121,13 +129,14 @@ class Dive:
         self._drop_misfits()
 
     def _carry_on(self, pieces: Columns) -> None:
-        """Let each chain go on from its last club, and keep the rest of the columns that it began."""
+        """Let each chain go on from its last club, and keep the rest of the columns it began."""
         relaxation, lp, rows = self.relaxation, self.lp, []
         for j in range(len(pieces)):
             slots = pieces.slot[pieces.first[j] : pieces.first[j + 1]]
             club = int(self.arrays.taker[pieces.item[pieces.first[j + 1] - 1]])
             layer = relaxation.slots[slots[-1]].layer
-            self.ready[club] = self.steps.first_in[layer] + np.count_nonzero(slots == slots[-1]) - 1
+            taken = min(int(np.count_nonzero(slots == slots[-1])), relaxation.layers[layer].steps)
+            self.ready[club] = self.steps.first_in[layer] + taken - 1
             gifts = [relaxation.gifts[donor] for donor in relaxation.donors_of[club]]
             rows.append(Row(("donor",), 1, [Term(relaxation.all_slots, g, 1) for g in gifts]))
         if not rows:
@@ -140,3 +149,7 @@ class Dive:
         self._drop_misfits()
         lp.add_rows(rows)
         lp.add_columns(tails, amounts)
+        # A new row starts at the price at which its best column only just pays.
+        _, row, _ = lp.matrix
+        new = row >= len(lp.room) - len(rows)
+        np.maximum.at(lp.multipliers, row[new], lp.gains(lp.prices)[lp.matrix.column[new]])

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from kx_auto.arrays import Placed
+from kx_auto.clock import OutOfTime
 from kx_auto.heuristics.diving import Dive
 from kx_auto.heuristics.shaking import Shaker
 from kx_auto.kernels import compiled
@@ -21,9 +22,11 @@ Offer = Callable[[Placed, str], bool]
 class Improver:
     """`offer` takes a schedule, and says whether it keeps the side rows."""
 
-    def __init__(self, root: RoughMaster, offer: Offer, start: Placed | None) -> None:
+    def __init__(
+        self, root: RoughMaster, pricing: Pricing, offer: Offer, start: Placed | None
+    ) -> None:
         self.root, self.relaxation, self.offer = root, root.relaxation, offer
-        self.pricing, self.rng = Pricing(self.relaxation), np.random.default_rng(0)
+        self.pricing, self.rng = pricing, np.random.default_rng(0)
         self.shaker = Shaker(root)
         self.current: Columns | None = None
         """The schedule that dives start from. It moves on to any that is as good."""
@@ -49,9 +52,10 @@ class Improver:
         keep = rng.random(len(current)) < share
         counts = current.lengths * keep
         if len(self.relaxation.layers) > 1:
-            chains = ~self.relaxation.on_cycle[current.slot[current.first[:-1]]]
-            shortened = (current.lengths * rng.random(len(current)) * 2 * share).astype(np.int64)
-            counts = np.where(chains & ~keep, np.minimum(shortened, current.lengths), counts)
+            # A dive fills frames in order, so it gets all of them from some point on.
+            depths = self.relaxation.depths[self.relaxation.layer_of[current.slot]]
+            early = current.totals((depths < share * (self.relaxation.depths.max() + 1)) + 0)
+            counts = np.maximum(counts, early) if rng.random() < 0.5 else early
         return current.parts(current.first[:-1][counts > 0], counts[counts > 0])
 
     def dive(self) -> None:
@@ -60,7 +64,11 @@ class Improver:
         if self.current is not None and self.dives % 5:
             dive.fix(self._kept_part(self.current))
         # The LP is rough, so a dive is given up only if it is clearly behind.
-        found = dive.run(self.value - 1e-3 * abs(self.value) if self.dives else -np.inf)
+        try:
+            found = dive.run(self.value - 1e-3 * abs(self.value) if self.dives else -np.inf)
+        except OutOfTime:
+            self._take(Columns.joined(dive.fixed), "diving")
+            raise
         self.dives += 1
         self._lp_work += dive.lp.work - self.root.work
         if found is not None:
@@ -68,7 +76,7 @@ class Improver:
 
     @contextmanager
     def shaking(self, work: int, enough: float) -> Iterator[None]:
-        """Shake on a second core meanwhile. The result waits for the end, so timing never counts."""
+        """Shake on a second core meanwhile. The result waits, so that timing never counts."""
         if not compiled():  # A shake needs millions of steps to be of use.
             yield
             return

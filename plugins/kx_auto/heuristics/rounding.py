@@ -6,6 +6,7 @@ import numpy as np
 
 from kx_auto.arrays import Floats, Placed
 from kx_auto.heuristics.greedy import greedy
+from kx_auto.heuristics.timetable import Timetable
 from kx_auto.kernels.descent import pack
 from kx_auto.relaxation.columns import WHOLE, Columns, Point
 from kx_auto.relaxation.relaxation import Relaxation
@@ -39,15 +40,6 @@ def _disjoint(relaxation: Relaxation, edges: list[int]) -> list[int]:
     return list(by_donor.values())
 
 
-def ordered(relaxation: Relaxation, point: Point, edges: list[int]) -> Placed:
-    """As many of these edges as can be put in frames, in the point's order if it has one."""
-    if not relaxation.timed:
-        return arrange(relaxation.task, edges)
-    totals = np.bincount(point.item, point.amount)
-    times = np.bincount(point.item, point.amount * relaxation.layer_of[point.slot])
-    return arrange(relaxation.task, edges, {edge: -times[edge] / totals[edge] for edge in edges})
-
-
 def as_it_stands(relaxation: Relaxation, point: Point) -> Placed:
     """The schedule that a whole point over frames is, once it breaks no row."""
     count = relaxation.edge_count
@@ -69,3 +61,18 @@ def at_random(relaxation: Relaxation, point: Point, rng: np.random.Generator) ->
         order = np.argsort(-totals[edges] * rng.uniform(1, 1.6, len(edges)))
         yield (placed := arrange(relaxation.task, _disjoint(relaxation, edges[order].tolist())))
         yield extended(relaxation, placed)
+
+
+def timetabled(relaxation: Relaxation, columns: Columns, x: Floats, least: float) -> Placed:
+    """Each frame gets the cycles that the LP has there, and the links that it has by then."""
+    table, point = Timetable(relaxation.task, relaxation.reach), columns.point(x)
+    links = point.where(~relaxation.on_cycle[point.slot])
+    used = np.flatnonzero(x > least)
+    used = used[np.argsort(-x[used], kind="stable")]
+    slots = columns.slot[columns.first[used]]
+    for t in range(len(relaxation.layers)):
+        for j in used[relaxation.on_cycle[slots] & (relaxation.layer_of[slots] == t)].tolist():
+            table.add_cycle(columns.item[columns.first[j] : columns.first[j + 1]], t)
+        due = links.where(relaxation.layer_of[links.slot] <= t)
+        table.fill(t, np.bincount(due.item, due.amount, relaxation.edge_count) - least)
+    return table.completed()

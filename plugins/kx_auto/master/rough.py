@@ -8,7 +8,7 @@ import copy
 
 import numpy as np
 
-from kx_auto.arrays import Floats, Ints
+from kx_auto.arrays import Floats, Ints, Numbers
 from kx_auto.kernels.descent import descend
 from kx_auto.pricing.scale import Scale, held_rows
 from kx_auto.relaxation.columns import Columns
@@ -21,7 +21,7 @@ _NO_LIMIT = 1e9
 
 
 class RoughMaster:
-    """Its arrays are replaced and never changed, so a copy is cheap and shares nothing that moves."""
+    """Its arrays are replaced and never changed, so a copy is cheap."""
 
     def __init__(self, rows: Rows, scale: Scale) -> None:
         self.relaxation, self.rows, self.scale = scale.relaxation, rows, scale
@@ -34,6 +34,7 @@ class RoughMaster:
         self.multipliers: Floats = np.zeros(len(rows))
         self.slack: Floats = np.maximum(self.room, 0)
         self.firmness = self._firmness(rows.rows)
+        self.stiffness = TUNING.stiffness / (2 if self.relaxation.timed else 1)
         self.work = 0
 
     @staticmethod
@@ -74,7 +75,7 @@ class RoughMaster:
         self.columns, self.matrix = self.columns.take(which), self.matrix.take(which)
         self.costs, self.x = self.costs[which], self.x[which]
 
-    def by_column(self, by_entry: Floats) -> Floats:
+    def by_column(self, by_entry: Numbers) -> Floats:
         return np.bincount(self.matrix.column, by_entry, len(self.x)).astype(float)
 
     def gains(self, prices: Floats) -> Floats:
@@ -101,7 +102,7 @@ class RoughMaster:
         self.multipliers = price - by_row * excess
 
     def solve(self, sweeps: int, pull: float = 0.0) -> None:
-        state, awake = self.state(TUNING.stiffness), np.empty(len(self.x), dtype=np.int64)
+        state, awake = self.state(self.stiffness), np.empty(len(self.x), dtype=np.int64)
         descend(*self.matrix, self.costs, *state, awake, sweeps, _DAMPING, pull)  # type: ignore[call-arg,arg-type]
         self.adopt(state)
         self.work += 150 + sweeps * (len(self.matrix.row) + 4 * len(self.room)) // 1000

@@ -91,7 +91,8 @@ class Simplex:
         return np.array(found.col_value), -np.array(found.row_dual) / _COST
 
     def losses(self) -> Floats:
-        return np.array(self.highs.getSolution().col_dual) / _COST
+        found: Floats = np.array(self.highs.getSolution().col_dual) / _COST
+        return found
 
     def try_totals(self, columns: Ints, counts: Floats, pivots: int) -> tuple[float, float]:
         """Roughly the objective if a sum over some columns is made 1, and made 0."""

@@ -10,19 +10,20 @@ from kx_auto.pricing.pricing import Prices, Pricing
 from kx_auto.tuning import TUNING
 
 
-def warm_up(rough: RoughMaster, pricing: Pricing, rng: np.random.Generator) -> Iterator[Prices]:
-    """Each round's prices, until the LP's value meets their bound or the rounds run out."""
-    for rounds in range(TUNING.root_rounds):
+def warm_up(rough: RoughMaster, pricing: Pricing, rounds: int, gap: float = 0) -> Iterator[Prices]:
+    """Each round's prices, until the LP's value meets their bound or comes within `gap` of it."""
+    rng, cold = np.random.default_rng(0), not rough.x.any()
+    for done in range(rounds):
         check_time(rough.relaxation.task)
         columns, prices = pricing.price(rough.rows, rough.scale, rough.prices)
         assert prices is not None
         yield prices
         bound = rough.scale.in_lp(prices.bound)
-        if rounds and abs(bound - rough.objective) <= TUNING.root_gap * abs(bound):
+        if done and abs(bound - rough.objective) <= max(gap, TUNING.root_gap * abs(bound)):
             return
         rough.add_columns(columns)
         # The best columns through all clubs share a few edges. Noise finds others.
-        if (noise := TUNING.root_noise * 0.7**rounds) > TUNING.root_noise / 20:
+        if cold and (noise := TUNING.root_noise * 0.7**done) > TUNING.root_noise / 20:
             gains = rough.rows.gains(rough.scale.values, rough.prices)
             rough.add_columns(pricing.columns(gains + noise * (rng.random(gains.shape[1]) - 0.5)))
         rough.solve(TUNING.root_sweeps)

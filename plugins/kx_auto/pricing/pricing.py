@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kx_auto.arrays import Floats, Ints, Numbers
+from kx_auto.arrays import Floats, Ints, Numbers, best_of, shares
 from kx_auto.pricing.chains import ChainPricer
 from kx_auto.pricing.cycles import CyclePricer
 from kx_auto.pricing.links import LinkPricer
@@ -23,6 +23,7 @@ from kx_auto.pricing.scale import Scale
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.relaxation.rows import Rows
+from kx_auto.tuning import TUNING
 
 _ROUNDING = 2.0**-52
 
@@ -32,6 +33,7 @@ class Prices(NamedTuple):
 
     bound: Fraction
     amounts: Floats
+    shifts: Ints
     scale: Scale
     potentials: Floats | None
 
@@ -52,9 +54,11 @@ class Pricing:
         self.relaxation, self.pricers = relaxation, _pricers(relaxation)
         steps = sum(layer.steps for layer in relaxation.layers) if relaxation.whole else 0
         self.cells = relaxation.cell_count + steps * relaxation.edge_count // 8
-        self.work = 0
+        self.work, self._rng = 0, np.random.default_rng(0)
 
-    def search(self, gains: Numbers, focus: Focus | None = None) -> list[Found]:
+    def search(
+        self, gains: Numbers, focus: Focus | None = None, hurry: bool = False
+    ) -> list[Found]:
         found: list[Found] = []
         share = 1 if focus is None else focus.edges.sum() / max(1, len(focus.edges))
         self.work += int(300 * len(self.pricers) + self.cells * (0.01 + 0.06 * share))
@@ -62,24 +66,36 @@ class Pricing:
             # Links that gain make cycles gain too, and are far cheaper to find. With frames the LP
             # costs more than the search for cycles, and takes far more rounds without them.
             plenty = sum(len(each.columns) for each in found) > self.relaxation.reach.size // 10
-            found.append(
-                pricer.search(gains, focus, plenty and self.relaxation.view == "selection")
-            )
+            found.append(pricer.search(gains, focus, hurry and plenty))
         return found
 
     def columns(self, gains: Floats, focus: Focus | None = None) -> Columns:
-        return Columns.joined([found.columns for found in self.search(gains, focus)])
+        return self._best(self.search(gains, focus), gains)
 
-    def price(self, rows: Rows, scale: Scale, duals: Floats) -> tuple[Columns, Prices | None]:
-        """Columns that gain, and the bound if every column was looked at."""
+    def _best(self, found: list[Found], gains: Numbers) -> Columns:
+        """Every frame offers much the same columns, so keep a few for each last patient."""
+        columns = Columns.joined([each.columns for each in found])
+        if len(self.relaxation.layers) == 1 or self.relaxation.whole:
+            return columns
+        totals = shares(columns.totals(gains[columns.slot, columns.item]))
+        last = self.relaxation.task.pool.arrays.patient[columns.item[columns.first[1:] - 1]]
+        kind = 2 * last + self.relaxation.on_cycle[columns.slot[columns.first[:-1]]]
+        scores = totals * self._rng.uniform(0.9, 1, len(totals))
+        return columns.take(best_of(kind, scores, TUNING.priced_each))
+
+    def price(
+        self, rows: Rows, scale: Scale, duals: Floats, hurry: bool = False
+    ) -> tuple[Columns, Prices | None]:
+        """Columns that gain, and the bound unless a `hurry` cut the search short."""
         usable = np.clip(np.nan_to_num(duals), 0, 2.0**60)
         amounts = np.ldexp(np.rint(np.ldexp(usable, scale.price_bits)), -scale.price_bits)
         ticks = scale.ticks(amounts, rows.shifts) if scale.zoomed else None
         if ticks is None:
-            found = self.search(rows.gains(scale.values, amounts))
+            by_cell = rows.gains(scale.values, amounts)
         else:
-            found = self.search(rows.gains(np.asarray(scale.reduced), ticks))
-        columns = Columns.joined([each.columns for each in found])
+            by_cell = rows.gains(np.asarray(scale.reduced), ticks)
+        found = self.search(by_cell, None, hurry and self.relaxation.view == "selection")
+        columns = self._best(found, by_cell)
         gains = [each.most for each in found if each.most is not None]
         if len(gains) < len(found):
             return columns, None
@@ -88,7 +104,7 @@ class Pricing:
         else:
             bound = _exact_bound(rows, scale, ticks, int(sum(gains)))
         potentials = next((each.potentials for each in found if each.potentials is not None), None)
-        return columns, Prices(bound, amounts, scale, potentials)
+        return columns, Prices(bound, amounts, rows.shifts, scale, potentials)
 
     def _rounded_bound(self, rows: Rows, scale: Scale, amounts: Floats, gains: float) -> Fraction:
         """With a margin for every rounding on the way.

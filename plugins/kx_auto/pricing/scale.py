@@ -112,16 +112,16 @@ class Scale:
 
     def in_steps(self, amount: float) -> Fraction:
         """An amount in the LP, with the floors' constant, as a value."""
-        return (Fraction(amount) * 2**self.bits + self.constant) / 2**self.tick_bits
+        return (Fraction(amount) * (1 << self.bits) + self.constant) / (1 << self.tick_bits)
 
     def in_lp(self, steps: Fraction | int) -> float:
-        amount = Fraction(steps * 2**self.tick_bits - self.constant, 2**self.bits)
-        return float(max(-(2**100), min(amount, 2**100)))
+        amount = Fraction(steps * (1 << self.tick_bits) - self.constant, 1 << self.bits)
+        return float(amount) if abs(amount) < 2**100 else 2.0**100 * (1 if amount > 0 else -1)
 
     def unresolved(self, gap: Fraction) -> bool:
         """Whether a gap of so many steps is too small for this LP to see."""
         patients = len(self.relaxation.task.pool.patients) + 1
-        return gap * 2 ** (self.tick_bits + RESOLVED_BITS) < patients * 2**self.bits
+        return gap * (1 << self.tick_bits + RESOLVED_BITS) < patients << self.bits
 
     def zoom(self, rows: Rows, prices: Floats) -> "Scale":
         bits = max(self.bits - ZOOM_BITS, self.tick_bits)

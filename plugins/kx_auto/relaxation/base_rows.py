@@ -39,6 +39,11 @@ def timeless(side: kx.SideRow) -> bool:
     return len(set(side.by_frame)) <= 1
 
 
+def frames_alike(task: kx.Task) -> bool:
+    """Whether the frames are in a row, and no side row tells one from another."""
+    return task.frames.in_a_row and all(map(timeless, task.side_rows))
+
+
 def _side_row(relaxation: Relaxation, side: kx.SideRow) -> Row:
     edges = np.flatnonzero(side.by_edge)
     amounts = side.by_edge[edges]

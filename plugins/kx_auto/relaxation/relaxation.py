@@ -92,10 +92,18 @@ class Relaxation:
             past[t] |= past[list(layer.parents)].any(axis=0)
         return past
 
+    @cached_property
+    def depths(self) -> Ints:
+        """How many layers come one after another before each."""
+        depths = np.zeros(len(self.layers), dtype=np.int64)
+        for t, layer in enumerate(self.layers):
+            depths[t] = max((depths[s] + 1 for s in layer.parents), default=0)
+        return depths
+
     def slots_within(self, last: DownSet) -> Slots:
         if last is None:
             return self.all_slots
-        inside = self.past[list(last)].any(axis=0)
+        inside = self.past[list(last)].sum(axis=0) > 0
         return tuple(np.flatnonzero(inside[self.layer_of]).tolist())
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kx_auto.arrays import Floats, Ints, Numbers, offsets, shrunk, spans, widest
+from kx_auto.arrays import Floats, Ints, Mask, Numbers, offsets, shrunk, spans, widest
 from kx_auto.kernels.matrix import charge, multiply
 from kx_auto.relaxation.columns import Columns
 
@@ -150,6 +150,14 @@ class Rows:
         first = offsets(self._counts)
         charge(first, self._item, self._group, coefficient, self._covers, prices, gains)
         return gains
+
+    def misfits(self, room: Floats) -> Mask:
+        """The cells that alone would take more than the room that is left in a packing row."""
+        too_large = (self._coefficient > room.repeat(self._counts)).astype(float)
+        hits, first = np.zeros(self.shape), offsets(self._counts)
+        watched = self.packing * (room < self.largest_coefficient) * -1.0
+        charge(first, self._item, self._group, too_large, self._covers, watched, hits)
+        return hits > 0
 
     @cached_property
     def depth(self) -> int:

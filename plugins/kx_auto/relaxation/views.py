@@ -1,10 +1,12 @@
 """The four views of a task. Each must match what docs/certificates.md lets a checker derive."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
 
 import numpy as np
+from attrs import evolve
 
 import kxcore as kx
 from kx_auto.arrays import Ints, Mask
@@ -13,11 +15,17 @@ from kxcore.formulations import Reach
 
 
 def frame_caps(task: kx.Task) -> list[int]:
-    """A transplant takes two theatres."""
+    """A transplant takes two theatres, wherever side rows count both of them."""
+    theatres: dict[object, list[kx.SideRow]] = defaultdict(list)
+    for row in task.side_rows:
+        if row.proof_name and row.proof_name[:2] == ("limit", "theatres"):
+            theatres[row.proof_name[2]].append(row)
     caps = []
     for frame in task.frames:
-        cap = len(task.pool.patients) if frame.cap is None else frame.cap
-        caps.append(cap if frame.theatres is None else min(cap, sum(frame.theatres.values()) // 2))
+        cap, rows = len(task.pool.patients) if frame.cap is None else frame.cap, theatres[frame.id]
+        if rows and np.all(sum(row.by_edge for row in rows) == -2):
+            cap = min(cap, sum(-row.at_least for row in rows) // 2)
+        caps.append(cap)
     return caps
 
 
@@ -108,6 +116,15 @@ def chains_view(task: kx.Task, reach: Reach) -> Relaxation:
     cyclic = ~reach.across | (links & ~reach.starter[arrays.giver])
     slots = _slots(layers, links & reach.starter.any(), cyclic, 1)
     return Relaxation(task, reach, "chains", layers, slots, arrays.weight, arrays.unit * unit)
+
+
+def with_short_chains(relaxation: Relaxation, steps: int) -> Relaxation:
+    """For heuristics: the same slots, but a chain has about so many places in all the frames."""
+    each = max(2, steps // max(1, int(relaxation.depths.max(initial=0)) + 1))
+    layers = [layer._replace(steps=min(layer.steps, each)) for layer in relaxation.layers]
+    return (
+        evolve(relaxation, layers=layers) if relaxation.timed and relaxation.whole else relaxation
+    )
 
 
 def exchanges_view(task: kx.Task, reach: Reach, kept: Ints | None = None) -> Relaxation:

@@ -1,6 +1,7 @@
 """Branch, cut and price on one relaxation, a node at a time."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from kx_auto.incumbent import Incumbent
 from kx_auto.master.master import Master
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.pricing.scale import Scale
-from kx_auto.relaxation.base_rows import base_rows
+from kx_auto.relaxation.base_rows import base_rows, frames_alike
 from kx_auto.relaxation.columns import WHOLE
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.search.branching import Brancher, edge_event, event_row, undecided
 from kx_auto.search.tree import Event, Node, Tree
 from kx_auto.tuning import TUNING
+from kxcore.formulations import arrange
 
 
 class BranchAndPrice:
@@ -40,6 +42,7 @@ class BranchAndPrice:
         self._branch_rows: dict[tuple[Event, bool], int] = {}
         self._switched_on: set[int] = set()
         self._own_work = 0
+        self._rounding_due = TUNING.last_turn // 2
         if best.placed is not None:
             self.offer(best.placed, best.method)
 
@@ -96,13 +99,16 @@ class BranchAndPrice:
 
         There are only so many of both, and a column is dropped only after the bound has fallen.
         """
-        master, purged_at, cuts_in_a_row = self.master, math.inf, 0
+        master, cuts_in_a_row, hurry = self.master, 0, True
+        purged_at: Fraction | float = math.inf
         while master.solve():
             hopeful = node.prices and master.objective >= master.scale.in_lp(self.tree.cutoff)
             if hopeful and 0 < cuts_in_a_row <= TUNING.cuts_per_pricing and self._cut():
                 cuts_in_a_row += 1
                 continue
-            columns, prices = self.pricing.price(master.rows, master.scale, self._own_duals())
+            columns, prices = self.pricing.price(
+                master.rows, master.scale, self._own_duals(), hurry
+            )
             node.tighten(prices)
             self.best.report()
             if not self.tree.is_open(node):
@@ -111,12 +117,21 @@ class BranchAndPrice:
                 master.purge()
                 purged_at = node.bound
             if not self._priced_out(node) and master.add_columns(columns):
-                cuts_in_a_row = 0
+                cuts_in_a_row, hurry = 0, True
+            elif prices is None:
+                hurry = False
             elif self._cut():
                 cuts_in_a_row = 1
+                self._round_now_and_then(node)
             elif not (master.broken > WHOLE and master.raise_penalty()):
                 return True
         return False
+
+    def _round_now_and_then(self, node: Node) -> None:
+        """A root that takes long must not leave a time limit with no good schedule."""
+        if node is self.tree.root and self.work > self._rounding_due:
+            self._round(whole=False)
+            self._rounding_due = 2 * self.work
 
     def _own_duals(self) -> Floats:
         """A leaf may price only its own branches, whatever the LP solver says of the others."""
@@ -135,7 +150,7 @@ class BranchAndPrice:
     def _cut(self) -> bool:
         master = self.master
         rows = self.separation.broken_rows(master.columns, master.x)
-        self._own_work += 100 + 3 * np.count_nonzero(master.x) * len(self.relaxation.layers)
+        self._own_work += 100 + 3 * int(np.count_nonzero(master.x)) * len(self.relaxation.layers)
         if rows:
             master.add_rows(rows)
             master.rescale(self.scale)  # New rows can move the prices far from a zoom's floors.
@@ -167,14 +182,17 @@ class BranchAndPrice:
         if relaxation.view == "exchanges" or (relaxation.whole and not whole):
             self.offer(rounding.packed(relaxation, self.rows, master.columns, master.x))
             return []
+        if relaxation.timed:
+            least = self._rng.uniform(0.1, 0.5)
+            self.offer(rounding.timetabled(relaxation, master.columns, master.x, least))
+            if self.nodes.bit_count() == 1 and frames_alike(relaxation.task):
+                for attempt in rounding.at_random(relaxation, point, self._rng):
+                    self.offer(attempt)
+            return []
         chosen = rounding.mostly_used(relaxation, point)
-        placed = rounding.ordered(relaxation, point, chosen)
-        self.offer(placed)
+        self.offer(placed := arrange(relaxation.task, chosen))
         if len(placed) < len(chosen) or not whole:
             self.offer(rounding.extended(relaxation, placed))
-        if relaxation.timed and self.nodes.bit_count() == 1:
-            for attempt in rounding.at_random(relaxation, point, self._rng):
-                self.offer(attempt)
         return sorted(set(chosen) - {edge for edge, _ in placed})
 
     def _cut_deadlock(self, left_out: list[int]) -> bool:

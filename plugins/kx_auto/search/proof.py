@@ -14,7 +14,8 @@ from kx_auto.search.tree import Node, Tree
 
 
 class _Writer:
-    def __init__(self) -> None:
+    def __init__(self, tick_bits: int) -> None:
+        self.tick_bits = tick_bits
         self.names: list[Name | None] = []
         self.leaves: list[dict[str, Any]] = []
         self._numbers: dict[object, int] = {}
@@ -27,15 +28,16 @@ class _Writer:
 
     def leaf(self, rows: Rows, prices: Prices) -> dict[str, Any]:
         scale, priced = prices.scale, {}
-        ticks = scale.with_floors(scale.ticks(prices.amounts, rows.shifts[: len(prices.amounts)]))
+        finer = self.tick_bits - scale.tick_bits
+        ticks = scale.with_floors(scale.ticks(prices.amounts, prices.shifts))
         for row in np.flatnonzero(ticks).tolist():
-            priced[self._number(row, rows.rows[row].name)] = ticks[row]
+            priced[self._number(row, rows.rows[row].name)] = ticks[row] << finer
         if prices.potentials is not None:
             clubs = scale.relaxation.task.pool.clubs
             ticks = scale.ticks(prices.potentials, np.zeros(len(clubs), dtype=np.int64))
             for club in np.flatnonzero(ticks).tolist():
                 name = "cycle", clubs[club].id
-                priced[self._number(name, name)] = ticks[club]
+                priced[self._number(name, name)] = ticks[club] << finer
         self.leaves.append({"rows": list(priced), "prices": list(priced.values())})
         return self.leaves[-1]
 
@@ -49,7 +51,9 @@ def _event(node: Node, prices: Prices) -> list[Any]:
 def write_proof(rows: Rows, tree: Tree, whole_tree: bool, screen: Screen | None) -> Proof | None:
     """The tree or its root alone. None if it rests on a row that a checker cannot derive."""
     assert tree.root.prices is not None
-    scale, writer, nodes = tree.root.prices.scale, _Writer(), list[Any]()
+    # The screen was priced before any exchange was dropped, and so has the finest ticks.
+    scale = (tree.root.prices if screen is None else screen.prices).scale
+    writer, nodes = _Writer(scale.tick_bits), list[Any]()
     for node, is_leaf in tree.nodes() if whole_tree else [(tree.root, True)]:
         assert node.prices is not None
         nodes.append(writer.leaf(rows, node.prices) if is_leaf else _event(node, node.prices))
@@ -62,7 +66,7 @@ def write_proof(rows: Rows, tree: Tree, whole_tree: bool, screen: Screen | None)
     )
     for leaf in writer.leaves:
         leaf["prices"] = [price // common for price in leaf["prices"]]
-    proof = {
+    proof: Proof = {
         "view": scale.relaxation.view,
         "cycles": scale.relaxation.cycles,
         "unit": str(scale.relaxation.unit * Fraction(common, step)),

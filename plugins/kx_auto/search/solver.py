@@ -12,10 +12,11 @@ from kx_auto.heuristics.improving import Improver
 from kx_auto.incumbent import Incumbent
 from kx_auto.master.rough import RoughMaster
 from kx_auto.master.warm_up import warm_up
+from kx_auto.pricing.pricing import Pricing
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.relaxation.schedules import columns_of, listed_columns
-from kx_auto.relaxation.views import discounted_bound, exchanges_view
+from kx_auto.relaxation.views import discounted_bound, exchanges_view, with_short_chains
 from kx_auto.search.branch_and_price import BranchAndPrice
 from kx_auto.search.proof import write_proof
 from kx_auto.search.screening import Screen, screen
@@ -42,8 +43,8 @@ class Solver:
         """Until the task is settled, the tree is done, or the caller has had `enough`."""
         relaxation = self.search.relaxation
         try:
-            rough = relaxation.whole and len(self.task.pool.patients) >= TUNING.rough_patients
-            if rough and self.improver is None:
+            large = len(self.task.pool.patients) >= TUNING.rough_patients
+            if large and relaxation.view != "selection" and self.search.tree.root.prices is None:
                 self._start_roughly()
             while not (self.finished or enough(self.search)):
                 self._take_turn(enough)
@@ -60,19 +61,30 @@ class Solver:
     def _start_roughly(self) -> None:
         search = self.search
         rough = RoughMaster(search.rows, search.scale)
-        if self.best.placed is not None:
+        if self.best.placed is not None and search.relaxation.whole:
             rough.add_columns(columns_of(search.relaxation, self.best.placed))
-        for prices in warm_up(rough, search.pricing, np.random.default_rng(0)):
-            search.tree.root.tighten(prices)
+        pricing = Pricing(with_short_chains(search.relaxation, TUNING.dive_places))
+        restricted = pricing.relaxation.layers != search.relaxation.layers
+        if restricted:
+            for _ in warm_up(rough, pricing, TUNING.root_rounds, TUNING.dive_settled / 10):
+                self.best.report()
+        else:
+            self._bound_roughly(rough, TUNING.root_rounds)
+        if search.relaxation.whole and not self.finished:
+            self.improver = Improver(rough.copy(), pricing, self._offer, self.best.placed)
+            self.improver.dive()
+            # The simplex method's first solve is dear, and often a schedule is all that is lacking.
+            self._tree_allowance = search.work - len(search.rows) ** 2
+        if restricted:
+            self._bound_roughly(rough, TUNING.root_rounds)
+        search.master.add_columns(rough.columns.take(rough.x > 1e-3))
+
+    def _bound_roughly(self, rough: RoughMaster, rounds: int) -> None:
+        for prices in warm_up(rough, self.search.pricing, rounds):
+            self.search.tree.root.tighten(prices)
             self._note_bound()
             if self.finished or self._rough_will_do(rough):
-                break
-        self.improver = Improver(rough, self._offer, self.best.placed)
-        if not self.finished:
-            self.improver.dive()
-        # The simplex method's first solve is dear, and often a schedule is all that is lacking.
-        self._tree_allowance = search.work - len(search.rows) ** 2
-        search.master.add_columns(rough.columns.take(rough.x > 1e-3))
+                return
 
     def _rough_will_do(self, rough: RoughMaster) -> bool:
         """Whether the LP has reached a bound that is known, so that it could not be lowered."""
@@ -112,6 +124,7 @@ class Solver:
         self.screen = screen(old.rows, prices, old.tree.cutoff)
         relaxation = exchanges_view(self.task, old.relaxation.reach, self.screen.kept)
         self.search = BranchAndPrice(relaxation, self.best)
+        self.search.tree.root.tighten(prices)
         self._tree_allowance -= old.work
         used = np.zeros(len(old.relaxation.worth), dtype=bool)
         used[old.master.columns.item] = True
