@@ -9,7 +9,10 @@ Network = Mapping[int, Mapping[int, float]]
 
 
 def starved(network: Network, sink: int, need: float) -> set[int] | None:
-    """The sink's side of a minimum cut, if less than `need` can flow to it from the source."""
+    """The sink's side of a minimum cut, if less than `need` can flow to it from the source.
+
+    Every turn fills a shortest path that has room, as in Edmonds and Karp, so the loop ends.
+    """
     sent: dict[int, dict[int, float]] = defaultdict(dict)  # residual corrections, as in `network`
     while need > 1e-9:
         toward: dict[int, tuple[int, float]] = {sink: (sink, need)}
@@ -33,12 +36,3 @@ def starved(network: Network, sink: int, need: float) -> set[int] | None:
             node = ahead
         need -= amount
     return None
-
-
-def heaviest_down_set(parents: list[list[int]], excess: list[float]) -> list[int]:
-    """The down-set of frames with the largest total excess."""
-    sink, plenty = len(parents), sum(map(abs, excess)) + 1
-    network: dict[int, dict[int, float]] = {sink: {t: x for t, x in enumerate(excess) if x > 0}}
-    for t, before in enumerate(parents):
-        network[t] = {SOURCE: max(0.0, -excess[t]), **dict.fromkeys(before, plenty)}
-    return sorted((starved(network, sink, plenty) or set()) - {sink})

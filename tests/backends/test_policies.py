@@ -6,8 +6,8 @@ import pytest
 from attrs import evolve
 
 import kxcore as kx
-from kxcore.backend.calling import call
-from kxcore.backend.registry import find
+from kxcore.backend.registry import find_backend
+from kxcore.backend.replies import call
 from kxcore.checking.compare import run_backend
 from tests.support import pool_of
 
@@ -21,7 +21,7 @@ def alone(backend, pool, **rules):
 
 
 def without(name, capability):
-    backend = type(find(name))()
+    backend = type(find_backend(name))()
     backend.capabilities = backend.capabilities - {capability}
     return backend
 
@@ -51,4 +51,4 @@ def test_a_side_row_that_tells_frames_apart_is_not_left_to_a_selection(name):
     away = {"available_until": "2027-03-01"}
     pool = pool_of("n>a a>c:9 n>b:2", patients={"c": away})
     frames = [kx.Frame("1", 1, date="2027-03-01"), kx.Frame("2", 1, ["1"], date="2027-03-02")]
-    assert alone(find(name), pool, frames=frames) == (2,)
+    assert alone(find_backend(name), pool, frames=frames) == (2,)

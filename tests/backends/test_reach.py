@@ -10,8 +10,8 @@ import pytest
 from attrs import evolve
 
 import kxcore as kx
-from kxcore.backend.calling import call
-from kxcore.backend.registry import find
+from kxcore.backend.registry import find_backend
+from kxcore.backend.replies import call
 from kxcore.checking.compare import run_backend
 from kxcore.solving.lowering import lower
 
@@ -19,7 +19,7 @@ OUTSIDE = ["scip", "maxsat", "z3"]
 
 
 def alone(backend, pool, **rules):
-    result = run_backend(kx.Problem(pool, **rules), find(backend), call, 120)
+    result = run_backend(kx.Problem(pool, **rules), find_backend(backend), call, 120)
     assert result.status == "optimal", result
     return list(result.values)
 
@@ -62,5 +62,5 @@ def test_ctrl_c_is_raised_from_inside_the_solver(backend):
     pressed = []
     task = evolve(lower(problem, problem.pool), report=press, deadline=time.monotonic() + 100)
     with pytest.raises(KeyboardInterrupt):
-        find(backend).solve(task)
+        find_backend(backend).solve(task)
     assert task.time_left() > 0
