@@ -1,5 +1,6 @@
 """Solver-neutral building blocks, for any backend or exporter."""
 
+from kxcore.backend.bounds import plain_bound
 from kxcore.formulations.batch import picef
 from kxcore.formulations.clauses import Clauses
 from kxcore.formulations.debt import integer_debt
@@ -25,6 +26,7 @@ __all__ = [
     "integer_debt",
     "ladders",
     "picef",
+    "plain_bound",
     "selection",
     "starved",
 ]

@@ -373,8 +373,8 @@ NAMED = {
             [leaf(0, True)],
             [leaf(0)],
             [EVENT[:2]],
-            [EVENT, leaf(), leaf(1, 2**256 - 1)],
-            [EVENT, leaf(), leaf(1, 2**256)],
+            [EVENT, leaf(), leaf(1, 2**8192 - 1)],
+            [EVENT, leaf(), leaf(1, 2**8192)],
         ]
     },
     "a side that is entered twice": proved(

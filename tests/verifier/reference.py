@@ -25,12 +25,16 @@ class Reference:
             self.layers = [(cap, f.discount, cap) for cap, f in zip(caps, frames, strict=True)]
         elif view == "selection":
             self.layers = [
-                (sum(caps), 1, max(caps) if rules.cycle_cap is None else rules.cycle_cap)
+                (
+                    sum(caps),
+                    1,
+                    max(caps) if rules.cycle_cap is None else min(everyone, rules.cycle_cap),
+                )
             ]
         else:
-            self.layers = [(everyone, 1, rules.cycle_cap)] + [(everyone, 1, 0)] * min(
-                everyone, rules.chain_cap
-            )
+            self.layers = [(everyone, 1, min(everyone, rules.cycle_cap))] + [
+                (everyone, 1, 0)
+            ] * min(everyone, rules.chain_cap)
         self.starters = {c for c in pool.clubs if self.allowed(c, 0)}
         arcs = {self.ends(e) for e in self.edges if len(set(self.ends(e))) == 2}
         longest = max(layer[2] for layer in self.layers)

@@ -10,8 +10,10 @@ from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.solving.verification import checked_pool
 from kxverify.certificates.certificate import proven_bound
+from kxverify.certificates.ranked import Ranked
 from kxverify.certificates.view import offered
 from kxverify.validity.objective import edge_values
+from kxverify.validity.referee import Referee
 from kxverify.validity.rules import parse_rules
 from tests.support import pool_of
 from tests.verifier.reference import Reference
@@ -80,6 +82,8 @@ def test_any_prices_give_the_specified_bound_and_a_true_one(first):
             "rows": rows,
             "tree": [event, *leaves],
         }
-        bound = proven_bound(pool, rules, weights[-1], floors, proof)
+        bound = proven_bound(
+            Ranked(Referee(pool, rules), [x for _, x in floors]), len(floors), proof
+        )
         assert bound == max(bounds), seed
         assert not best or bound >= best[0][-1], seed

@@ -153,7 +153,7 @@ def test_the_digest_is_as_specified():
             7,
             "a leaf prices more sets of layers than the checker's limit.",
         ),
-        ("certificates.pricing.MAX_WORK", 84, "checking it takes more than the limit of 83 steps."),
+        ("certificates.budget.MAX_WORK", 84, "checking it takes more than the limit of 83 steps."),
     ],
 )
 def test_each_limit_holds_exactly(monkeypatch, limit, needed, said):

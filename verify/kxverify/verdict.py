@@ -6,7 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from kxverify.certificates.levels import proven_bounds
+from kxverify.certificates.certificate import proven_bound
+from kxverify.certificates.ranked import Ranked
 from kxverify.reading import InputError, parse_json, printable, quote, read_bytes, sayable
 from kxverify.validity.frames import pasts
 from kxverify.validity.plan import Plan, parse_plan
@@ -81,11 +82,11 @@ def _judge(referee: Referee, plan: Plan, source: str, proofs: list[Any]) -> tupl
     proven: list[Fraction | None] = [None] * len(worth)
     if len(proofs) > len(worth):
         found.append(Violation("certificate", "The certificate has more proofs than criteria."))
-    for level, bound in enumerate(proven_bounds(referee, worth, [] if found else proofs)):
+    ranked = Ranked(referee, worth)
+    for level, proof in enumerate([] if found else proofs):
         try:
-            if isinstance(bound, InputError):
-                raise bound
-            proven[level] = None if bound is None else sayable(bound)
+            if proof is not None:
+                proven[level] = sayable(proven_bound(ranked, level, proof))
         except InputError as error:
             found.append(Violation("certificate", f"The certificate is refused: {error}"))
     tabled = any(c.from_plan for c in [*rules.maximize, *(each.sum for each in rules.limits)])

@@ -1,21 +1,22 @@
 """The bound that a proof establishes: the largest one among the leaves of its tree."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
-from kxverify.certificates.pricing import Pricing
+from kxverify.certificates.exchange_pricing import ExchangePricing
+from kxverify.certificates.pricing import Priced, Pricing
+from kxverify.certificates.ranked import Ranked, coprime
 from kxverify.certificates.rows import Branch, Row, Rows, parse_branch
 from kxverify.certificates.view import MAX_CELLS, View
 from kxverify.reading import InputError, Number, fields, listed, non_negative
-from kxverify.validity.pool import Pool, Weights
-from kxverify.validity.rules import Rules
 
 MAX_NODES = 1_000_000
-MAX_PRICE = 2**256
+MAX_PRICE = 2**8192
 
 
-def _leaf(node: object, rows: list[Row], path: Counter[object]) -> list[tuple[Row, int]]:
+def _leaf(node: object, rows: list[Row], path: Counter[object]) -> Priced:
     leaf = fields(node, "a leaf", "rows prices")
     numbers, prices = listed(leaf["rows"], "a leaf's rows"), listed(leaf["prices"], "its prices")
     if len(numbers) != len(prices):
@@ -25,15 +26,18 @@ def _leaf(node: object, rows: list[Row], path: Counter[object]) -> list[tuple[Ro
         if type(i) is not int or not 0 <= i < len(rows):
             raise InputError("a leaf prices a row that is not listed.")
         if type(price) is not int or not 0 <= price < MAX_PRICE:
-            raise InputError("a price is a whole number from 0, below 2^256.")
+            raise InputError("a price is a whole number from 0, below 2^8192.")
         if rows[i].premise and not path[rows[i].premise]:
             raise InputError("a leaf prices a branch that does not lead to it.")
         priced.append((rows[i], price))
     return priced
 
 
-def _tree(nodes: list[object], rows: list[Row], pricing: Pricing) -> Fraction:
+def _tree(
+    view: View, tree: object, rows: list[Row], bound: Callable[[Priced], Fraction]
+) -> Fraction:
     """Nodes come in preorder: a branch, the subtree where its event happens, then the other."""
+    nodes = listed(tree, '"tree"')
     if len(nodes) > MAX_NODES:
         raise InputError(f"its tree has more than the limit of {MAX_NODES:,} nodes.")
     stack: list[tuple[Branch, bool]] = []
@@ -41,11 +45,11 @@ def _tree(nodes: list[object], rows: list[Row], pricing: Pricing) -> Fraction:
     bounds = []
     for position, node in enumerate(nodes, 1):
         if isinstance(node, list) and len(node) == 3:
-            pricing.spend(len(pricing.view.slots))
-            stack.append((parse_branch(pricing.view, *node), True))
+            view.budget.spend(len(view.slots))
+            stack.append((parse_branch(view, *node), True))
             path[stack[-1]] += 1
             continue
-        bounds.append(pricing.bound(_leaf(node, rows, path)))
+        bounds.append(bound(_leaf(node, rows, path)))
         while stack and not stack[-1][1]:
             path[stack.pop()] -= 1
         if stack:
@@ -69,29 +73,58 @@ def _spread(view: View, total: Fraction, heaviest: Number) -> Fraction:
     return value
 
 
-def proven_bound(
-    pool: Pool,
-    rules: Rules,
-    weights: Weights,
-    floors: Sequence[tuple[Weights, Number]],
-    proof: object,
-) -> Fraction:
-    """No valid schedule that reaches the `floors` is worth more than this under `weights`."""
-    top = fields(proof, "a proof", "view cycles unit rows tree")
-    if not isinstance(top["cycles"], bool):
-        raise InputError('"cycles" is true or false.')
-    view = View(pool, rules, top["view"], top["cycles"])
-    values = view.flatten(weights)
-    spread = view.kind == "selection" and any(frame.discount != 1 for frame in view.frames)
-    if spread:
-        values = [max(value, 0) for value in values]
-    pricing = Pricing(view, values, non_negative(top["unit"], '"unit"'))
-    source = Rows(view, [(view.flatten(worth), total) for worth, total in floors])
-    rows, size = [], 0
-    for entry in listed(top["rows"], '"rows"'):
+def _rows(view: View, ranked: Ranked, level: int, entries: object) -> list[Row]:
+    source, rows, size = Rows(view, ranked, level), [], 0
+    for entry in listed(entries, '"rows"'):
         rows.append(source.derive(entry))
-        size += sum(len(term.edges) + len(term.slots) for term in rows[-1].terms)
+        size += rows[-1].size
         if size > MAX_CELLS:
             raise InputError("its rows are larger than the checker's limit.")
-    bound = _tree(listed(top["tree"], '"tree"'), rows, pricing)
-    return _spread(view, bound, max(values, default=0)) if spread else bound
+    return rows
+
+
+def _by_edges(
+    view: View, ranked: Ranked, level: int, top: dict[str, Any], unit: Number
+) -> Fraction:
+    if "screen" in top:
+        raise InputError('a screen needs the view "exchanges".')
+    values = ranked.by_edge(level)
+    spread = view.kind == "selection" and any(frame.discount != 1 for frame in view.frames)
+    if spread:
+        values = coprime([max(count, 0) for count in values.counts], values.step)
+    rows = _rows(view, ranked, level, top["rows"])
+    bound = _tree(view, top["tree"], rows, Pricing(view, values, unit).bound)
+    return _spread(view, bound, max(values.counts, default=0) * values.step) if spread else bound
+
+
+def _by_exchanges(
+    view: View, ranked: Ranked, level: int, top: dict[str, Any], unit: Number
+) -> Fraction:
+    longest = -ranked.totals[level] if ranked.is_longest(level) else None
+    values, idle = (
+        ranked.by_exchange(level) if longest is None else (ranked.from_length(longest), 0)
+    )
+    pricing = ExchangePricing(view, ranked.listing.paths, values, unit)
+    rows, bounds = _rows(view, ranked, level, top["rows"]), []
+    if "screen" in top:
+        leaf = dict(fields(top["screen"], "the screen", "rows prices loss"))
+        if type(loss := leaf.pop("loss")) is not int:
+            raise InputError("a screen's loss is a whole number.")
+        bounds = pricing.screen(_leaf(leaf, rows, Counter()), loss)
+    bound = max([*bounds, _tree(view, top["tree"], rows, pricing.bound)])
+    if longest is None:
+        return bound + idle
+    # Below 0, every schedule has an exchange as long as the plan's longest.
+    return Fraction(-longest if bound < 0 else 0)
+
+
+def proven_bound(ranked: Ranked, level: int, proof: object) -> Fraction:
+    """No valid schedule that is as good as the plan on earlier levels is worth more on this."""
+    top = fields(proof, "a proof", "view cycles unit rows tree", "screen")
+    if not isinstance(top["cycles"], bool):
+        raise InputError('"cycles" is true or false.')
+    view = View(ranked.pool, ranked.rules, top["view"], top["cycles"])
+    unit = non_negative(top["unit"], '"unit"')
+    return (_by_exchanges if view.kind == "exchanges" else _by_edges)(
+        view, ranked, level, top, unit
+    )

@@ -4,105 +4,98 @@ For a schedule x that keeps the rows A·x ≤ b, and prices y ≥ 0,
 
     value(x) ≤ y·b + Σ (value − y·A) over the transplants of x.
 
-A patient takes at most one link and starts at most one cycle, so the last sum is at most, for
-each patient, the best gain of a link to them plus that of a cycle from their club. Any prices at
-all therefore give a true bound. Poor ones give a weak bound.
+The last sum is bounded by what the best links, chains and cycles gain. Any prices at all therefore
+give a true bound. Poor ones give a weak bound.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from fractions import Fraction
-from operator import sub
+from itertools import repeat
+from math import gcd, lcm
+from operator import add, mul, sub
 
+from kxverify.certificates.chains import Chains
+from kxverify.certificates.cycles import raise_by_cycles
+from kxverify.certificates.ranked import Steps, in_steps
 from kxverify.certificates.rows import Row
 from kxverify.certificates.view import MAX_CELLS, View
-from kxverify.reading import InputError, Number, grid
+from kxverify.reading import InputError, Number
 
-MAX_WORK = 2_000_000_000
+Priced = list[tuple[Row, int]]
+Charges = dict[tuple[int, ...], list[int]]
+"""By set of slots, what each edge is charged in any of them."""
+
+
+class Ticks:
+    """Inside a leaf, all amounts are whole numbers of ticks."""
+
+    def __init__(self, step: Fraction, unit: Number) -> None:
+        """Values lie on a grid of this `step`, and prices count in `unit`s."""
+        tick = Fraction(
+            gcd(step.numerator, unit.numerator), lcm(step.denominator, unit.denominator)
+        )
+        self.step, self.per_step, self.per_price = step, int(step / tick), int(unit / tick)
+
+    def rounded_down(self, amount: Number) -> Fraction:
+        return amount // self.per_step * self.step
+
+
+def charged(view: View, priced: Priced, per_price: int) -> tuple[int, Charges]:
+    """What the prices come to on the rows' limits, and on the edges."""
+    size, total = len(view.patient), 0
+    charges: Charges = defaultdict(lambda: [0] * size)
+    for row, price in priced:
+        total += price * per_price * row.limit
+        view.budget.spend(row.size)
+        for slots, edges, coefficient, counts in row.terms:
+            charge, amount = charges[slots], price * per_price * coefficient
+            if counts is not None:
+                charges[slots] = list(map(add, charge, map(mul, counts, repeat(amount))))
+            for edge in edges:
+                charge[edge] += amount
+            if len(charges) * size > MAX_CELLS:
+                raise InputError("a leaf prices more sets of layers than the checker's limit.")
+    return total, charges
 
 
 class Pricing:
-    def __init__(self, view: View, values: list[Number], unit: Number) -> None:
-        """Prices count in `unit`s. Inside, all amounts are whole multiples of `self.step`."""
-        self.view, self.work = view, 0
-        by_edge, by_layer = grid(values), grid(view.discounts)
-        self.grid = by_edge * by_layer
-        self.step = Fraction(1, self.grid.denominator * unit.denominator)
-        self.unit = int(unit / self.step)
-        self.columns = {slot: view.columns(slot) for slot in view.slots}
-        whole = {value: int(value / by_edge) for value in set(values)}
-        self.values = [whole[value] for value in values]
-        self.factors = [int(discount * by_edge / self.step) for discount in view.discounts]
+    """A patient takes at most one link and starts at most one cycle. So does a chain's starter."""
 
-    def spend(self, work: int) -> None:
-        self.work += work
-        if self.work > MAX_WORK:
-            raise InputError(f"checking it takes more than the limit of {MAX_WORK:,} steps.")
+    def __init__(self, view: View, values: Steps, unit: Number) -> None:
+        factors = in_steps(view.discounts)
+        self.view, self.values = view, values.counts
+        self.ticks = Ticks(values.step * factors.step, unit)
+        self.factors = [factor * self.ticks.per_step for factor in factors.counts]
+        self.chains = Chains(view) if view.kind == "chains" else None
 
-    def bound(self, priced: list[tuple[Row, int]]) -> Fraction:
-        view, size = self.view, len(self.values)
-        total: Number = 0
-        charges: dict[tuple[int, ...], list[int]] = defaultdict(lambda: [0] * size)
-        for row, price in priced:
-            total += price * self.unit * row.limit
-            for slots, edges, coefficient in row.terms:
-                self.spend(len(edges) + len(slots))
-                charge, amount = charges[slots], price * self.unit * coefficient
-                for edge in edges:
-                    charge[edge] += amount
-                if len(charges) * size > MAX_CELLS:
-                    raise InputError("a leaf prices more sets of layers than the checker's limit.")
-        best: dict[str, int] = defaultdict(int)
-        best_cycle: dict[str, int] = defaultdict(int)
-        for slot, columns in self.columns.items():
-            if not columns:
-                continue
-            self.spend(size + len(charges))
-            factor = self.factors[slot // 2]
-            gain = [value * factor for value in self.values]
-            for slots, charge in charges.items():
-                if slot in slots:
-                    self.spend(size)
-                    gain = list(map(sub, gain, charge))
-            if slot % 2:
-                self._cycles(columns, gain, view.longest[slot // 2], best_cycle)
-            else:
-                for edge in [edge for edge in columns if gain[edge] > 0]:
+    def _gains(self, slot: int, charges: Charges) -> list[int]:
+        own = [charge for slots, charge in charges.items() if slot in slots]
+        self.view.budget.spend(len(self.values) * (1 + len(own)) + len(charges))
+        gains = map(mul, self.values, repeat(self.factors[slot // 2]))
+        for charge in own:
+            gains = map(sub, list(gains), charge)
+        return list(gains)
+
+    def _links(self, charges: Charges) -> int:
+        view, best = self.view, defaultdict[str, int](int)
+        for slot in view.slots:
+            if not slot % 2 and view.columns(slot):
+                gain = self._gains(slot, charges)
+                for edge in [edge for edge in view.columns(slot) if gain[edge] > 0]:
                     best[view.patient[edge]] = max(best[view.patient[edge]], gain[edge])
-        total += sum(best.values())
-        total += sum(
-            most * len(view.pool.clubs[name].patients) for name, most in best_cycle.items()
-        )
-        return total * self.step // self.grid * self.grid
+        return sum(best.values())
 
-    def _cycles(
-        self, edges: Sequence[int], gain: list[int], longest: int, best: dict[str, int]
-    ) -> None:
-        """Raise `best` to the gain of each club's best closed walk of at most `longest` edges.
+    def _cycles(self, charges: Charges) -> int:
+        view, best = self.view, defaultdict[str, int](int)
+        for slot in view.slots:
+            if slot % 2 and view.columns(slot) and (longest := view.longest[slot // 2]):
+                raise_by_cycles(view, view.columns(slot), self._gains(slot, charges), longest, best)
+        return sum(most * len(view.pool.clubs[name].patients) for name, most in best.items())
 
-        A cycle that gains has a start from which every prefix gains, so other walks are dropped.
-        """
-        arcs: dict[str, dict[str, int]] = defaultdict(dict)
-        feeders: dict[str, set[str]] = defaultdict(set)
-        giver, taker = self.view.giver, self.view.taker
-        for edge in sorted(edges, key=gain.__getitem__, reverse=True):
-            arcs[giver[edge]].setdefault(taker[edge], gain[edge])
-            feeders[taker[edge]].add(giver[edge])
-        for start, last in feeders.items():
-            reached: dict[str, int] = {}
-            front, left = {start: 0}, longest
-            while front and left:
-                left -= 1
-                ahead = {}
-                for club, so_far in front.items():
-                    onward = arcs[club]
-                    if club in last:
-                        best[start] = max(best[start], so_far + onward[start])
-                    if left:
-                        self.spend(len(onward))
-                        # With one edge to follow, only a club that can close the walk is of use.
-                        for following in onward if left > 1 else last & onward.keys():
-                            total = so_far + onward[following]
-                            if total > reached.get(following, 0) and following != start:
-                                reached[following] = ahead[following] = total
-                front = ahead
+    def bound(self, priced: Priced) -> Fraction:
+        total, charges = charged(self.view, priced, self.ticks.per_price)
+        if self.chains is None:
+            total += self._links(charges)
+        else:
+            total += self.chains.best(lambda slot: self._gains(slot, charges))
+        return self.ticks.rounded_down(total + self._cycles(charges))

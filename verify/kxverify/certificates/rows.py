@@ -1,27 +1,44 @@
 """The inequalities that a proof may price. A proof names them; the checker derives them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+from kxverify.certificates.deadlock import MAX_PAIRS, can_be_ordered
+from kxverify.certificates.limit_rows import limit_row
+from kxverify.certificates.ranked import Ranked, in_steps
 from kxverify.certificates.view import View
-from kxverify.reading import InputError, Number, grid, ident, idents, listed, quote, whole
+from kxverify.reading import InputError, ident, idents, listed, quote, whole
 
 Branch = tuple[str | None, str, tuple[int, ...]]
 """The event that a patient receives, from this donor or from any, in one of these slots."""
 
 
 class Term(NamedTuple):
+    """In these slots, `coefficient` for each of the `edges`, or that times every edge's count."""
+
     slots: tuple[int, ...]
     edges: Sequence[int]
     coefficient: int
+    counts: Sequence[int] | None = None
 
 
 class Row(NamedTuple):
-    """The sum of the terms is at most `limit`, wherever `premise` holds."""
+    """The sum of the terms is at most `limit`, wherever `premise` holds.
+
+    Where exchanges are listed, each also counts the negative of its entry in `floor`, or half the
+    number of its clubs in `odd_set`, rounded down.
+    """
 
     terms: list[Term]
-    limit: Number
+    limit: int
     premise: tuple[Branch, bool] | None = None
+    floor: list[int] | None = None
+    odd_set: Collection[str] | None = None
+
+    @property
+    def size(self) -> int:
+        entries = (len(t.slots) + len(t.edges) + len(t.counts or ()) for t in self.terms)
+        return sum(entries) + len(self.floor or ()) + len(self.odd_set or ())
 
 
 def _within(names: object, known: Any, what: str) -> set[str]:
@@ -58,9 +75,9 @@ def parse_branch(view: View, donor: object, patient: object, layers: object) -> 
 class Rows:
     """Each `_name` method derives the row that a proof calls ["name", arguments...]."""
 
-    def __init__(self, view: View, floors: list[tuple[list[Number], Number]]) -> None:
-        """`floors` has the edge values and the plan's total for each higher-ranked criterion."""
-        self.view, self.floors = view, floors
+    def __init__(self, view: View, ranked: Ranked, level: int) -> None:
+        """The criteria before `level` may be held at the plan's values."""
+        self.view, self.ranked, self.level = view, ranked, level
 
     def derive(self, entry: object) -> Row:
         name, *arguments = listed(entry, "a row") or [""]
@@ -73,6 +90,10 @@ class Rows:
             "flow": (self._flow, 2),
             "require": (self._require, 1),
             "level": (self._level, 1),
+            "cycle": (self._cycle, 1),
+            "odd": (self._odd, 1),
+            "deadlock": (self._deadlock, 2),
+            "limit": (self._limit, len(arguments)),
             "take": (self._take, 3),
             "skip": (self._skip, 3),
         }
@@ -134,7 +155,7 @@ class Rows:
         inside = _within(clubs, view.pool.clubs, "clubs")
         people = {p: name for name in inside for p in view.pool.clubs[name].patients}
         (target,) = _within([patient], people, "set's patients")
-        if view.kind == "batch" or not view.cycles or inside & view.starters:
+        if view.kind in ("batch", "exchanges") or not view.cycles or inside & view.starters:
             raise InputError("a reach row needs cycles, frames and clubs that owe no kidney.")
         slots = _down_set(view, layers)
         links, cycles = slots[0::2], slots[1::2]
@@ -162,19 +183,72 @@ class Rows:
         """A higher-ranked criterion is at least what the plan reaches, in steps of its grid."""
         view, level = self.view, whole(value, "a level")
         undiscounted = all(frame.discount == 1 for frame in view.frames)
-        if level >= len(self.floors) or not (undiscounted or view.kind == "frames"):
+        if level >= self.level or not (undiscounted or view.timed):
             raise InputError(f"level {level} cannot be held in this proof.")
-        values, total = self.floors[level]
-        step = grid(values) * grid(view.discounts)
-        by_value: dict[Number, list[int]] = {}
-        for edge, worth in enumerate(values):
-            by_value.setdefault(worth, []).append(edge)
-        terms = [
-            Term((slot,), edges, int(-worth * view.discounts[slot // 2] / step))
-            for slot in view.slots
-            for worth, edges in by_value.items()
-        ]
-        return Row(terms, -total / step)
+        if view.kind == "exchanges":
+            counts, at_least = self.ranked.floor(level)
+            return Row([], -at_least, floor=counts)
+        values, factors = self.ranked.by_edge(level), in_steps(view.discounts)
+        alike: dict[int, list[int]] = {}
+        for slot in view.slots:
+            alike.setdefault(factors.counts[slot // 2], []).append(slot)
+        terms = [Term(tuple(slots), (), -factor, values.counts) for factor, slots in alike.items()]
+        return Row(terms, -(self.ranked.totals[level] // (values.step * factors.step)))
+
+    def _limit(self, *name: object) -> Row:
+        view = self.view
+        by_edge, frame, at_least = limit_row(view.pool, self.ranked.referee.limits, name)
+        slots = view.slots
+        if frame is not None and len(view.frames) > 1:
+            if not view.timed:
+                raise InputError("a limit on one frame needs a view whose layers are the frames.")
+            slots = tuple(slot for slot in slots if slot // 2 == frame)
+        counts = [by_edge[d].get(p, 0) for d, row in view.pool.edges.items() for p in row]
+        return Row([Term(slots, (), -1, counts)], -at_least)
+
+    def _cycle(self, club: object) -> Row:
+        """On cycles, a club gives as often as it receives."""
+        view = self.view
+        (name,) = _within([club], view.pool.clubs, "clubs")
+        if view.kind == "exchanges" or not view.cycles:
+            raise InputError("a cycle row needs a view that tells cycles from links.")
+        own, slots = view.pool.clubs[name], view.slots[1::2]
+        given, received = (
+            self._given(name, set(own.donors)),
+            self._received(name, set(own.patients)),
+        )
+        return Row([Term(slots, given, 1), Term(slots, received, -1)], 0)
+
+    def _odd(self, clubs: object) -> Row:
+        """No club is in two exchanges, so they hold only so many twos of a set's clubs."""
+        inside = _within(clubs, self.view.pool.clubs, "clubs")
+        if self.view.kind != "exchanges":
+            raise InputError('an odd row needs the view "exchanges".')
+        return Row([], len(inside) // 2, odd_set=inside)
+
+    def _deadlock(self, stated: object, idle: object) -> Row:
+        """Unless an idle patient receives, these clubs cannot all give to these patients."""
+        view, pairs = self.view, []
+        for pair in listed(stated, "a deadlock's pairs"):
+            if len(listed(pair, "a deadlock's pair")) != 2:
+                raise InputError("a deadlock's pair is [club, patient].")
+            (club,) = _within(pair[:1], view.pool.clubs, "clubs")
+            pairs.append((club, _within(pair[1:], view.pool.taker, "patients").pop()))
+        waiting = _within(idle, view.pool.taker, "patients")
+        if (
+            view.rules.cycle_cap is not None
+            or len(pairs) > MAX_PAIRS
+            or len(waiting.union(patient for _, patient in pairs)) < len(waiting) + len(pairs)
+            or any(view.pool.taker[patient] == club for club, patient in pairs)
+        ):
+            raise InputError(
+                f"a deadlock needs frames, distinct patients, and up to {MAX_PAIRS} across pairs."
+            )
+        if can_be_ordered(view, pairs, waiting):
+            raise InputError("the transplants of a deadlock can be ordered.")
+        made = [e for club, patient in pairs for e in view.into[patient] if view.giver[e] == club]
+        relief = [e for p in waiting for e in self._received(view.pool.taker[p], {p})]
+        return Row([Term(view.slots, made, 1), Term(view.slots, relief, -1)], len(pairs) - 1)
 
     def _event(self, branch: Branch, happens: bool) -> Row:
         donor, patient, slots = branch

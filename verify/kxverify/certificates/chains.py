@@ -1,0 +1,62 @@
+"""The most that the chains from the starters can gain, by dynamic programming from their ends."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from operator import add, itemgetter
+
+from kxverify.certificates.view import View
+
+Picker = Callable[[list[int]], Sequence[int]]
+
+
+def _picker(positions: list[int]) -> Picker:
+    """The first is taken twice, so that even one position gives a sequence."""
+    return itemgetter(positions[0], *positions)
+
+
+class Chains:
+    """A walk takes at most a layer's `steps` links there, and then goes on in later layers.
+
+    It may come back to a club, so the best walk gains at least as much as any chain.
+    """
+
+    def __init__(self, view: View) -> None:
+        self.view = view
+        number = {name: i for i, name in enumerate(view.pool.clubs)}
+        links: dict[str, list[int]] = defaultdict(list)
+        for edge in view.columns(0):
+            links[view.giver[edge]].append(edge)
+        self.givers = [number[name] for name in links]
+        self.gains = [_picker(edges) for edges in links.values()]
+        self.ends = [_picker([number[view.taker[e]] for e in edges]) for edges in links.values()]
+        self.owed = {number[name]: view.allowance(name, 0) for name in view.starters}
+        self.latest_first = sorted(range(len(view.past)), key=lambda t: -view.past[t].bit_count())
+
+    def _through(self, layer: int, gain: list[int], ahead: list[int]) -> list[int]:
+        """From what each club can gain after a layer, what it can gain from its start."""
+        offers = [pick(gain) for pick in self.gains]
+        for _ in range(self.view.steps[layer]):
+            self.view.budget.spend(len(gain))
+            before = ahead.copy()
+            for club, gains, ends in zip(self.givers, offers, self.ends, strict=True):
+                if (total := max(map(add, gains, ends(ahead)))) > before[club]:
+                    before[club] = total
+            if before == ahead:
+                break
+            ahead = before
+        return ahead
+
+    def best(self, gain_in: Callable[[int], list[int]]) -> int:
+        """`gain_in` gives every edge's gain in a slot. A starter starts as many as it owes."""
+        view, nothing = self.view, [0] * len(self.view.pool.clubs)
+        after: dict[int, list[int]] = {}
+        outset = nothing
+        for layer in self.latest_first if self.owed else ():
+            ahead = after.pop(layer, nothing)
+            if view.steps[layer]:
+                ahead = self._through(layer, gain_in(2 * layer), ahead)
+            view.budget.spend(len(nothing) * (1 + len(view.parents[layer])))
+            for parent in view.parents[layer]:
+                after[parent] = list(map(max, after.get(parent, nothing), ahead))
+            outset = list(map(max, outset, ahead))
+        return sum(count * outset[club] for club, count in self.owed.items())
