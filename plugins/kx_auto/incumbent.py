@@ -7,7 +7,7 @@ from typing import Any
 import kxcore as kx
 from kx_auto.arrays import Placed
 from kx_auto.tuning import TUNING
-from kxcore.backend.bounds import plain_bound
+from kxcore.formulations import plain_bound
 
 Proof = dict[str, Any]
 

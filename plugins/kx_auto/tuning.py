@@ -56,6 +56,8 @@ class Tuning:
     """Of that, the share for other rows."""
     root_sweeps: int = 100
     root_rounds: int = 150
+    ranked_rounds: int = 8
+    """In their place, where an earlier level is held."""
     root_gap: float = 2e-5
     """The rough root is done once its value and bound are this close, as a share."""
     root_noise: float = 0.2
@@ -63,6 +65,8 @@ class Tuning:
     columns_each: int = 6
     """Columns that a master keeps for each row."""
 
+    seed_loss: float = 0.01
+    """The simplex method starts with the rough LP's columns that lose no more."""
     priced_each: int = 3
     """Over several frames, the links and the cycles that one round adds for each patient."""
 
@@ -77,6 +81,8 @@ class Tuning:
     """Of the columns in use, those that one step of a dive fixes."""
     dive_haste: float = 2.0
     """A piece of a schedule must be used e to this power times as much, to go a frame later."""
+    dive_shares: tuple[float, float] = (0.1, 0.7)
+    """Of a turn: the least, after long without success, and the most."""
     dive_sure: float = 0.9
     """A column that is used this much is fixed in any case."""
     dive_pull: float = 0.02
@@ -97,6 +103,8 @@ class Tuning:
     """While the LP's point is too good to close a node, cuts matter more than a bound."""
     branch_trials: int = 10
     trial_pivots: int = 50
+    screened_share: float = 0.3
+    """The tree starts again if no more than this of the listed exchanges is still of use."""
     deadlock_edges: int = 24
     """The most transplants whose orders are all tried."""
 

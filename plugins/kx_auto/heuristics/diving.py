@@ -6,7 +6,7 @@ then starts chains itself, from that frame on.
 
 import numpy as np
 
-from kx_auto.arrays import Floats, Ints, Mask, firsts
+from kx_auto.arrays import Floats, Ints, firsts
 from kx_auto.clock import check_time
 from kx_auto.kernels.descent import take
 from kx_auto.master.rough import RoughMaster

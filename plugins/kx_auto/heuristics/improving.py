@@ -15,6 +15,7 @@ from kx_auto.master.rough import RoughMaster
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.schedules import columns_of, placed_of
+from kx_auto.tuning import TUNING
 
 Offer = Callable[[Placed, str], bool]
 
@@ -31,7 +32,7 @@ class Improver:
         self.current: Columns | None = None
         """The schedule that dives start from. It moves on to any that is as good."""
         self.value = -np.inf
-        self.dives = self._lp_work = 0
+        self.dives = self._lp_work = self._improved_at = 0
         if start is not None:
             self._take(columns_of(self.relaxation, start), "start")
 
@@ -39,11 +40,21 @@ class Improver:
     def work(self) -> int:
         return self._lp_work + self.pricing.work
 
+    @property
+    def promise(self) -> float:
+        """The share of a turn that dives deserve, by how lately the schedule was improved."""
+        least, most = TUNING.dive_shares
+        return max(
+            least, most * min(1, 2 * (self._improved_at + TUNING.first_turn) / (self.work + 1))
+        )
+
     def _take(self, columns: Columns, method: str) -> None:
         value = float(self.root.scale.costs(columns).sum())
         if value >= self.value - 1e-12:
             placed = placed_of(self.relaxation, columns)
             if self.offer(placed, method):
+                if value > self.value + 1e-12:
+                    self._improved_at = self.work
                 self.current, self.value = columns_of(self.relaxation, placed), value
 
     def _kept_part(self, current: Columns) -> Columns:

@@ -3,7 +3,7 @@
 import numpy as np
 
 import kxcore as kx
-from kx_auto.arrays import Floats, Ints, Placed, shares
+from kx_auto.arrays import Ints, Numbers, Placed, shares
 from kx_auto.relaxation.views import frame_caps
 from kxcore.formulations import Reach
 
@@ -62,7 +62,7 @@ class Timetable:
             for edge in edges.tolist():
                 self._place(edge, t)
 
-    def fill(self, t: int, merit: Floats) -> None:
+    def fill(self, t: int, merit: Numbers) -> None:
         """Add links that can be paid for, from the highest merit down to 0."""
         edges = np.flatnonzero(merit > 0)
         while self.places[t]:

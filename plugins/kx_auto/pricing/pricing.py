@@ -8,6 +8,7 @@ and the pricers bound the last sum. So a bound is true whatever the LP solver re
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -22,17 +23,18 @@ from kx_auto.pricing.pricer import Focus, Found, Pricer
 from kx_auto.pricing.scale import Scale
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Rows
+from kx_auto.relaxation.rows import Row, Rows
 from kx_auto.tuning import TUNING
 
 _ROUNDING = 2.0**-52
 
 
 class Prices(NamedTuple):
-    """An LP's prices on the first so many rows, and the bound in steps that they prove."""
+    """An LP's prices on these rows, and the bound in steps that they prove."""
 
     bound: Fraction
     amounts: Floats
+    rows: Sequence[Row]
     shifts: Ints
     scale: Scale
     potentials: Floats | None
@@ -104,7 +106,9 @@ class Pricing:
         else:
             bound = _exact_bound(rows, scale, ticks, int(sum(gains)))
         potentials = next((each.potentials for each in found if each.potentials is not None), None)
-        return columns, Prices(bound, amounts, rows.shifts, scale, potentials)
+        return columns, Prices(
+            bound, amounts, rows.rows, rows.shifts, scale.for_keeping, potentials
+        )
 
     def _rounded_bound(self, rows: Rows, scale: Scale, amounts: Floats, gains: float) -> Fraction:
         """With a margin for every rounding on the way.

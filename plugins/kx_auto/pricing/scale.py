@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from kx_auto.arrays import Floats, Ints, Mask, shrunk, widest
 from kx_auto.relaxation.columns import Columns
@@ -80,6 +80,11 @@ class Scale:
         factors = np.array([layers[slot.layer].factor for slot in self.relaxation.slots], object)
         by_slot = shrunk(factors << (self.tick_bits + worth_bits), self.bits)
         return np.outer(by_slot, shrunk(worth, worth_bits))
+
+    @cached_property
+    def for_keeping(self) -> "Scale":
+        """Enough to read prices by. Each leaf of a tree may have a zoom of its own."""
+        return evolve(self, reduced=None) if self.zoomed else self
 
     @property
     def step(self) -> float:

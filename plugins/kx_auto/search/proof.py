@@ -8,7 +8,7 @@ import numpy as np
 
 from kx_auto.incumbent import Proof
 from kx_auto.pricing.pricing import Prices
-from kx_auto.relaxation.rows import Name, Rows
+from kx_auto.relaxation.rows import Name
 from kx_auto.search.screening import Screen
 from kx_auto.search.tree import Node, Tree
 
@@ -26,12 +26,12 @@ class _Writer:
             self.names.append(name)
         return self._numbers[key]
 
-    def leaf(self, rows: Rows, prices: Prices) -> dict[str, Any]:
+    def leaf(self, prices: Prices) -> dict[str, Any]:
         scale, priced = prices.scale, {}
         finer = self.tick_bits - scale.tick_bits
         ticks = scale.with_floors(scale.ticks(prices.amounts, prices.shifts))
         for row in np.flatnonzero(ticks).tolist():
-            priced[self._number(row, rows.rows[row].name)] = ticks[row] << finer
+            priced[self._number(id(prices.rows[row]), prices.rows[row].name)] = ticks[row] << finer
         if prices.potentials is not None:
             clubs = scale.relaxation.task.pool.clubs
             ticks = scale.ticks(prices.potentials, np.zeros(len(clubs), dtype=np.int64))
@@ -48,7 +48,7 @@ def _event(node: Node, prices: Prices) -> list[Any]:
     return [donor, pool.patients[event.patient], None if event.last is None else list(event.last)]
 
 
-def write_proof(rows: Rows, tree: Tree, whole_tree: bool, screen: Screen | None) -> Proof | None:
+def write_proof(tree: Tree, whole_tree: bool, screen: Screen | None) -> Proof | None:
     """The tree or its root alone. None if it rests on a row that a checker cannot derive."""
     assert tree.root.prices is not None
     # The screen was priced before any exchange was dropped, and so has the finest ticks.
@@ -56,8 +56,8 @@ def write_proof(rows: Rows, tree: Tree, whole_tree: bool, screen: Screen | None)
     writer, nodes = _Writer(scale.tick_bits), list[Any]()
     for node, is_leaf in tree.nodes() if whole_tree else [(tree.root, True)]:
         assert node.prices is not None
-        nodes.append(writer.leaf(rows, node.prices) if is_leaf else _event(node, node.prices))
-    screened = None if screen is None else writer.leaf(rows, screen.prices)
+        nodes.append(writer.leaf(node.prices) if is_leaf else _event(node, node.prices))
+    screened = None if screen is None else writer.leaf(screen.prices)
     if None in writer.names:
         return None
     step = 1 << scale.tick_bits

@@ -28,11 +28,17 @@ class Screen(NamedTuple):
         return math.floor(self.prices.bound - self.loss)
 
 
-def screen(rows: Rows, prices: Prices, cutoff: int) -> Screen:
-    """Keeps a few more than it must, so that rounding never drops one that the checker keeps."""
-    scale = prices.scale
-    loss = Fraction(math.floor(2 * (prices.bound - cutoff)) + 1, 2)
-    gains = ListPricer(scale.relaxation).totals(rows.gains(scale.values, prices.amounts))
-    rounding = 2.0**-40 * (1 + prices.amounts.sum() * rows.largest_coefficient) * rows.depth
-    in_lp = float(loss * 2**scale.tick_bits / 2**scale.bits)
-    return Screen(prices, loss, np.flatnonzero(gains > -in_lp - rounding))
+class Screener:
+    def __init__(self, prices: Prices) -> None:
+        self.prices, relaxation = prices, prices.scale.relaxation
+        rows = Rows(1, len(relaxation.worth)).plus(prices.rows)
+        self.gains = ListPricer(relaxation).totals(rows.gains(prices.scale.values, prices.amounts))
+        largest = (1 + prices.amounts.sum() * rows.largest_coefficient) * (rows.depth + 1)
+        self.rounding = 2.0**-40 * largest
+
+    def screen(self, cutoff: int) -> Screen:
+        """It keeps a few more than it must, so that rounding drops none that the checker keeps."""
+        scale = self.prices.scale
+        loss = Fraction(math.floor(2 * (self.prices.bound - cutoff)) + 1, 2)
+        in_lp = float(loss * (1 << scale.tick_bits) / (1 << scale.bits))
+        return Screen(self.prices, loss, np.flatnonzero(self.gains > -in_lp - self.rounding))

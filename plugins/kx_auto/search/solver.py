@@ -19,7 +19,7 @@ from kx_auto.relaxation.schedules import columns_of, listed_columns
 from kx_auto.relaxation.views import discounted_bound, exchanges_view, with_short_chains
 from kx_auto.search.branch_and_price import BranchAndPrice
 from kx_auto.search.proof import write_proof
-from kx_auto.search.screening import Screen, screen
+from kx_auto.search.screening import Screen, Screener
 from kx_auto.tuning import TUNING
 
 
@@ -29,6 +29,8 @@ class Solver:
         self.search = BranchAndPrice(relaxation, best)
         self.improver: Improver | None = None
         self.screen: Screen | None = None
+        self._screener: Screener | None = None
+        self._screened_at: int | None = None
         self._turn = TUNING.first_turn
         self._tree_allowance = 0
 
@@ -55,6 +57,11 @@ class Solver:
     def finished(self) -> bool:
         return self.best.settled or self.search.tree.next_node() is None
 
+    @property
+    def _ranked(self) -> bool:
+        """An earlier level's price is so high that the simplex method must find it first."""
+        return any(row.proof_name and row.proof_name[0] == "level" for row in self.task.side_rows)
+
     def _offer(self, placed: Placed, method: str) -> bool:
         return self.search.offer(placed, method)
 
@@ -65,19 +72,23 @@ class Solver:
             rough.add_columns(columns_of(search.relaxation, self.best.placed))
         pricing = Pricing(with_short_chains(search.relaxation, TUNING.dive_places))
         restricted = pricing.relaxation.layers != search.relaxation.layers
+        rounds = TUNING.ranked_rounds if self._ranked else TUNING.root_rounds
         if restricted:
-            for _ in warm_up(rough, pricing, TUNING.root_rounds, TUNING.dive_settled / 10):
+            for _ in warm_up(rough, pricing, rounds, TUNING.dive_settled / 10):
                 self.best.report()
         else:
-            self._bound_roughly(rough, TUNING.root_rounds)
+            self._bound_roughly(rough, rounds)
         if search.relaxation.whole and not self.finished:
             self.improver = Improver(rough.copy(), pricing, self._offer, self.best.placed)
+        if self.improver and not self._ranked:
             self.improver.dive()
             # The simplex method's first solve is dear, and often a schedule is all that is lacking.
             self._tree_allowance = search.work - len(search.rows) ** 2
         if restricted:
-            self._bound_roughly(rough, TUNING.root_rounds)
-        search.master.add_columns(rough.columns.take(rough.x > 1e-3))
+            self._bound_roughly(rough, rounds)
+        # Columns that lose next to nothing would otherwise have to be found again at every branch.
+        close = rough.gains(rough.prices) > -TUNING.seed_loss
+        search.master.add_columns(rough.columns.take((rough.x > 1e-3) | close))
 
     def _bound_roughly(self, rough: RoughMaster, rounds: int) -> None:
         for prices in warm_up(rough, self.search.pricing, rounds):
@@ -94,19 +105,23 @@ class Solver:
 
     def _take_turn(self, enough: Callable[[BranchAndPrice], bool]) -> None:
         """Dives and the tree share a turn's work, while a shake has as much on the second core."""
-        improver, work = self.improver, self._turn
+        improver, work = (
+            self.improver if self.search.nodes or not self._ranked else None,
+            self._turn,
+        )
         self._turn = min(work * 5 // 4, TUNING.last_turn)
         if self.best.optimal:
             improver = None
         with improver.shaking(work, self._top()) if improver else contextlib.nullcontext():
-            dive_until = improver.work + work // 2 if improver else 0
+            diving = int(work * improver.promise) if improver else 0
+            dive_until = improver.work + diving if improver else 0
             while improver and improver.work < dive_until and not self.finished:
                 improver.dive()
-            self._tree_allowance += work // 2
+            self._tree_allowance += work - diving
             while self.search.work < self._tree_allowance and not (
                 self.finished or enough(self.search)
             ):
-                self._screen_once()
+                self._screen()
                 if (node := self.search.tree.next_node()) is not None:
                     self.search.process(node)
         self._note_bound()
@@ -116,20 +131,27 @@ class Solver:
         scale = self.search.scale
         return scale.in_lp(self.best.bound / self.search.relaxation.unit) - scale.step / 2
 
-    def _screen_once(self) -> None:
-        """Before the tree starts, go on with only the listed exchanges that could be of use."""
-        old, prices = self.search, self.search.tree.root.prices
-        if old.relaxation.view != "exchanges" or self.screen or old.nodes or prices is None:
+    def _screen(self) -> None:
+        """Start the tree again whenever the root's prices rule out most of the listed exchanges."""
+        old, root = self.search, self.search.tree.root
+        if old.relaxation.view != "exchanges" or root.prices is None:
             return
-        self.screen = screen(old.rows, prices, old.tree.cutoff)
-        relaxation = exchanges_view(self.task, old.relaxation.reach, self.screen.kept)
-        self.search = BranchAndPrice(relaxation, self.best)
-        self.search.tree.root.tighten(prices)
+        if self._screener is None and old.nodes and not root.prices.scale.zoomed:
+            self._screener = Screener(root.prices)
+        if self._screener is None or old.tree.cutoff == self._screened_at:
+            return
+        self._screened_at, screen = old.tree.cutoff, self._screener.screen(old.tree.cutoff)
+        if len(screen.kept) > len(old.relaxation.listed) * TUNING.screened_share:
+            return
+        relaxation = exchanges_view(self.task, old.relaxation.reach, screen.kept)
+        self.screen, self.search = screen, BranchAndPrice(relaxation, self.best)
+        self.search.tree.root.tighten(screen.prices)
         self._tree_allowance -= old.work
-        used = np.zeros(len(old.relaxation.worth), dtype=bool)
-        used[old.master.columns.item] = True
-        known = np.flatnonzero(used[old.relaxation.edge_count :][self.screen.kept])
+        own = old.master.columns.item[old.master.columns.first[1:] - 1] - relaxation.edge_count
+        known = np.flatnonzero(np.isin(screen.kept, old.relaxation.listed[own], kind="table"))
         self.search.master.add_columns(listed_columns(relaxation, known))
+        self.improver = None
+        self._start_roughly()
 
     def _as_value(self, steps: int) -> Fraction:
         relaxation = self.search.relaxation
@@ -157,4 +179,4 @@ class Solver:
             return
         whole = self._affordable(len(tree.leaves()))
         proven = self._as_value(steps if whole else math.floor(tree.root.bound))
-        self.best.limit(proven, write_proof(self.search.master.rows, tree, whole, self.screen))
+        self.best.limit(proven, write_proof(tree, whole, self.screen))
