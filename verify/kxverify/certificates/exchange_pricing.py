@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import compress, groupby, repeat
 from math import lcm
-from operator import add, mul, sub
+from operator import add, itemgetter, mul, sub
 
 from kxverify.certificates.listing import Path
 from kxverify.certificates.pricing import Priced, Ticks, charged
@@ -15,13 +15,17 @@ from kxverify.certificates.view import View
 from kxverify.reading import Number
 
 
+def _columns(paths: list[Path]) -> list[list[int]]:
+    return [list(map(itemgetter(position), paths)) for position in range(len(paths[0]))]
+
+
 class _Kept:
     """Some of the listed exchanges, from the shortest to the longest."""
 
     def __init__(self, view: View, paths: list[Path], positions: list[int] | None = None) -> None:
         self.view, self.positions = view, positions
         self.paths = paths if positions is None else [paths[i] for i in positions]
-        self.blocks = [list(zip(*alike, strict=True)) for _, alike in groupby(self.paths, len)]
+        self.blocks = [_columns(list(alike)) for _, alike in groupby(self.paths, len)]
         """For each length, the first edges, the second edges, and so on."""
         self.size = sum(map(len, self.paths))
 

@@ -49,7 +49,8 @@ class _Graph:
         """For each r up to `steps`, the clubs with a way back to the start of at most r edges."""
         near, front = [{start}], {start}
         while front and len(near) <= steps:
-            front = set().union(*(self.feeders[club] for club in front)) & among - near[-1]
+            front = set().union(*(self.feeders[club] for club in front)) & among
+            front -= near[-1]
             near.append(near[-1] | front)
             self.budget.spend(len(near[-1]))
         return near

@@ -59,7 +59,7 @@ def charged(view: View, priced: Priced, per_price: int) -> tuple[int, Charges]:
 
 
 class Pricing:
-    """A patient takes at most one link and starts at most one cycle. So does a chain's starter."""
+    """A patient takes at most one link and starts at most one cycle."""
 
     def __init__(self, view: View, values: Steps, unit: Number) -> None:
         factors = in_steps(view.discounts)
