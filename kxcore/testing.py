@@ -14,13 +14,16 @@ from typing import Any
 import pytest
 
 import kxcore as kx
+from kxcore.backend.api import CAPABILITIES
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.registry import find_backend
+from kxcore.backend.registry import AUTO, find_backend
 from kxcore.backend.replies import Listener, Reply, call
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.checking.compare import run_backend
-from kxcore.checking.findings import against_brute_force
+from kxcore.checking.findings import against_brute_force, against_each_other
+from kxcore.checking.kinds import WIDTHS, drawn_problem, problem_with
+from kxcore.checking.programme_rules import RULES
 
 __all__ = ["BackendSuite"]
 
@@ -65,6 +68,11 @@ _KNOWN: dict[str, tuple[kx.Pool, dict[str, Any], Any]] = {
         0,
     ),
     "close weights": (_pool("na nb", _GIFT, weights=[1000, "1000.001"]), {"cap": 1}, "1000.001"),
+    "five decimals": (
+        _pool("na nb nc", _GIFT, weights=["61.20417", "93.55802", "88.07139"]),
+        {"cap": 3},
+        "93.55802",
+    ),
     "one forty-ninth": (kx.set_packing.reduce([range(49)]).pool, {"uncapped": True}, 99),
     "the paper's packing": (
         kx.set_packing.reduce([[1, 3, 4], [1, 3, 5, 7], [4, 6]], [2]).pool,
@@ -117,6 +125,38 @@ class BackendSuite:
         )
         assert found.agree, found.disagreements
         assert found.results[0].status in (found.results[1].status, "skipped"), found.results
+
+    @pytest.mark.parametrize("width", WIDTHS)
+    @pytest.mark.parametrize("kind", ["any clubs", "pairs and altruists", "no altruist"])
+    def test_weights_of_every_width(self, kind: str, width: str) -> None:
+        """It may stop short of a proof, unless it writes certificates. It may not be wrong."""
+        for seed in range(3):
+            problem = drawn_problem(3 * list(WIDTHS).index(width) + seed, kind, width)
+            found = against_brute_force(problem, [find_backend(self.backend)], call, _SECONDS)
+            assert found.agree, found.disagreements
+            assert found.results[0].status != "failed", found.results
+
+    @pytest.mark.parametrize("width", ["ones", "scores", "five decimals", "floats"])
+    def test_no_claim_on_a_generated_pool_is_refuted(self, width: str) -> None:
+        problem = drawn_problem(list(WIDTHS).index(width), "generated", width)
+        found = against_each_other(
+            problem, [find_backend(self.backend), find_backend(AUTO)], call, 2
+        )
+        assert found.agree, found.disagreements
+        assert found.results[0].status != "failed", found.results
+
+    @pytest.mark.parametrize("seed", range(8))
+    @pytest.mark.parametrize("rule", RULES)
+    def test_programmes_rules_are_honoured_or_not_declared(self, rule: str, seed: int) -> None:
+        backend = find_backend(self.backend)
+        found = against_brute_force(problem_with(rule, seed), [backend], call, _SECONDS, True)
+        own, truth = found.results[:2]
+        assert found.agree, found.disagreements
+        if own.status == "skipped":
+            lacking = CAPABILITIES.keys() - set(backend.capabilities)
+            assert any(f'"{capability}"' in own.note for capability in lacking), own
+        else:  # Chances and ages make values too fine for a solver in floats to prove.
+            assert own.status in (truth.status, "feasible"), found.results
 
     def test_conflicting_requirements_are_named(self) -> None:
         self._needs("side_rows")
