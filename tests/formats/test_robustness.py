@@ -129,3 +129,16 @@ def test_released_files_still_open(here):
     shutil.copytree(RELEASED / "study", "study")
     (row, _) = kx.study("frames", "study", sizes=[50], seeds=3, progress=pytest.fail)
     assert row["pools"] == 3
+
+
+def test_released_chances_calendars_and_policies_still_open():
+    folder = RELEASED / "programme"
+    pool, days = kx.read(folder / "pool.json"), kx.read_frames(folder / "frames.json")
+    assert {str(edge.success) for edge in pool.edges} == {"1/2", "17/20", "1/3"}
+    with pytest.warns(kx.InputWarning, match="calendar"):
+        assert pool == kx.read(folder / "pool.csv") == kx.read(folder / "pool.xlsx")
+    assert days == kx.read_frames(folder / "calendar.csv") == kx.read_frames(folder / "pool.xlsx")
+    assert (str(days[1].date), days[1].theatres) == ("2027-03-02", {"north": 2, "south": 2})
+    plans = {path.stem: kx.read_plan(path) for path in (folder / "plans").iterdir()}
+    assert len(plans) == 6 and all(kx.verify(pool, plan).certified for plan in plans.values())
+    assert kx.Problem(pool, policy=folder / "policy.json").rules == plans["policy"].rules
