@@ -1,6 +1,7 @@
 """Mutation testing of kxverify, by mutmut: `make mutation`.
 
-It fails if a mutant survives that `equivalent.txt` does not explain.
+It fails if a mutant survives that `equivalent.txt` does not explain. Arguments limit it to some
+modules: `python -m tests.proofs.mutation certificates.chains validity`.
 """
 
 import re
@@ -28,7 +29,7 @@ for name in sys.argv[1:]:
 """
 
 
-def main(folder):
+def main(folder, modules=()):
     def python(*words):
         return subprocess.run(
             [sys.executable, *words],
@@ -43,10 +44,12 @@ def main(folder):
     shutil.copytree(ROOT / "tests", folder / "tests", dirs_exist_ok=True)
     (folder / "setup.cfg").write_text(SETUP)
     launch = "-c", "from mutmut.__main__ import cli; cli()"
-    python(*launch, "run")
+    prefixes = tuple(f"kxverify.{module}." for module in modules) or ("kxverify.",)
+    python(*launch, "run", *(f"{prefix}*" for prefix in prefixes))
     fates = dict(
         line.strip().split(": ")
         for line in python(*launch, "results", "--all", "true").splitlines()
+        if line.strip().startswith(prefixes)
     )
     alive = [name for name, fate in fates.items() if fate not in ("killed", "timeout", "segfault")]
     explained = set((HERE / "equivalent.txt").read_text("utf-8").splitlines())
@@ -66,4 +69,4 @@ def main(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(main(Path(scratch)))
+        sys.exit(main(Path(scratch), sys.argv[1:]))
