@@ -120,6 +120,8 @@ class Reference:
                         * (b * (e[0] in gives) - a * (e[1] in gets))
                     )
                 ), limit
+            case ["cycle", name]:
+                return (lambda e, t, c: c * ((ends(e)[0] == name) - (ends(e)[1] == name))), 0
             case ["flow", name, k]:
                 return (
                     lambda e, t, c: (

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import cache
 
 import pytest
 
@@ -43,6 +44,7 @@ def random_rows(rng, reference, levels):
     for name, club in pool.clubs.items():
         people = [rng.choice([None, some(rng, group)]) for group in (club.donors, club.patients)]
         rows.append(["debt", name, rng.randint(0, 3), rng.randint(1, 2), *people, layers()])
+        rows += [["cycle", name]] * reference.cycles
         rows += [["flow", name, k] for k in range(2, count) if reference.view == "batch"]
         if reference.cycles and reference.view != "batch" and name not in reference.starters:
             inside = sorted({name, *some(rng, sorted(pool.clubs.keys() - reference.starters))})
@@ -52,8 +54,10 @@ def random_rows(rng, reference, levels):
     return rows, layers
 
 
-@pytest.mark.parametrize("first", range(0, 700, 100))
-def test_any_prices_give_the_specified_bound_and_a_true_one(first):
+@cache
+def cases(first):
+    """Kept, so that a mutation run works them out once for all its mutants."""
+    found = []
     for seed in range(first, first + 100):
         rng, problem = random.Random(seed), (random_problem if seed < 600 else uneven_problem)(seed)
         rules, pool = parse_rules(problem.rules), checked_pool(problem.pool)
@@ -82,8 +86,12 @@ def test_any_prices_give_the_specified_bound_and_a_true_one(first):
             "rows": rows,
             "tree": [event, *leaves],
         }
-        bound = proven_bound(
-            Ranked(Referee(pool, rules), [x for _, x in floors]), len(floors), proof
-        )
-        assert bound == max(bounds), seed
-        assert not best or bound >= best[0][-1], seed
+        assert not best or max(bounds) >= best[0][-1], seed
+        found.append((seed, pool, rules, [total for _, total in floors], proof, max(bounds)))
+    return found
+
+
+@pytest.mark.parametrize("first", range(0, 700, 100))
+def test_any_prices_give_the_specified_bound_and_a_true_one(first):
+    for seed, pool, rules, totals, proof, bound in cases(first):
+        assert proven_bound(Ranked(Referee(pool, rules), totals), len(totals), proof) == bound, seed

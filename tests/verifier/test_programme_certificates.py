@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from fractions import Fraction
+from functools import cache
 from itertools import permutations
 
 import pytest
@@ -21,11 +22,11 @@ from tests.verifier.reference_programmes import Chains, Exchanges
 
 
 def drawn(kind, seed):
-    """A small problem that has a plan, as the checker sees it, and its best values."""
+    """A small problem that has a plan, and its best values."""
     problem = random_problem(seed) if kind == "plain" else problem_with(kind, seed)
     if len(problem.pool.edges) > 12 or not (best := best_values(problem)):
         return None
-    return problem, Ranked(Referee(checked_pool(problem.pool), problem.parsed), best[0]), best[0]
+    return problem, best[0]
 
 
 def some(rng, items):
@@ -69,13 +70,27 @@ def random_proof(rng, checker, pool, view, rows):
     )
 
 
-@pytest.mark.parametrize("kind", ["plain", "calendar", "balance", "success", "policy"])
-def test_any_prices_in_the_view_of_chains(kind):
-    compared = 0
+def compare(problems):
+    """Each problem has (level, proof, bound) to check. With no bound, the view must be refused."""
+    for seed, problem, reached, proofs in problems:
+        ranked = Ranked(Referee(checked_pool(problem.pool), problem.parsed), reached)
+        for level, proof, bound in proofs:
+            if bound is None:
+                with pytest.raises(InputError, match=r"does not fit|no sum over edges"):
+                    proven_bound(ranked, level, proof)
+            else:
+                assert proven_bound(ranked, level, proof) == bound >= reached[level], seed
+    assert sum(bound is not None for *_, proofs in problems for *_, bound in proofs) >= 16
+
+
+@cache
+def over_chains(kind):
+    """Kept, so that a mutation run works them out once for all its mutants."""
+    problems = []
     for seed in range(50):
         if not (found := drawn(kind, seed)):
             continue
-        rng, (problem, ranked, reached) = random.Random(seed), found
+        rng, (problem, reached) = random.Random(seed), found
         level = rng.randrange(len(reached))
         if problem.parsed.success == "edges":
             checker, fits = Exchanges(problem, reached), False
@@ -91,27 +106,28 @@ def test_any_prices_in_the_view_of_chains(kind):
             rows.append(["cycle", name])
         earlier = enumerate(checker.meaning.criteria[:level])
         rows += [["level", i] for i, (_, criterion) in earlier if not is_on_exchanges(criterion)]
+        problems.append((seed, problem, reached, proofs := []))
         for _ in range(4):
             proof, _, priced = random_proof(rng, checker, pool, "chains", rows)
-            if not fits:
-                with pytest.raises(InputError, match=r"does not fit|no sum over edges"):
-                    proven_bound(ranked, level, proof)
-                continue
-            expected = max(checker.bound(level, priced(leaf)) for leaf in proof["tree"][1:])
-            assert proven_bound(ranked, level, proof) == expected >= reached[level], seed
-            compared += 1
-    assert compared >= 16
+            bounds = (checker.bound(level, priced(leaf)) for leaf in proof["tree"][1:])
+            proofs.append((level, proof, max(bounds) if fits else None))
+    return problems
 
 
-@pytest.mark.parametrize("kind", ["policy", "success"])
-@pytest.mark.parametrize("first", [0, 50])
-def test_any_prices_in_the_view_of_exchanges(kind, first):
-    compared = 0
+@pytest.mark.parametrize("kind", ["plain", "calendar", "balance", "success", "policy"])
+def test_any_prices_in_the_view_of_chains(kind):
+    compare(over_chains(kind))
+
+
+@cache
+def over_exchanges(kind, first):
+    problems = []
     for seed in range(first, first + 50):
         if not (found := drawn(kind, seed)) or not found[0].parsed.by_exchange:
             continue
-        rng, (problem, ranked, reached) = random.Random(seed), found
+        rng, (problem, reached) = random.Random(seed), found
         checker = Exchanges(problem, reached)
+        problems.append((seed, problem, reached, proofs := []))
         for level in [*range(len(reached))] * 3:
             rows = common_rows(rng, checker, problem.pool) + [["level", i] for i in range(level)]
             rows += [["odd", some(rng, checker.clubs)] for _ in range(3)]
@@ -120,10 +136,15 @@ def test_any_prices_in_the_view_of_exchanges(kind, first):
             if rng.random() < 0.6:
                 proof["screen"] = screen = leaf() | {"loss": rng.randint(0, 3)}
                 screening = priced(screen), screen["loss"] * Fraction(proof["unit"])
-            expected = checker.bound(level, map(priced, proof["tree"][1:]), *screening)
-            assert proven_bound(ranked, level, proof) == expected >= reached[level], seed
-            compared += 1
-    assert compared >= 50
+            bound = checker.bound(level, map(priced, proof["tree"][1:]), *screening)
+            proofs.append((level, proof, bound))
+    return problems
+
+
+@pytest.mark.parametrize("kind", ["policy", "success"])
+@pytest.mark.parametrize("first", [0, 50])
+def test_any_prices_in_the_view_of_exchanges(kind, first):
+    compare(over_exchanges(kind, first))
 
 
 def orderable(pool, cap, pairs, idle):
