@@ -89,6 +89,8 @@ class Tuning:
     """Draws a dive's columns to 0 and 1."""
     shake_pulls: tuple[float, ...] = (0.1, 0.03, 0.15, 0.06)
     """Taken in turn. The stiffness of a shake equals its pull."""
+    shake_noise: float = 0.2
+    """On the columns' values, as a share of the pull."""
     shake_period: int = 100
     shake_damping: float = 1.2
     shake_columns_each: int = 12

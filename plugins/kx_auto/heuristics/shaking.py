@@ -40,7 +40,7 @@ class Shaker:
         lp, period = self.lp, TUNING.shake_period // 16
         count = max(period, work * 40 // (len(lp.matrix.row) + 4 * len(lp.room) + 500))
         pulls = 0.2 + 0.8 * (np.arange(count) % period) / (period - 1)
-        values = lp.costs + self._pull * 0.2 * (self.rng.random(len(lp.x)) - 0.5)
+        values = lp.costs + self._pull * TUNING.shake_noise * (self.rng.random(len(lp.x)) - 0.5)
         state, scratch = lp.state(self._pull), np.empty(len(lp.x), dtype=np.int64)
         best = np.zeros(len(lp.x), dtype=np.int64)
         rounding = lp.costs, lp.rows.packing, lp.room, lp.room.copy(), best, enough
