@@ -101,4 +101,4 @@ def batch_exchanges(pool: Pool, plan: Plan, cycle_cap: int) -> list[Exchange]:
         searched = len(clubs) <= SEARCHED
         fallbacks = _fallbacks(pool, clubs, steps, closed, cycle_cap) if searched else None
         found.append(Exchange(steps, closed, _back_arcs(pool, clubs, closed), fallbacks))
-    return found
+    return sorted(found, key=lambda exchange: (exchange.closed, len(exchange.steps)))

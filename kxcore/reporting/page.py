@@ -73,6 +73,7 @@ def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
         certified=verdict.certified,
         certified_levels=verdict.certified_levels,
     )
+    lines = drawing.exchange(ruled, plan)
     page = render(
         "report.html",
         pool=pool,
@@ -92,7 +93,8 @@ def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
         accounts=tallies.accounts(problem, plan),
         digest=checked_pool(pool).digest(),
         version=__version__,
-        lines=drawing.exchange(ruled, plan),
+        lines=lines,
+        repeats=any(tile.again for line in lines for tile in line.tiles),
         dag=drawing.dag(plan),
         d=drawing,
         donors={donor for donor, _ in plan.transplants},

@@ -151,7 +151,7 @@ def test_the_calendar_and_the_balances():
     frames = [kx.PlanFrame(transplants=t, **day) for t, day in zip(done, days, strict=True)]
     page = kx.report(pool, kx.Plan(frames, rules={"frames": days, "balance": {"centre": 1}}))
     text = words(page)
-    assert "Mon 2027-03-01, mon 1 2 of 3 closed" in text and "tue 1 1 of 1 1 of 2" in text
+    assert "Mon 2027-03-01 id mon 1 2 of 3 closed" in text and "tue 1 1 of 1 1 of 2" in text
     assert "3 of 4 (1 free) 1 of 2 (1 free)" in text and "south +2 0 1 +1" in text
     assert "<script" not in page
 
@@ -160,3 +160,11 @@ def test_chances_give_the_transplants_to_expect():
     pool = kx.Pool(map(kx.Club.pair, "ab"), [("a", "b", 1, 0.5), ("b", "a", 1, 0.75)])
     assert re.search(r"With failures \D*0.75\b", words(kx.report(pool, batch("a>b b>a"))))
     assert "With failures" not in kx.report(pool_of("a>b b>a"), batch("a>b b>a"))
+
+
+def test_the_page_explains_only_what_it_shows():
+    pool = pool_of("a>b b>a")
+    frames = [kx.PlanFrame("1", [], 2), kx.PlanFrame("2", [("a", "b"), ("b", "a")], 2, ["1"])]
+    text = words(kx.report(pool, kx.Plan(frames)))
+    assert "0 of 2 No transplant" in text and "dashed box" not in text
+    assert "dashed box" in kx.report(kx.demo_pool(), kx.solve(kx.demo_pool()))
