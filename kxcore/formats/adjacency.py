@@ -70,4 +70,4 @@ def read(source: Source) -> Pool:
             raise InputError(f"it declares {arcs:,} arcs but holds {len(edges.weight):,}.")
         kinds = listed(types[0], "the types") if types else []
         clubs = {str(vertex): {"type": kind} for vertex, kind in enumerate(kinds[:size], 1)}
-        return vertex_pool([False] * pairs + [True] * altruists, 1, edges, {"clubs": clubs})
+        return vertex_pool(source, [False] * pairs + [True] * altruists, 1, edges, {"clubs": clubs})

@@ -1,6 +1,10 @@
-"""The counted text of Smeulders, Blom and others: three counts, the vertices, then the arcs."""
+"""The counted text of Smeulders, Blom and others: the counts, the vertices, then the arcs.
+
+Smeulders' own generators write no count of arcs, and no lines for the vertices.
+"""
 
 import re
+from itertools import takewhile
 from typing import Any
 
 from kxcore.errors import InputError, located, quote
@@ -33,36 +37,55 @@ def _vertex(line: str, vertex: int, pairs: int, place: str) -> tuple[bool, Any, 
     )
 
 
+def _vertices(
+    lines: list[tuple[int, str]], pairs: int, altruists: int
+) -> tuple[list[bool], dict[str, Any]]:
+    """Which of them are altruists, and their attributes."""
+    if len(lines) < pairs + altruists:
+        size = pairs + altruists
+        raise InputError(f"it declares {size:,} vertices but holds fewer. Is it cut short?")
+    altruist, attributes = [], dict[str, Any](donors={}, patients={})
+    for vertex, (number, line) in enumerate(lines):
+        alone, donor, patient = _vertex(line, vertex, pairs, f"line {number}")
+        altruist.append(alone)
+        attributes["donors"][str(vertex)] = donor
+        if not alone:
+            attributes["patients"][str(vertex)] = patient
+    if sum(altruist) != altruists:
+        raise InputError(f"it declares {altruists:,} altruists but flags {sum(altruist):,}.")
+    return altruist, attributes
+
+
+def _arcs(lines: list[str], first: int) -> list[str]:
+    """As lines of from, to and weight. `first` is the number of the first in the file."""
+    found = []
+    for number, line in enumerate(lines, first):
+        match = _ARC.fullmatch(line)
+        if not match and line.strip():
+            raise InputError(f"line {number}: {quote(line)} is not: (from,to), x, weight.")
+        found.append(",".join(match.groups()) if match else "")
+    return found
+
+
 def read(source: Source) -> Pool:
     with located(source.path):
         lines = source.text.split("\n")
         filled = [at for at, line in enumerate(lines) if line.strip()]
-        stated = (_COUNT.fullmatch(lines[at]) for at in filled[:3])
+        stated = list(takewhile(bool, (_COUNT.fullmatch(lines[at]) for at in filled[:3])))
         counts = {match[1].lower(): int(match[2]) for match in stated if match}
-        if len(counts) < 3:
+        if len(counts) < len(stated) or not counts.keys() >= {"pairs", "ndd"}:
             raise InputError("it must start with the lines Nr_Pairs =, Nr_NDD = and Nr_Arcs =.")
-        size = check_vertices(counts["pairs"] + counts["ndd"], filled[0] + 1)
-        if len(filled) < 3 + size:
-            raise InputError(f"it declares {size:,} vertices but holds fewer. Is it cut short?")
-        altruist, attributes = [], dict[str, Any](donors={}, patients={})
-        for vertex, at in enumerate(filled[3 : 3 + size]):
-            alone, donor, patient = _vertex(lines[at], vertex, counts["pairs"], f"line {at + 1}")
-            altruist.append(alone)
-            attributes["donors"][str(vertex)] = donor
-            if not alone:
-                attributes["patients"][str(vertex)] = patient
-        if sum(altruist) != counts["ndd"]:
-            raise InputError(
-                f"it declares {counts['ndd']:,} altruists but flags {sum(altruist):,}."
-            )
-        first = filled[2 + size] + 1
-        arcs = lines[first:]
-        for i, line in enumerate(arcs):
-            if match := _ARC.fullmatch(line):
-                arcs[i] = ",".join(match.groups())
-            elif line.strip():
-                raise InputError(
-                    f"line {first + i + 1}: {quote(line)} is not: (from,to), x, weight."
-                )
-        edges = parse_edges(arcs, first + 1, counts["arcs"], range(size), range(size))
-        return vertex_pool(altruist, 0, edges, attributes)
+        pairs, altruists, used = counts["pairs"], counts["ndd"], len(counts)
+        size = check_vertices(pairs + altruists, filled[0] + 1)
+        if used < len(filled) and _ARC.fullmatch(lines[filled[used]]):
+            altruist, attributes = [False] * pairs + [True] * altruists, dict[str, Any]()
+        else:
+            listed = [(at + 1, lines[at]) for at in filled[used : used + size]]
+            altruist, attributes = _vertices(listed, pairs, altruists)
+            used += size
+        if "arcs" not in counts:
+            source.warn("it has no line Nr_Arcs =, so nothing shows whether it is cut short.")
+        first, declared = filled[used - 1] + 1, counts.get("arcs", len(filled) - used)
+        arcs = _arcs(lines[first:], first + 1)
+        edges = parse_edges(arcs, first + 1, declared, range(size), range(size))
+        return vertex_pool(source, altruist, 0, edges, attributes)

@@ -10,6 +10,7 @@ import numpy as np
 from kxcore.errors import InputError, Problems, quote
 from kxcore.formats.losses import warn_of_losses
 from kxcore.formats.native import edge_rows
+from kxcore.formats.source import Source
 from kxcore.model.club import Club
 from kxcore.model.numbers import Ints
 from kxcore.model.pool import Pool, from_arrays, weight_column
@@ -82,7 +83,11 @@ def parse_edges(
 
 
 def vertex_pool(
-    altruist: list[bool], first: int, edges: EdgeList, attributes: Mapping[str, Any] | None
+    source: Source,
+    altruist: list[bool],
+    first: int,
+    edges: EdgeList,
+    attributes: Mapping[str, Any] | None,
 ) -> Pool:
     """Ids are the vertices' numbers, from `first`. Edges into altruists are dummies."""
     clubs = [
@@ -91,6 +96,11 @@ def vertex_pool(
     paired = ~np.array(altruist, dtype=bool)
     weight, unit = weight_column(edges.weight, edges.place, Problems())
     real = np.flatnonzero(paired[edges.target])
+    if len(weighted := np.flatnonzero(~paired[edges.target] & (weight != 0))):
+        source.warn(
+            f"{len(weighted):,} edge(s) into altruists have a weight ({edges.place(weighted[0])}), "
+            "but are dropped as dummies. Are the right vertices altruists?"
+        )
     donor, patient = edges.source[real], (paired.cumsum() - 1)[edges.target[real]]
     return from_arrays(
         clubs, donor, patient, weight[real], unit, attributes, lambda i: edges.place(real[i])

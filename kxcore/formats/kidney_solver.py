@@ -83,7 +83,10 @@ def read(source: Source) -> Pool:
             _skip_probabilities(source, lines, rest)
             rest = None
     second, altruists, gifts = source, 0, parse_edges([], 0, 0, range(0), range(0))
-    if rest is None and (companion := source.beside(".ndds")):
+    companion = source.beside(".ndds")
+    if companion and rest is not None:
+        source.warn(f"it lists its own altruists, so {quote(companion.name)} is not read.")
+    elif companion:
         second = Source(companion, source.encoding)
         with located(companion):
             lines = second.text.split("\n")

@@ -15,7 +15,7 @@ from kxcore.model.pool import Pool
 _HEADER = re.compile(
     r"#\s*(NUMBER\s+ALTERNATIVES|NUMBER\s+EDGES|ALTERNATIVE\s+NAME\s+([0-9]{1,12}))\s*:(.*)", re.I
 )
-_ALTRUIST = re.compile(r"altruist|alturist", re.I)
+_ALTRUIST = re.compile(r"altruist|alturist|\bndd(?![a-z])|non.?directed", re.I)
 
 
 def _hashed(lines: list[str]) -> tuple[dict[int, str], int, int, int]:
@@ -107,7 +107,7 @@ def read(source: Source) -> Pool:
     details = source.beside(".dat")
     attributes = _details(details, source.encoding, altruist) if details else None
     with located(source.path):
-        return vertex_pool(altruist, 1, edges, attributes)
+        return vertex_pool(source, altruist, 1, edges, attributes)
 
 
 def _clubs(pairs: int, altruists: int) -> list[Club]:

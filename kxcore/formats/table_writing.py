@@ -9,6 +9,7 @@ from fractions import Fraction
 from kxcore.errors import InputError, printable, quote
 from kxcore.formats.native import edge_rows
 from kxcore.model.bookings import Booking, bookings, centres_of
+from kxcore.model.exchanges import walks
 from kxcore.model.numbers import decimal_text
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
@@ -52,7 +53,9 @@ def _sheet_name(centre: str, taken: Collection[str]) -> str:
     """A sheet's name is short, lacks some characters, and is unique whatever its letter case."""
     stem = re.sub(r"[\\/*?:\[\]]|^'|'$", "_", printable(centre))
     used = {name.casefold() for name in taken} | {"history"}
-    names = itertools.chain([stem[:31].rstrip("'")], (f"{stem[:24]} ({n})" for n in itertools.count(2)))
+    names = itertools.chain(
+        [stem[:31].rstrip("'")], (f"{stem[:24]} ({n})" for n in itertools.count(2))
+    )
     return next(name for name in names if name.casefold() not in used)
 
 
@@ -73,6 +76,38 @@ def _without_empty(sheet: Sheet, optional: Collection[str]) -> Sheet:
         if name not in optional or any(row[i] is not None for row in sheet[1:])
     ]
     return [[row[i] for i in kept] for row in sheet]
+
+
+def _summary(plan: Plan) -> Sheet:
+    """A minimised criterion is shown as the count that it is, and a bound beside its criterion."""
+    sheet: Sheet = [["item", "value"], ["status", standing(plan)]]
+    for i, (name, value) in enumerate(plan.levels or [("", None)]):
+        sign = -1 if name.startswith("-") else 1
+        if value is not None:
+            label = f"{name[1:]} (minimised)" if sign < 0 else name
+            sheet.append([label, number_cell(sign * value)])
+        if i == 0 and plan.bound is not None:
+            sheet.append(["bound", number_cell(sign * plan.bound)])
+    if plan.rules is not None:
+        sheet.append(["rules", parse_rules(plan.rules).describe()[:30_000]])
+    return sheet
+
+
+def _exchanges(plan: Plan, pool: Pool) -> Sheet | None:
+    """A batch's cycles and chains, each in the order in which its kidneys go."""
+    sheet: Sheet = [["exchange", "kind", "step", "donor", "patient"]]
+    if not plan.rules or parse_rules(plan.rules).cycle_cap is None:
+        return None
+    try:
+        found = walks(pool.arrays, (pool.edge_index(*pair) for pair in plan.transplants))
+    except KeyError:  # The plan is another pool's.
+        return None
+    ordered = sorted(found, key=lambda walk: (walk[1], len(walk[0])))
+    for number, (edges, closed) in enumerate(ordered, 1):
+        kind = f"{'cycle' if closed else 'chain'} of {len(edges)}"
+        steps = enumerate((pool.edges[edge] for edge in edges), 1)
+        sheet += [[number, kind, step, edge.donor, edge.patient] for step, edge in steps]
+    return sheet if len(sheet) == 1 + len(plan.transplants) else None
 
 
 def plan_sheets(plan: Plan, pool: Pool | None) -> dict[str, Sheet]:
@@ -97,17 +132,13 @@ def plan_sheets(plan: Plan, pool: Pool | None) -> dict[str, Sheet]:
         ]
         for f in plan.frames
     ]
-    summary: Sheet = [["item", "value"], ["status", standing(plan)]]
-    summary += [[name, number_cell(value)] for name, value in plan.levels]
-    if plan.bound is not None:
-        summary.append(["bound", number_cell(plan.bound)])
-    if plan.rules is not None:
-        summary.append(["rules", parse_rules(plan.rules).describe()[:30_000]])
     sheets = {
         "transplants": _without_empty(transplants, transplants[0][3:]),
         "frames": _without_empty(frames, ["date"]),
-        "summary": summary,
+        "summary": _summary(plan),
     }
+    if pool is not None and (exchanges := _exchanges(plan, pool)):
+        sheets["exchanges"] = exchanges
     for centre, booked in ({} if pool is None else bookings(pool, plan.frames)).items():
         sheets[_sheet_name(centre, sheets)] = _centre_sheet(centre, booked)
     return sheets

@@ -243,6 +243,12 @@ def _recipients(value: object, schema: int, from_text: bool) -> dict[str, dict[s
     return found
 
 
+def _doubt_percentages(patients: dict[str, dict[str, Any]], schema: int, source: Source) -> None:
+    shares = [data["cpra"] for data in patients.values() if type(data.get("cpra")) is Decimal]
+    if schema >= 2 and len(shares) > 1 and 0 < max(shares) <= Decimal("0.01"):
+        source.warn(f"no cPRA is over 1%. In schema {schema} they are percentages: 97, not 0.97.")
+
+
 def _failing(value: object) -> list[dict[str, str]]:
     place = "a failing transplant"
     records = [_record(item, place, "match") for item in listed(value, '"failing_transplants"')]
@@ -274,6 +280,7 @@ def parse_uk(document: object, source: Source, from_text: bool = False) -> Pool:
             donors[name] = _donor(record, f"donor {quote(name)}", from_text)
     problems.check()
     patients = _recipients(top.get("recipients"), schema, from_text)
+    _doubt_percentages(patients, schema, source)
     sources = {name: donor.paired or [] for name, donor in donors.items()}
     known = dict.fromkeys([*(p for paired in sources.values() for p in paired), *patients])
     unlisted = [patient for patient in dict.fromkeys(edges.patient) if patient not in known]

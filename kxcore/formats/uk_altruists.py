@@ -57,5 +57,7 @@ def check_altruists(
     for name, count in Counter(p for d in donors.values() for p in d.paired or ()).items():
         if missing(name) and count > 1:
             source.warn(f"{count} donors are read as one club, of the recipient {quote(name)}.")
+        elif (missing(name) or name == "-1") and not patients[name]:
+            source.warn(f'{quote(name)} is read as a recipient. An altruist has no "sources".')
     if unmarked and not stated:
         source.warn(f'no donor has "sources", so all {len(donors):,} are read as altruists.')

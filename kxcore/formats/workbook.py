@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from kxcore.errors import InputError, printable, quote
@@ -23,6 +24,9 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/(\w+)")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\b[^<>]*\bhidden=["'](?:1|true)[^<>]*>""")
 _HIDDEN_COLUMN = re.compile(rb"""<(?:\w+:)?col\b[^<>]*\bhidden=["'](?:1|true)""")
+_MERGED_DOWN = re.compile(
+    rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})([1-9][0-9]{0,6}):\1([0-9]{1,7})["']"""
+)
 _NO_RESULT = Unreadable(
     "a formula with no saved result",
     "Recalculate and save the workbook in a spreadsheet program, or write the value itself.",
@@ -122,9 +126,28 @@ class Workbook:
                 shown = _cells(self._load(results=True)[names[0]])
             markup = self._archive.read(sheet._worksheet_path)
         rows = [list(map(self._value, *both)) for both in zip(written, shown, strict=True)]
+        _fill_merged(rows, markup)
         table = Table(f"{self._path}, sheet {quote(names[0])}", list(enumerate(rows, 1)))
         _warn_of_hidden(table, markup)
         return table
+
+
+def _fill_merged(rows: list[list[Cell]], markup: bytes) -> None:
+    """A cell that is merged down a column is stored in its first row only, but stands for all."""
+    from openpyxl.utils import column_index_from_string
+
+    filled, work = [row.count(None) < len(row) for row in rows], 0
+    for letters, first, last in _MERGED_DOWN.findall(markup):
+        column, top = column_index_from_string(letters.decode()) - 1, int(first) - 1
+        if top >= len(rows) or column >= len(rows[top]):
+            continue
+        for at in range(top + 1, min(int(last), len(rows))):
+            short = max(column + 1 - len(rows[at]), 0) * filled[at]
+            if (work := work + 1 + short) > MAX_CELLS:
+                raise InputError(f"its merged cells span more than {MAX_CELLS:,} cells.")
+            if filled[at]:
+                rows[at] += [None] * short
+                rows[at][column] = rows[top][column]
 
 
 def _warn_of_hidden(table: Table, markup: bytes) -> None:
@@ -146,6 +169,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
 
     tables = {name: list(rows) for name, rows in sheets.items()}
     for name, rows in tables.items():
@@ -160,8 +184,9 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
-        for letter in "ABCDEFGH":
-            sheet.column_dimensions[letter].width = 16
+        for i, column in enumerate(zip_longest(*rows[:1000], fillvalue=""), 1):
+            widest = max(len(str(value)) for value in column)
+            sheet.column_dimensions[get_column_letter(i)].width = min(max(widest + 2, 16), 120)
         for number, row in enumerate(rows):
             cells = [WriteOnlyCell(sheet, float(v) if isinstance(v, Decimal) else v) for v in row]
             for cell, value in zip(cells, row, strict=True):

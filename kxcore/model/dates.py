@@ -60,6 +60,8 @@ def _readings(cell: object) -> dict[str, date]:
         found = {"any": _day(*(part for part in match.groups() if part))}
     elif match := _YEAR_LAST.fullmatch(text):
         first, _, second, year = match.groups()
+        if len(year) == 2 and int(year) < 20 <= int(first):  # 27/03/01 is hardly in 2001.
+            return {}
         found = {"day": _day(year, second, first), "month": _day(year, first, second)}
     else:
         found = {"any": _spelt_out(text)}

@@ -35,7 +35,8 @@ def test_a_date_however_it_is_typed(cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["31/02/2027", "4 March", "Fri 4 March 2027", "27-03-04", 12, True, "3/2027"]
+    "cell",
+    ["31/02/2027", "4 March", "Fri 4 March 2027", "27-03-04", "27/03/04", 12, True, "3/2027"],
 )
 def test_what_is_no_date(cell):
     with pytest.raises(kx.InputError, match="no date"):
@@ -52,7 +53,11 @@ def test_a_column_settles_the_order_only_if_it_agrees():
 
 @pytest.mark.parametrize(
     "text",
-    [LISTED, "Theatres in March\nDay;Date;north;south\nThu;4.3.2027;2;\nMon;15.3.2027;1;1\n"],
+    [
+        LISTED,
+        "date,north,south,Total\n2027-03-04,2,0,2\n2027-03-15,1,1,2\n",
+        "Theatres in March\nDay;Date;north;south\nThu;4.3.2027;2;\nMon;15.3.2027;1;1\n",
+    ],
 )
 def test_a_calendar_is_a_row_of_frames(here, text):
     (here / "days.csv").write_text(text)
@@ -132,3 +137,10 @@ def test_any_centre_can_name_a_sheet(here):
     kx.write(plan, "plan.xlsx", pool=kx.Pool())
     names = openpyxl.load_workbook("plan.xlsx").sheetnames[3:]
     assert names == ["_=x_", "Summary (2)", "a_b", "a_b (2)", "x" * 31, "x" * 24 + " (2)"]
+
+
+def test_a_calendars_other_columns_are_named(here):
+    (here / "days.csv").write_text("date,centre,theatres,booked,notes\n2027-03-04,north,2,1,x\n")
+    with pytest.warns(kx.InputWarning, match='"booked" is not read') as said:
+        assert kx.read_frames("days.csv")[0].theatres == {"north": 2}
+    assert len(said) == 1

@@ -273,6 +273,10 @@ def test_a_named_format_and_standard_input(here):
         ("2 2\n0 1 1\n1 0 2\n0.3\n0.1 0.5\n0.9\n", "from line 4 on", 2),
         ("2 2\n0 1 1\n1 0 2", "cut short", 2),
         ("2 0\n", "no edges", 0),
+        ("Nr_Pairs = 2\nNr_NDD = 1\n(0,1), 0.5, 1\n(2,0), 0.5, 1\n", "no line Nr_Arcs", 2),
+        (NEW_WMD.replace("1,3,0.0", "1,3,4"), r"into altruists have a weight \(line 8", 3),
+        (UK.replace('"altruistic": true', '"sources": [-1]'), '"-1" is read as a recipient', 3),
+        (UK.replace('"altruistic": true', '"sources": ["NA"]'), '"NA" is read as a recipient', 3),
         ('{"data": {}}', "no people", 0),
         (UK.replace('"score"', '"gain"'), '"gain" are not read. Every weight is 1', 3),
         (UK.replace('{"data"', '{"max_cycle": 2, "data"'), '"max_cycle" are not read', 3),
@@ -315,3 +319,32 @@ def test_events_over_time_are_kept_and_pointed_out(here, ending):
     with warnings.catch_warnings(action="error"):
         kx.write(pool, f"b.{ending}")
         assert kx.read(f"b.{ending}") == pool
+
+
+@pytest.mark.parametrize("name", ["NDD 3", "ndd3", "Non-directed donor"])
+def test_other_names_for_an_altruist(here, name):
+    (here / "a.wmd").write_text(NEW_WMD.replace("Alturist 3", name))
+    assert kx.read("a.wmd").clubs[2] == kx.Club.altruist("3")
+
+
+def test_counted_text_without_lines_for_the_vertices(here):
+    (here / "pool").write_text("Nr_Pairs = 1\nNr_NDD = 1\nNr_Arcs = 1\n(1,0), 0.5, 4\n")
+    assert kx.read("pool") == kx.Pool([kx.Club.pair("0"), kx.Club.altruist("1")], [("1", "0", 4)])
+
+
+def test_altruists_in_two_places(here):
+    (here / "a.input").write_text(SAMPLES["both.input"])
+    (here / "a.ndds").write_text("5 0\n-1 -1 -1\n")
+    with pytest.warns(kx.InputWarning, match='"a.ndds" is not read'):
+        assert len(kx.read("a.input").clubs) == 3
+
+
+def test_shares_where_percentages_belong(here):
+    donors = [{"id": "d", "outgoing_transplants": [{"recipient": "a", "score": 1}]}]
+    donors[0]["paired_recipients"] = ["b"]
+    recipients = [{"id": "a", "cPRA": 0.97}, {"id": "b", "cPRA": 0}]
+    (here / "pool").write_text(
+        json.dumps({"schema": 3, "donors": donors, "recipients": recipients})
+    )
+    with pytest.warns(kx.InputWarning, match="they are percentages"):
+        assert kx.read("pool").attributes["patients"]["a"] == {"cpra": 0.0097}

@@ -124,7 +124,7 @@ VALUES = st.one_of(
 NUMBERS = st.sampled_from([0, 1, "1/3", "1.234", "0.1234567890123456789", 10**20, "0.0000001"])
 
 
-@pytest.mark.filterwarnings("ignore:.*one club called")
+@pytest.mark.filterwarnings("ignore:.*one club called", "ignore:.*spell it one way")
 @pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "json"])
 @settings(max_examples=30)
 @given(
@@ -223,3 +223,100 @@ def test_a_strict_workbook(here):
             part = re.sub(usual, rb"http://purl.oclc.org/ooxml/\1/", source.read(name))
             target.writestr(name, part.replace(b"<workbook ", b'<workbook conformance="strict" '))
     assert kx.read("strict") == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("d,donor,Lee,\np,patient,lee,", '"d" is an altruist. If it is club "lee"'),
+        ("d,donor,7.0,\np,patient,07,", '"d" is an altruist. If it is club "07"'),
+        ("d,donor,okafro,\np,patient,okafor,", 'If it is club "okafor"'),
+        ("d,donor,Lee,0\ne,donor,lee,\np,patient,lee,", '"d" is unable to give'),
+        ("d,altruist,none given,\ne,altruist,none given,\np,patient,a,", "2 donors .* one gift"),
+        ("d,donor,0,\ne,donor,0,\np,patient,a,", '2 donors of club "0" have one gift'),
+    ],
+)
+def test_gifts_that_may_not_be_meant_are_pointed_out(here, rows, said):
+    with pytest.warns(kx.InputWarning, match=said):
+        read(here, f"id,role,club,gamma\n{rows}\n", "donor,patient\nd,p\n")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "rows", ["d,altruist,Lee,", "d,donor,Lee,1", "d,donor,gift,1\ne,donor,gift,"]
+)
+def test_gifts_that_are_stated_are_not_doubted(here, rows):
+    pool = read(here, f"id,role,club,gamma\n{rows}\np,patient,lee,\n", "donor,patient\nd,p\n")
+    assert pool.club_of_donor("d").gamma == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "second", "said"),
+    [
+        ("crossmatch", "Positive", "negative", 'whatever "crossmatch" says'),
+        ("status", "ok", "not compatible", 'whatever "status" says'),
+        ("p_fail", "0.1", "0.2", '"p_fail" is not read'),
+        ("", "", "5", 'column 4 has no header.*"5" in row 3'),
+    ],
+)
+def test_columns_that_would_change_the_answer_are_named(here, name, first, second, said):
+    matches = f"donor,patient,weight,{name}\n007,NA,2.5,{first}\n1e5,12,1,{second}\n"
+    with pytest.warns(kx.InputWarning, match=said):
+        assert read(here, matches=matches) == CLEAN
+
+
+def test_row_names_without_a_header_are_explained(here):
+    with pytest.raises(kx.InputError, match=r"write\.table"):
+        read(here, matches="donor,patient\n1,007,NA\n2,1e5,12\n")
+
+
+def test_a_pivot_is_never_read_the_wrong_way_round(here):
+    pytest.importorskip("pandas")
+    pool = kx.Pool(map(kx.Club.pair, "abc"), [("a", "b", 2), ("b", "c", 3)])
+    people, matches = pool.to_pandas()
+    right = matches.pivot(index="donor", columns="patient")
+    wrong = matches.pivot(index="patient", columns="donor")
+    assert read(here, people.to_csv(index=False), right.to_csv()) == pool
+    for table in wrong, wrong["weight"]:
+        with pytest.raises(kx.InputError, match='rows are headed "patient"'):
+            read(here, people.to_csv(index=False), table.to_csv())
+    with pytest.raises(kx.InputError, match="donors across the top"):
+        kx.Pool.from_pandas(people, wrong["weight"].rename_axis(index=None))
+
+
+@pytest.mark.parametrize("corner", ["", "donor"])
+def test_a_matrix_may_stand_anywhere(here, corner):
+    assert read(here, matches=f"Title\n,,{corner},NA,12\n,,007,2.5,\n,,1e5,,1\n") == CLEAN
+
+
+def test_a_cell_that_is_merged_down_stands_for_each_row(here):
+    workbook(F1="centre", F3="north")
+    book = openpyxl.load_workbook("pool.xlsx")
+    for cells in "C3:C4", "F3:F9":
+        book["People"].merge_cells(cells)
+    book.save("pool.xlsx")
+    pool, north = kx.read("pool.xlsx"), {"centre": "north"}
+    assert pool.clubs == CLEAN.clubs
+    assert pool.attributes == {"donors": {"1e5": north}, "patients": {"NA": north, "12": north}}
+
+
+def test_the_workbook_of_a_batch(here):
+    edges = [("n", "c"), ("a", "b"), ("b", "a")]
+    pool = kx.Pool([*map(kx.Club.pair, "abc"), kx.Club.altruist("n")], edges)
+    plan = kx.solve(pool, cycle_cap=2, chain_cap=1, maximize=["transplants", "-exchanges"])
+    kx.write(plan, "plan.xlsx", pool=pool)
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert list(book["exchanges"].values)[1:] == [
+        (1, "chain of 1", 1, "n", "c"),
+        (2, "cycle of 2", 1, "a", "b"),
+        (2, "cycle of 2", 2, "b", "a"),
+    ]
+    levels = list(book["summary"].values)[2:5]
+    assert levels == [("transplants", 3), ("bound", 3), ("exchanges (minimised)", 2)]
+    kx.write(plan, "plan.xlsx", pool=CLEAN)
+    assert "exchanges" not in openpyxl.load_workbook("plan.xlsx")
+
+
+def test_a_club_that_looks_like_a_blank_is_pointed_out(here):
+    with pytest.warns(kx.InputWarning, match='"12" is read as one club called "NaN"'):
+        read(here, PEOPLE.replace("wait,,", "NaN,1,0"))

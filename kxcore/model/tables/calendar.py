@@ -17,6 +17,7 @@ CALENDAR = _GRID | spellings(
     theatres="theatre theaters theater rooms operatingrooms operatingtheatres",
 )
 LISTED = {"date", "centre", "theatres"}
+_SPARE = {"weekday", "week", "note", "notes", "remarks", "comment", "comments", "total"}
 
 
 class _Slot(NamedTuple):
@@ -30,7 +31,7 @@ class _Slot(NamedTuple):
 def _without_weekday(table: Table, start: int) -> Table:
     """Beside "date", a column called "day" holds the weekday."""
     number, header = table.rows[start]
-    spare = {"weekday", "notes", "remarks"} | ({"day"} if "date" in map(word, header) else set())
+    spare = _SPARE | ({"day"} if "date" in map(word, header) else set())
     rows = list(table.rows)
     rows[start] = number, [None if word(cell) in spare else cell for cell in header]
     return table._replace(rows=rows)
@@ -40,6 +41,8 @@ def _slots(table: Table) -> Iterator[_Slot]:
     start = table.header(CALENDAR, LISTED)
     if start is not None:
         columns = Columns(_without_weekday(table, start), start, CALENDAR)
+        for name in (columns.header[i] for i in columns.others):
+            table.warn(f"the column {quote(name)} is not read, so every theatre listed is free.")
         cells = map(columns.column, ("date", "centre", "theatres", "cap"))
         yield from map(_Slot, (number for number, _ in columns.rows), *cells)
         return

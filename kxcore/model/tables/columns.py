@@ -70,11 +70,24 @@ class Columns:
                 problems.add(
                     f"row {number}: is {quote(name)} the {words[meant]}? Rename it either way."
                 )
+        if self.rows and all(len(row) == len(self.header) + 1 for _, row in self.rows):
+            advice = "Is a comma unquoted, or does R's write.table need col.names = NA?"
+        else:
+            advice = "Is a comma unquoted?"
         for n, row in (each for each in self.rows if len(each[1]) != len(self.header)):
             if any(cell is not None for cell in row[len(self.header) :]):
-                problems.add(f"row {n}: it has more cells than the header. Is a comma unquoted?")
+                problems.add(f"row {n}: it has more cells than the header. {advice}")
             row += [None] * (len(self.header) - len(row))
         problems.check()
+
+    def warn_of_unnamed(self, table: Table) -> None:
+        """Those before the first name are left alone: R and pandas number the rows there."""
+        first = next(i for i, name in enumerate(self.header) if name is not None)
+        for i in (i for i, name in enumerate(self.header) if name is None and i > first):
+            for number, row in (each for each in self.rows if each[1][i] is not None):
+                shown = f"such as {quote(row[i])} in row {number}"
+                table.warn(f"column {i + 1} has no header, so its cells, {shown}, are not read.")
+                break
 
     def column(self, key: str) -> list[Cell]:
         at = self.known.get(key)

@@ -33,6 +33,8 @@ def as_table(frame: Any, place: str) -> Table:
     columns = [frame.index.get_level_values(name).to_series() for name in named]
     columns += [frame.iloc[:, i] for i in range(frame.shape[1])]
     listed = {"donor", "patient"} <= {MATCHES.get(word(name)) for name in header}
+    if place == "matches" and not listed and MATCHES.get(word(frame.columns.name)) == "donor":
+        raise InputError("matches has its donors across the top. Give its transpose, matches.T.")
     if place == "matches" and not listed and not named and not (header and is_corner(header[0])):
         header, columns = [None, *header], [frame.index.to_series(), *columns]
     rows = enumerate(map(list, zip(*map(_cells, columns), strict=True)))

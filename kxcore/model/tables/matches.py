@@ -1,5 +1,6 @@
 """The table of matches, as a list of edges or as a matrix."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -17,6 +18,12 @@ MATCHES = spellings(
     success="chance successchance successprobability successprob psuccess",
 )
 _MARKS = {"x": 1, "yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
+_VERDICTS = {"incompatible", "notcompatible", "positive", "pos", "declined", "rejected", "excluded"}
+"""Words that rule a match out. A positive crossmatch does."""
+_RISK = re.compile("fail|prob|risk")
+_LAYOUT = (
+    'A matrix starts with a blank or "donor", then the patients, and has a row for each donor.'
+)
 _CORNERS = ("donor", "from", "id", "source", "giver", "rowlabels", "unnamed")
 
 
@@ -56,10 +63,13 @@ def _doubt_other_columns(table: Table, columns: Columns, weighted: bool) -> None
     for i in columns.others:
         name, cells = quote(columns.header[i]), [row[i] for _, row in columns.rows]
         marks = {_MARKS.get(text, text) for text in {str(cell).lower() for cell in cells}}
-        if marks <= {0, 1, "0", "1", "none"} and marks & {0, "0", "none"} and marks != {"none"}:
+        ticked = marks <= {0, 1, "0", "1", "none"} and marks & {0, "0", "none"}
+        if (ticked and marks != {"none"}) or _VERDICTS & set(map(word, marks)):
             table.warn(
                 f"every row is read as an edge, whatever {name} says. Delete those that are none."
             )
+        elif _RISK.search(word(columns.header[i])) and "success" not in columns.known:
+            table.warn(f'{name} is not read. A column "success" gives the chance of going ahead.')
         elif not weighted and cells and all(type(typed(cell)) in (int, float) for cell in cells):
             table.warn(f"every weight is 1. If {name} holds them, call it weight.")
 
@@ -69,6 +79,7 @@ def _listed(table: Table, start: int) -> _Edges:
     weights = columns.column("weight")
     weighted = not all(map(blank, weights))
     _doubt_other_columns(table, columns, weighted)
+    columns.warn_of_unnamed(table)
     return _Edges(
         [number for number, _ in columns.rows],
         columns.column("donor"),
@@ -78,17 +89,37 @@ def _listed(table: Table, start: int) -> _Edges:
     )
 
 
+def _from_corner(table: Table, start: int) -> Table:
+    """The matrix alone, without empty columns to its left, and with its side's name in the corner.
+
+    pandas may write the name of the top in the corner, and that of the side on a row below.
+    """
+    rows = [(n, row) for n, row in table.rows[start:] if row.count(None) < len(row)]
+    left = min(next(i for i, cell in enumerate(row) if cell is not None) for _, row in rows)
+    left *= len(rows) > 1  # With no donors, a blank corner is an empty column too.
+    (top, header), *rows = [(n, row[left:]) for n, row in rows]
+    if rows and MATCHES.get(word(header[0])) in ("donor", "patient"):
+        side, *rest = rows[0][1]
+        sides = {MATCHES.get(word(name)) for name in (header[0], side)}
+        if sides == {"donor", "patient"} and rest.count(None) == len(rest):
+            header[0], rows = side, rows[1:]
+    return table._replace(rows=[(top, header), *rows])
+
+
 def _matrix_columns(table: Table, patients: set[str]) -> Columns:
     def names(row: list[Cell]) -> bool:
         ids = (id_text(c, "a header") for c in row[1:] if type(c) in (str, int, float))
         return any(name in patients for name in ids)
 
     start = next((i for i, (_, row) in enumerate(table.rows[:HEADER_WITHIN]) if names(row)), None)
+    if start is not None:
+        table, start = _from_corner(table, start), 0
+        if MATCHES.get(word(corner := table.rows[0][1][0])) == "patient":
+            raise InputError(
+                f"there is no column of donors, and the rows are headed {quote(corner)}. {_LAYOUT}"
+            )
     if start is None or not is_corner(table.rows[start][1][0]):
-        raise InputError(
-            "no header row has the columns donor and patient. A matrix starts with a blank or "
-            '"donor", then the patients, and has a row for each donor.'
-        )
+        raise InputError(f"no header row has the columns donor and patient. {_LAYOUT}")
     columns, top, seen = Columns(table, start, {}), table.rows[start][0], set()
     for i in (i for i in columns.others if i):
         name = id_text(columns.header[i], f"row {top}: a patient")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from attrs import define, field
@@ -23,6 +24,7 @@ from kxcore.model.tables.cells import (
     word,
 )
 from kxcore.model.tables.columns import ATTRIBUTE, Columns, Table, spellings
+from kxcore.model.tables.gifts import shared_gifts, split_clubs
 
 PEOPLE = spellings(
     id="personid person identifier",
@@ -44,6 +46,7 @@ _DATES = spellings(
 )
 """These decide whether a plan is valid, so no spelling of them may go unnoticed."""
 _DATE_NAMES = {word(name) for name in _DATES.values()}
+_DOUBTS_SHOWN = 10
 
 
 def _near_date(name: str) -> str | None:
@@ -131,6 +134,14 @@ def _home(name: str, role: str, cell: Cell, in_full: bool, place: str) -> str:
     raise InputError(f"{place}: the club is {shown}. Name it{advice}.")
 
 
+def _doubt_gifts(table: Table, clubs: list[Club], members: dict[str, _Members]) -> None:
+    stated = {home: m.numbers["gamma"] for home, m in members.items() if "gamma" in m.numbers}
+    meant = {home for home, each in members.items() if each.altruist_at or stated.get(home)}
+    for doubts in split_clubs(clubs, meant), shared_gifts(clubs, stated):
+        for doubt in islice(doubts, _DOUBTS_SHOWN):
+            table.warn(doubt)
+
+
 def read_people(table: Table) -> tuple[list[Club], dict[str, Any]]:
     """The clubs, and the pool's attributes."""
     start = table.header(PEOPLE, {"id", "role", "club"})
@@ -173,7 +184,12 @@ def read_people(table: Table) -> tuple[list[Club], dict[str, Any]]:
         if club.altruist_at and club.people["patient"]:
             cause = f"an altruist is in club {quote(home)}, which has a patient."
             problems.add(f"{club.altruist_at}: {cause}")
-        if blank(home) and (count := len(club.people["donor"] + club.people["patient"])) > 1:
-            table.warn(f"{count} people are read as one club called {quote(home)}.")
+        members = club.people["donor"] + club.people["patient"]
+        if blank(home) and members not in ([], [home]):
+            who = f"{len(members)} people are" if len(members) > 1 else f"{quote(members[0])} is"
+            table.warn(f"{who} read as one club called {quote(home)}.")
     problems.check()
-    return [club.club(home) for home, club in clubs.items()], attributes
+    columns.warn_of_unnamed(table)
+    made = [club.club(home) for home, club in clubs.items()]
+    _doubt_gifts(table, made, clubs)
+    return made, attributes
