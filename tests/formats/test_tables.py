@@ -230,6 +230,7 @@ def test_a_strict_workbook(here):
     [
         ("d,donor,Lee,\np,patient,lee,", '"d" is an altruist. If it is club "lee"'),
         ("d,donor,7.0,\np,patient,07,", '"d" is an altruist. If it is club "07"'),
+        ("d,donor,7,0\np,patient,\uff17,", '"d" is unable to give'),
         ("d,donor,okafro,\np,patient,okafor,", 'If it is club "okafor"'),
         ("d,donor,Lee,0\ne,donor,lee,\np,patient,lee,", '"d" is unable to give'),
         ("d,altruist,none given,\ne,altruist,none given,\np,patient,a,", "2 donors .* one gift"),

@@ -5,6 +5,7 @@ label that altruists share leaves them a single gift between them.
 """
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
@@ -19,6 +20,7 @@ COMPARED = 200
 
 def _plain_name(name: str) -> Decimal | str:
     """What is the same in "Lee" and "lee", or in "07", "7" and "7.0"."""
+    name = unicodedata.normalize("NFKC", name)
     if re.fullmatch(r"[0-9]{1,30}(\.[0-9]{0,30})?([eE]\+?[0-9]{1,2})?", name):
         return Decimal(name)
     return word(name) or name
