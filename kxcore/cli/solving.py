@@ -34,7 +34,8 @@ def _show(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: bool)
     click.echo(f"{best.summary()}.\nRules: {parse_rules(best.rules).describe()}.")
     click.echo(printable(f"Found by {best.backend} ({best.method}), and verified."))
     if success := (best.rules or {}).get("success"):
-        click.echo(f"{kx.expected_transplants(pool, kx.Plan(best.frames), success).summary()}.")
+        unproved = kx.Plan(best.frames, rules=best.rules)  # Its proof need not be checked again.
+        click.echo(f"{kx.expected_transplants(pool, unproved, success).summary()}.")
     for number, plan in enumerate(plans[1:], 1):
         click.echo(f"\nAlternative {number}: {plan.summary()}.")
         for sign, these, those in ("-", best, plan), ("+", plan, best):

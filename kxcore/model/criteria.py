@@ -78,6 +78,13 @@ def _exchange_table(
     return {"name": name, "exchanges": [row for row in rows if row[2] != "0"]}
 
 
+def _negated(document: str | dict[str, Any]) -> str | dict[str, Any]:
+    if isinstance(document, dict) and document.keys() == {"minimize"}:
+        original: str | dict[str, Any] = document["minimize"]
+        return original
+    return {"minimize": document}
+
+
 def _named(pool: Pool, name: str) -> str | dict[str, Any]:
     """A patient attribute keeps its name, even if that is built in or starts with a minus."""
     if name in SUMS or (name not in parsed.BUILT_IN and not name.startswith("-")):
@@ -85,7 +92,7 @@ def _named(pool: Pool, name: str) -> str | dict[str, Any]:
     people = pool.attributes.get("patients", {}).values()
     if any(key.lower() == name.lower() for data in people for key in data):
         return name
-    return {"minimize": _named(pool, name[1:])} if name.startswith("-") else {"exchange": name}
+    return _negated(_named(pool, name[1:])) if name.startswith("-") else {"exchange": name}
 
 
 def criterion_document(
@@ -101,7 +108,7 @@ def criterion_document(
         return _exchange_table(pool, criterion, rules)
     if isinstance(criterion, Mapping):
         if criterion.keys() == {"minimize"}:
-            return {"minimize": criterion_document(pool, criterion["minimize"], rules)}
+            return _negated(criterion_document(pool, criterion["minimize"], rules))
         return {key: _as_text(value) for key, value in criterion.items()}
     if not callable(criterion):
         raise InputError(f"the criterion {quote(criterion)} is no name and no function of an edge.")

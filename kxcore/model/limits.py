@@ -91,8 +91,8 @@ def totals(pool: Pool, rules: parsed.Rules, limit: parsed.Limit) -> list[Total]:
     if limit.balance is None:
         return [Total(None, Fraction(0), values, arrays.unit)]
     names, donors, patients = groups(pool, limit.balance, "the balance")
-    carried = parsed.parse_balances(pool.attributes.get("pool", {}).get("balances", {}))
-    opening = (carried | rules.opening_balance).get(limit.name, {})
+    carried = pool.attributes.get("pool", {}).get("balances", {})
+    opening = parsed.opening_totals(carried, rules, limit.name)
     for name in sorted(rules.opening_balance.get(limit.name, {}).keys() - set(names)):
         raise InputError(
             f"there is an opening balance for {quote(name)}, but nobody has that "

@@ -97,6 +97,19 @@ def judge(pool: Pool, plan: Plan, asked: Mapping[str, Any] | None = None) -> Ver
     return kxverify.verdict.verify(checked_pool(pool), document, dict(asked or {}))
 
 
+def _outlived(stated: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    """Unsets those of a plan's rules that only qualify others, which the asked ones replace."""
+    unset: dict[str, Any] = {}
+    merged = kxverify.verdict.replace_rules(dict(stated), dict(asked))
+    if "success" in stated and asked and "cycle_cap" not in merged:
+        unset["success"] = None
+    if "opening_balance" in stated and asked.keys() & {"balance", "limits"}:
+        names = {*merged.get("balance", {}), *(x.get("name") for x in merged.get("limits", []))}
+        kept = {name: x for name, x in stated["opening_balance"].items() if name in names}
+        unset["opening_balance"] = kept or None
+    return unset
+
+
 def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:
     """Check a plan's schedule, value, bounds and proof, and list every violation.
 
@@ -109,7 +122,8 @@ def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:
         problem = as_problem(pool, rules)
         verdict = judge(problem.pool, plan, dict.fromkeys(OTHERS.split()) | dict(problem.rules))
     else:
-        verdict = judge(Problem(pool).pool, plan, rules_document(pool, rules, plan.rules))
+        asked = rules_document(pool, rules, plan.rules)
+        verdict = judge(Problem(pool).pool, plan, _outlived(plan.rules or {}, asked) | asked)
     for text in verdict.warnings:
         warnings.warn(text, InputWarning, stacklevel=2)
     return verdict

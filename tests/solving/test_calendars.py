@@ -186,3 +186,23 @@ def test_a_conflict_over_theatres_names_them_with_the_default_backend():
     with pytest.raises(kx.InfeasibleError) as caught:
         kx.solve(placed_at("n>a a>b"), frames=days({"north": 3}), require=["b"])
     assert caught.value.limits == ('centre "north" has 3 theatre(s) in frame "d1" on 2027-03-01',)
+
+
+def test_a_balance_does_not_start_again_under_another_spelling():
+    pool = placed_at("n>a", {"balances": {"country": {"north": 1, "south": -1}}}, a="south")
+    assert not solve(pool, balance={"country": 1}).transplants
+    plan = solve(pool, cap=1)
+    with pytest.raises(kx.InputError, match='under the name "country"'):
+        kx.solve(pool, balance={"Country": 1})
+    with pytest.raises(kx.InputError, match='under the name "country"'):
+        kx.verify(pool, plan, balance={"Country": 1})
+    assert kx.verify(pool, plan, balance={"Country": 1}, opening_balance={"Country": {}}).valid
+
+
+def test_an_opening_balance_lapses_with_its_balance():
+    pool = placed_at("n>a", a="south")
+    opening = {"country": {"north": -1, "south": 1}}
+    plan = solve(pool, balance={"country": 0}, opening_balance=opening)
+    assert kx.verify(pool, plan, balance={"centre": 1}).valid
+    assert not kx.verify(pool, plan, balance={"centre": 0}).valid
+    assert kx.verify(pool, plan, balance={"country": 0, "centre": 1}).valid

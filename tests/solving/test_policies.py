@@ -173,3 +173,22 @@ def test_the_command_says_what_is_wrong(here, words, said):
     policy = {"format": "kx-policy", "version": 1, "rules": {"cycle_cp": 3}}
     (here / "typo.json").write_text(json.dumps(policy))
     assert said in run("solve", "pool.json", *words.split(), code=2).stderr
+
+
+def test_a_plan_for_failure_can_be_checked_under_frames():
+    pool = pool_of("n>a a>b")
+    plan = solve(pool, success="1/2", **BATCH)
+    assert kx.verify(pool, plan, cycle_cap=2, chain_cap=2).value == Fraction(3, 4)
+    assert kx.verify(pool, plan, cap=2).value == 2
+    assert kinds(pool, plan, cap=1) == ["cap"]
+
+
+@pytest.mark.parametrize("twice", [kx.minimize(kx.minimize("weight")), kx.minimize("-weight")])
+def test_minimising_twice_maximises(twice):
+    assert solve(pool_of("n>a:5"), maximize=twice).levels == (("weight", 5),)
+
+
+def test_the_expectation_that_solve_prints_heeds_max_donors(here):
+    kx.write(pool_of("x>a a>m", kx.Club("m", ["x", "y"], ["m"], alpha="1/2")), "pool.json")
+    rules = "--cycle-cap 2 --chain-cap 0 --max-donors 1 --success 0.5"
+    assert "0.50 of 2 transplants" in run("solve", "pool.json", *rules.split()).stdout

@@ -11,7 +11,7 @@ from kxverify.validity.objective import edge_value, patient_values
 from kxverify.validity.people import attribute, groups, parsed
 from kxverify.validity.plan import Transplants
 from kxverify.validity.pool import Pool
-from kxverify.validity.rules import Filter, Limit, Rules, parse_balances
+from kxverify.validity.rules import Filter, Limit, Rules, opening_totals
 from kxverify.validity.schedule import Violation
 
 
@@ -32,8 +32,8 @@ class Sum:
         self.groups = None if limit.balance is None else groups(pool, limit.balance)
         self.opening: dict[str | None, Number] = {None: 0}
         if self.groups is not None:
-            carried = parse_balances(pool.others.get("pool", {}).get("balances", {}))
-            stated = (carried | rules.opening_balance).get(limit.name, {})
+            carried = pool.others.get("pool", {}).get("balances", {})
+            stated = opening_totals(carried, rules, limit.name)
             names = {*self.groups.donors.values(), *self.groups.patients.values(), *stated}
             self.opening = {name: stated.get(name, 0) for name in sorted(names)}
         values = None if limit.sum.from_plan else patient_values(pool, rules, limit.sum.name)

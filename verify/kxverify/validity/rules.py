@@ -18,6 +18,7 @@ from kxverify.reading import (
     number,
     printable,
     quote,
+    spelling,
     whole,
 )
 from kxverify.validity.criteria import Criterion, parse_criterion
@@ -145,6 +146,21 @@ def parse_balances(value: object) -> dict[str, dict[str, Number]]:
         }
         for name, totals in mapping(value, "the opening balances").items()
     }
+
+
+def opening_totals(in_pool: object, rules: Rules, name: str) -> dict[str, Number]:
+    """A balance's opening totals: those that the rules state, or else those that the pool carries.
+
+    An attribute is found in any letter case, so a balance could otherwise start again unnoticed.
+    """
+    known = parse_balances(in_pool) | rules.opening_balance
+    for other in () if name in known else sorted(known):
+        if spelling(other) == spelling(name):
+            raise InputError(
+                f"the balance {quote(name)} has opening totals under the name {quote(other)}. "
+                "Spell it that way."
+            )
+    return known.get(name, {})
 
 
 def _filter(value: object, place: str) -> Filter:
