@@ -1,6 +1,7 @@
 """`simulate`."""
 
 import json
+import os
 from typing import Any
 
 import click
@@ -85,7 +86,8 @@ def simulate(source: str, output: str, as_json: bool, **how: Any) -> None:
     from kxcore.generators.populations import POPULATIONS
 
     reading = {key: how.pop(key) for key in ("people", "encoding")}
-    pools = source if source in POPULATIONS else options.read_pool(source, **reading)
+    is_kind = source in POPULATIONS or not (os.path.lexists(source) or {*source} & {*"./\\"})
+    pools = source if is_kind else options.read_pool(source, **reading)
     with Ticker() as ticker:
         rows = kx.simulate(pools, output, progress=ticker.counting, **how)
     if as_json:

@@ -1,5 +1,6 @@
 """One programme, run in one world under one policy."""
 
+import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -28,6 +29,8 @@ COUNTS = (
     "timed_out",
     "infeasible",
 )
+_CAPACITY = "simulation.capacity"
+"""Not "capacity", which a policy may well call a limit of its own."""
 
 
 class Step(NamedTuple):
@@ -118,7 +121,7 @@ class Programme:
         if terms.capacity is not None:
             if not (room := terms.capacity - self.since_run):
                 return None
-            rules["limits"] = [*rules.get("limits", []), {"name": "capacity", "at_most": room}]
+            rules["limits"] = [*rules.get("limits", []), {"name": _CAPACITY, "at_most": room}]
         return rules
 
     def _solve(self, pool: Pool) -> Plan | None:
@@ -126,12 +129,17 @@ class Programme:
         if rules is None or not len(pool.edges):
             return None
         counts["solves"] += 1
+        began = time.monotonic()
         try:
             plan = solve(pool, certify=False, time_limit=self.time_limit, **rules)
         except (InfeasibleError, TimeLimitError) as error:
             counts["infeasible" if isinstance(error, InfeasibleError) else "timed_out"] += 1
             return None
-        counts["timed_out"] += plan.status != "optimal" and "horizon" not in rules
+        if "horizon" in rules:  # Its plans are seldom optimal, so only the clock can tell.
+            spent = time.monotonic() - began
+            counts["timed_out"] += self.time_limit is not None and spent >= self.time_limit
+        else:
+            counts["timed_out"] += plan.status != "optimal"
         return plan
 
     def _book(self, pool: Pool, rounds_left: int) -> None:

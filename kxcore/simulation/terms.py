@@ -1,6 +1,7 @@
 """A policy as the simulation runs it: its rules, and the terms on which it may plan and operate."""
 
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 from attrs import frozen
@@ -27,11 +28,23 @@ class Terms:
     rounds: int = 1
     bridge_donors: bool = True
 
+    def _room(self) -> int | None:
+        """The most transplants in one plan, if the rules have only so many capped frames."""
+        frames = self.rules.get("frames")
+        if isinstance(frames, int):
+            return frames * int(self.rules.get("cap", 3))
+        caps = [each.get("cap") if isinstance(each, Mapping) else each.cap for each in frames or ()]
+        if not caps or None in caps:
+            return None
+        return sum(whole(str(cap), "cap") for cap in caps)
+
     def conditions(self) -> dict[str, str]:
         """What must be alike for two policies' rules to be compared fairly."""
         most = [] if self.capacity is None else [self.capacity]
         if self.frames_per_period is not None:
             most.append(self.frames_per_period * self.every * int(self.rules.get("cap", 3)))
+        if (room := self._room()) is not None:
+            most.append(room * (1 if self.recourse == "none" else 1 + self.rounds))
         return {
             "match runs": f"every {self.every} period(s)",
             "capacity": f"{min(most)} transplants a run" if most else "unlimited",
@@ -56,6 +69,15 @@ def _checked(stated: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
+def _plain(stated: Mapping[str, Any]) -> dict[str, Any]:
+    """A null is no rule, and a count is an int however it was written."""
+    rules = {key: value for key, value in stated.items() if value is not None}
+    for key in "cap", "frames":
+        if isinstance(rules.get(key), str | Number):
+            rules[key] = whole(str(rules[key]), key)
+    return rules
+
+
 def _listed(criteria: object) -> list[Any]:
     if isinstance(criteria, str):
         return [name.strip() for name in criteria.split(",")]
@@ -65,8 +87,9 @@ def _listed(criteria: object) -> list[Any]:
 def terms_of(policy: Any, name: str | None, overrides: Mapping[str, Any]) -> Terms:
     """`policy` is whatever `solve` takes as one. `overrides` replace its own terms."""
     read = read_policy(policy)
-    name, rules = name or read.name, dict(read.rules)
+    name = name or read.name
     with located(f"policy {quote(name)}"):
+        rules = _plain(read.rules)
         given = {key: value for key, value in overrides.items() if value is not None}
         # A policy that counts each last donor's gift to the waiting list keeps none of them.
         keeps = not any(criterion in _LAST_GIFT for criterion in _listed(rules.get("maximize")))

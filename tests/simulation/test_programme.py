@@ -121,6 +121,17 @@ def test_capacity_is_the_same_for_batches_and_frames(rules):
     assert done(lived(world_of(CHAIN, periods=2), rules, capacity=2)) == "a@0 b@0 c@1"
 
 
+def test_a_policy_may_have_a_limit_of_its_own_called_capacity():
+    rules = BATCH | {"limits": [{"name": "capacity", "at_most": 1}]}
+    assert done(lived(world_of(CHAIN, periods=2), rules, capacity=2)) == "a@0 b@1"
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(0, 1), (None, 0), (3600, 0)])
+def test_a_horizon_is_timed_out_only_if_the_limit_stopped_it(limit, expected):
+    terms = Terms("rolling", {"cap": 1, "horizon": 1})
+    assert Programme(world_of(CHAIN), terms, limit).run().counts["timed_out"] == expected
+
+
 def test_a_balance_is_carried_from_run_to_run():
     places = {name: {"country": "x"} for name in ("n", "n2")}
     places |= {"a": {"country": "y"}, "b": {"country": "y", "arrival": 1}}

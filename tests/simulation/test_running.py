@@ -7,6 +7,7 @@ import pytest
 
 import kxcore as kx
 from kxcore.simulation.summary import student_95, summarise
+from kxcore.simulation.terms import terms_of
 from tests.support import KX, ROOT, pool_of, run, wait_for
 
 SMALL = {"initial": 40, "arrivals": 10, "periods": 4, "failure": 0.3}
@@ -100,6 +101,28 @@ def test_unlike_terms_and_time_limits_are_pointed_out(here):
     said = " ".join(str(warning.message) for warning in caught)
     assert "differ in match runs" in said and "hit the time limit" in said
     assert [row["policy"] for row in rows(here / "runs.csv")] == ["$fast^{$", "'=slow"]
+
+
+@pytest.mark.parametrize(
+    ("stated", "most"),
+    [
+        (policy({"cap": 4, "frames": 2}), 8),
+        (policy({"cap": "4", "frames": 2.0}, frames_per_period=3), 8),
+        (policy({"cap": None, "frames": None, "horizon": None}, frames_per_period=3), 9),
+        (policy({"cap": 4, "frames": 2}, recourse="pool", rounds=2), 24),
+        (policy({"cap": 4, "frames": 2}, capacity=5), 5),
+        (policy({"frames": [{"id": "a", "cap": 2}, {"id": "b", "cap": 3}]}), 5),
+        (policy({"frames": [kx.Frame("a", 2), kx.Frame("b")]}, capacity=7), 7),
+    ],
+)
+def test_a_number_of_frames_is_a_capacity_too(stated, most):
+    assert terms_of(stated, None, {}).conditions()["capacity"] == f"{most} transplants a run"
+
+
+def test_a_mistyped_kind_is_not_taken_for_a_file(here):
+    words = "--policy", "uk", "-o", "out"
+    assert 'Did you mean "uk"?' in run("simulate", "ukk", *words, code=2).stderr
+    assert "cannot be read" in run("simulate", "uk.json", *words, code=2).stderr
 
 
 @pytest.mark.parametrize(
