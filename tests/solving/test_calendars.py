@@ -206,3 +206,16 @@ def test_an_opening_balance_lapses_with_its_balance():
     assert kx.verify(pool, plan, balance={"centre": 1}).valid
     assert not kx.verify(pool, plan, balance={"centre": 0}).valid
     assert kx.verify(pool, plan, balance={"country": 0, "centre": 1}).valid
+
+
+def test_a_verdict_says_what_a_limit_counts_and_whose_opening_balance_it_used():
+    pool = placed_at("n>a", {"balances": {"country": {"north": 1, "south": -1}}}, a="south")
+    waived = solve(pool, balance={"country": 1}, opening_balance={"country": {}})
+    assert "opens at 0 in place of the pool's" in kx.verify(pool, waived).rules
+    narrow = kx.Limit(
+        "country", sum="weight", donors={"centre": "south"}, balance="centre", at_most=1
+    )
+    assert (
+        'balance "country" of weight by "centre" from donors with "centre" "south" at most 1'
+        in kx.verify(pool, solve(pool, limits=[narrow])).rules
+    )

@@ -58,7 +58,19 @@ class Limit(NamedTuple):
         if self.at_most is not None and self.at_least == -self.at_most:
             span = f"within {self.at_most}"
         kind = "sum" if self.balance is None else "balance"
-        return f"{kind} {quote(self.name)}{FROM_PLAN * self.sum.from_plan} {span}"
+        return f"{kind} {quote(self.name)}{FROM_PLAN * self.sum.from_plan}{self._counts()} {span}"
+
+    def _counts(self) -> str:
+        """What is added up. The name is the plan's own choice, and could suggest anything."""
+        parts = [] if self.sum == Criterion("transplants") else [f"of {printable(self.sum.label)}"]
+        if self.balance not in (None, self.name):
+            parts.append(f"by {quote(self.balance)}")
+        for who, wanted in ("from donors", self.donors), ("to patients", self.patients):
+            parts += [
+                f"{who} with {quote(name)} {' or '.join(map(quote, values)) or 'nothing'}"
+                for name, values in wanted
+            ]
+        return "".join(f" {part}" for part in parts)
 
 
 class Rules(NamedTuple):
@@ -121,7 +133,11 @@ class Rules(NamedTuple):
         if self.require:
             parts.append("require " + ", ".join(map(quote, self.require)))
         parts += [f"at most {n} of {quote(name)} in an exchange" for name, n in self.max_distinct]
-        return "; ".join(parts + [limit.describe() for limit in self.limits])
+        parts += [limit.describe() for limit in self.limits]
+        for name, totals in self.opening_balance.items():
+            stated = ", ".join(f"{quote(group)} {total}" for group, total in totals.items())
+            parts.append(f"balance {quote(name)} opens at {stated or 0} in place of the pool's")
+        return "; ".join(parts)
 
 
 def _success(value: object) -> Number | Literal["edges"] | None:
