@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,3 +80,11 @@ def show(value: Fraction) -> str:
     """For people: exact if short, and otherwise marked as rounded."""
     text = decimal_text(value)
     return text if len(text) <= 16 else f"≈{Decimal(value.numerator) / value.denominator:.10g}"
+
+
+def read_success(value: object) -> Fraction | Literal["edges"]:
+    """A chance such as 0.7 or "70%", or "edges" for each edge's own."""
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word == "edges":
+        return "edges"
+    return chance(exact(word[:-1], "success") / 100 if word.endswith("%") else value, "success")

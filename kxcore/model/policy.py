@@ -6,10 +6,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kxcore.errors import InputError, located, quote
-from kxverify.reading import document, fields, ident, mapping, parse_json, read_bytes
-from kxverify.validity.rules import OTHERS, SHAPE, check_shape
+from kxcore.model.numbers import exact, read_success
+from kxverify.reading import document, fields, ident, mapping, parse_json, read_bytes, whole
+from kxverify.validity.criteria import parse_criterion
+from kxverify.validity.frames import parse_frames
+from kxverify.validity.rules import OTHERS, SHAPE, check_shape, parse_balances, parse_limit
 
 PolicySource = str | os.PathLike[str] | Mapping[str, Any]
+
+_COUNTS = "cap", "cycle_cap", "chain_cap", "horizon", "max_donors"
 
 NAMED: dict[str, dict[str, Any]] = {
     "uk": {
@@ -34,14 +39,82 @@ class Policy(NamedTuple):
     simulation: Mapping[str, Any]
 
 
-def _rules(value: object) -> dict[str, Any]:
-    return fields(value, '"rules"', "", f"{SHAPE} {OTHERS}")
+def is_unlimited(key: str, value: object) -> bool:
+    word = str(value).strip().lower()
+    return key in ("cycle_cap", "chain_cap") and word in ("inf", "infinity", "∞")
 
 
-def _parse(value: object, name: str) -> Policy:
+def _check_single(key: str, value: object) -> None:
+    """The rules whose value is one number or word."""
+    place = quote(key)
+    if key == "uncapped" and not isinstance(value, bool):
+        raise InputError(f"{place} is true or false, without quotes, not {quote(value)}.")
+    if key in ("discount", "sensitised_at"):
+        exact(value, place)
+    elif key == "success":
+        read_success(value)
+    elif key in _COUNTS and not is_unlimited(key, value):
+        whole(str(exact(value, place)) if isinstance(value, float) else str(value), place)
+
+
+def _check_nested(key: str, value: object) -> None:
+    """The other rules, as JSON holds them. What depends on the pool is checked with the pool."""
+    place = quote(key)
+    several = value if isinstance(value, list) else [value]
+    if key == "frames" and isinstance(value, list):
+        with located(place):
+            parse_frames(value)
+    elif key == "frames":
+        whole(value, place)
+    elif key == "require":
+        for patient in several:
+            ident(patient, f"a patient in {place}")
+    elif key == "maximize":
+        for criterion in several:
+            if not isinstance(criterion, str):
+                with located(place):
+                    _check_criterion(criterion)
+    elif key == "limits":
+        with located(place):
+            for limit in several:
+                _check_limit(limit)
+    elif key in ("balance", "max_distinct"):
+        for name, most in mapping(value, place).items():
+            (exact if key == "balance" else whole)(most, f"{place} of {quote(name)}")
+    elif key == "opening_balance":
+        with located(place):
+            parse_balances(value)
+
+
+def _check_criterion(value: object) -> None:
+    while isinstance(value, dict) and value.keys() == {"minimize"}:
+        value = value["minimize"]
+    if not isinstance(value, str):
+        parse_criterion(value)
+
+
+def _check_limit(value: object) -> None:
+    stated = {key: x for key, x in mapping(value, "a limit").items() if x is not None}
+    _check_criterion(stated.pop("sum", "transplants"))
+    parse_limit(stated)
+
+
+def _rules(value: object, from_file: bool = False) -> dict[str, Any]:
+    """In Python, the nested rules may hold functions and objects too."""
+    rules = fields(value, '"rules"', "", f"{SHAPE} {OTHERS}")
+    for key, given in rules.items():
+        if given is not None:
+            _check_single(key, given)
+            if from_file:
+                _check_nested(key, given)
+    return rules
+
+
+def _parse(value: object, name: str, from_file: bool = False) -> Policy:
     top = document(value, "kx-policy", "rules", "name description simulation")
     simulation = mapping(top.get("simulation", {}), '"simulation"')
-    return Policy(ident(top.get("name", name), '"name"'), _rules(top["rules"]), simulation)
+    rules = _rules(top["rules"], from_file)
+    return Policy(ident(top.get("name", name), '"name"'), rules, simulation)
 
 
 def read_policy(source: PolicySource) -> Policy:
@@ -55,7 +128,8 @@ def read_policy(source: PolicySource) -> Policy:
         known = ", ".join(NAMED)
         raise InputError(f"the policy {quote(source)} is no file and no known name ({known}).")
     with located(source):
-        return _parse(parse_json(read_bytes(Path(source))), Path(source).name.split(".")[0] or "_")
+        name = Path(source).name.split(".")[0] or "_"
+        return _parse(parse_json(read_bytes(Path(source))), name, from_file=True)
 
 
 def overridden(rules: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

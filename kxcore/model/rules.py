@@ -1,16 +1,15 @@
 """From the keywords that state a problem to the rules as a plan file holds them."""
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
-from typing import Any, Literal, TypedDict
+from typing import Any, TypedDict
 
 from kxcore.errors import InputError, quote, suggestion
 from kxcore.model.club import ids
 from kxcore.model.criteria import Criterion, criterion_document
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.limits import Limit, limit_document, number_document
-from kxcore.model.numbers import Numeric, chance, exact
-from kxcore.model.policy import PolicySource, overridden, read_policy
+from kxcore.model.numbers import Numeric, read_success
+from kxcore.model.policy import PolicySource, is_unlimited, overridden, read_policy
 from kxcore.model.pool import Pool
 from kxverify.validity.frames import MAX_FRAMES, parse_frames
 from kxverify.validity.rules import SHAPE
@@ -75,26 +74,17 @@ def _several(value: Any) -> list[Any]:
     return [value] if one else list(value)
 
 
-def read_success(value: object) -> Fraction | Literal["edges"]:
-    """A chance such as 0.7 or "70%", or "edges" for each edge's own."""
-    word = value.strip().lower() if isinstance(value, str) else ""
-    if word == "edges":
-        return "edges"
-    return chance(exact(word[:-1], "success") / 100 if word.endswith("%") else value, "success")
-
-
 def _rule(pool: Pool, key: str, value: Any) -> Any:
-    word = str(value).strip().lower() if isinstance(value, str | float) else None
     if key == "uncapped":
         return True
     if key == "require":
         return list(dict.fromkeys(ids(value, "a required patient")))
-    if key == "frames" and isinstance(value, Iterable):
+    if key == "frames" and isinstance(value, Iterable) and not isinstance(value, str):
         frames = list(value)
         if frames and all(isinstance(frame, dict) for frame in frames):
             frames = [Frame(*frame) for frame in parse_frames(frames)]
         return [frame_document(frame) for frame in Frames(frames)]
-    if key in ("cycle_cap", "chain_cap") and word in ("inf", "infinity", "∞"):
+    if is_unlimited(key, value):
         return min(max(len(pool.patients), 2), MAX_FRAMES)
     if key == "success":
         success = read_success(value)

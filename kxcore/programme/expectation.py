@@ -10,11 +10,10 @@ from statistics import variance
 from attrs import frozen
 
 from kxcore.errors import InputError, quote
-from kxcore.model.numbers import Numeric
+from kxcore.model.numbers import Numeric, read_success
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
 from kxcore.model.problem import clubs_as_ruled
-from kxcore.model.rules import read_success
 from kxcore.programme.dependence import Dependence
 from kxcore.solving.verification import require_valid, stated_problem
 

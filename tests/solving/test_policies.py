@@ -1,11 +1,13 @@
 import json
 from fractions import Fraction
+from pathlib import Path
 
 import attrs
 import pytest
 
 import kxcore as kx
 import kxverify
+from kxcore.model.rules import Rules
 from tests.solving.exhaustive import Exhaustive, solve
 from tests.support import pool_of, run
 
@@ -192,3 +194,30 @@ def test_the_expectation_that_solve_prints_heeds_max_donors(here):
     kx.write(pool_of("x>a a>m", kx.Club("m", ["x", "y"], ["m"], alpha="1/2")), "pool.json")
     rules = "--cycle-cap 2 --chain-cap 0 --max-donors 1 --success 0.5"
     assert "0.50 of 2 transplants" in run("solve", "pool.json", *rules.split()).stdout
+
+
+def policy_file(**rules):
+    document = {"format": "kx-policy", "version": 1, "rules": rules}
+    Path("mine.json").write_text(json.dumps(document))
+    return "mine.json"
+
+
+@pytest.mark.parametrize("key", sorted(Rules.__annotations__.keys() - {"policy"}))
+def test_a_value_of_the_wrong_type_is_refused_with_its_file_and_key(here, key):
+    wrong = [[[True]], {"a": [1]}]
+    wrong += [True] if key != "uncapped" else [0, 1, "true"]
+    wrong += [] if key in ("maximize", "require") else ["false"]
+    wrong += [] if key in ("discount", "sensitised_at") else [2.5]
+    for value in wrong:
+        with pytest.raises(kx.InputError, match=rf"^mine\.json: .*{key}"):
+            kx.Problem(pool_of("n>a"), policy=policy_file(**{key: value}))
+
+
+def test_values_of_the_right_type(here):
+    def rules(**stated):
+        return kx.Problem(pool_of("n>a"), policy=policy_file(**stated)).rules
+
+    assert rules(uncapped=False, cap=None) == {"cap": 3}
+    assert rules(uncapped=True) == kx.Problem(pool_of("n>a"), uncapped=1).rules
+    assert rules(cap=2.0, frames="4", require="a") == {"cap": 2, "frames": 4, "require": ["a"]}
+    assert rules(cycle_cap=2, chain_cap="inf", success="50%")["success"] == "0.5"

@@ -186,7 +186,7 @@ def _filter(value: object, place: str) -> Filter:
     )
 
 
-def _limit(item: object) -> Limit:
+def parse_limit(item: object) -> Limit:
     found = fields(item, "a limit", "name", "sum donors patients balance at_least at_most")
     name = ident(found["name"], "a limit's name")
     place = f"limit {quote(name)}"
@@ -216,7 +216,7 @@ def _limits(found: dict[str, Any]) -> tuple[Limit, ...]:
         for name, most in _named_numbers(found, "balance", non_negative)
     ]
     limits: dict[str, Limit] = {}
-    for limit in [*balances, *map(_limit, listed(found.get("limits", []), '"limits"'))]:
+    for limit in [*balances, *map(parse_limit, listed(found.get("limits", []), '"limits"'))]:
         if limits.setdefault(limit.name, limit) is not limit:
             raise InputError(f"two limits are named {quote(limit.name)}.")
     return tuple(limits.values())
