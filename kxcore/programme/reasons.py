@@ -1,5 +1,6 @@
 """Why patients are unmatched, as far as the graph alone can tell."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,17 @@ def _reached(task: Task) -> Mask:
     )
 
 
+def _widened(task: Task, longest_cycle: int, length: int) -> Iterator[tuple[str, Task]]:
+    """For each cap that is below this length, what it forbids, and the task with it raised."""
+    cycle, chain = (f"a {kind} of {length}, which is longer than" for kind in ("cycle", "chain"))
+    if length > longest_cycle and task.cycle_cap is None:
+        yield f"{cycle} the cap", evolve(task, frames=Frames.row(1, length))
+    if task.cycle_cap is not None and length > task.cycle_cap:
+        yield f"{cycle} the cycle cap of {task.cycle_cap}", evolve(task, cycle_cap=length)
+    if task.chain_cap is not None and length > task.chain_cap:
+        yield f"{chain} the chain cap of {task.chain_cap}", evolve(task, chain_cap=length)
+
+
 def quick_reasons(problem: Problem) -> dict[str, Reason]:
     """For each patient, what stands in the way if a plan leaves them out."""
     task = evolve(lower(problem, clubs_as_ruled(problem)), side_rows=())
@@ -74,19 +86,14 @@ def quick_reasons(problem: Problem) -> dict[str, Reason]:
         COMPETING if a else NO_CREDIT if b else NO_DONOR for a, b in zip(ever, offered, strict=True)
     ]
     waiting, present = ever & ~now, Reach(task).longest
+    for length in range(1, present + SEARCHED + 1):
+        if not waiting.any():
+            break
+        ways = [(way, waiting & _reached(wider)) for way, wider in _widened(task, present, length)]
+        for p in {p for _, reached in ways for p in np.flatnonzero(reached).tolist()}:
+            text = ", or by ".join(way for way, reached in ways if reached[p])
+            found[p], waiting[p] = Reason("cap", f"Reachable only by {text}."), False
     what = "cycle or chain" if batch else "cycle"
-    for cap in range(min(present, task.chain_cap or present) + 1, present + SEARCHED + 1):
-        if waiting.any():
-            wider = evolve(task, frames=Frames.row(1, cap))
-            if batch:
-                wider = evolve(
-                    task, cycle_cap=max(cap, present), chain_cap=max(cap, task.chain_cap or 0)
-                )
-            for p in np.flatnonzero(waiting & _reached(wider)).tolist():
-                found[p] = Reason(
-                    "cap", f"Reachable only by a {what} of {cap}, which is longer than the cap."
-                )
-                waiting[p] = False
     for p in np.flatnonzero(waiting).tolist():
         found[p] = Reason("cap", f"Reachable only by a {what} of more than {present + SEARCHED}.")
     allowed = np.bincount(pool.arrays.patient[unbarred(problem)], minlength=len(pool.patients))

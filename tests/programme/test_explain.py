@@ -156,3 +156,26 @@ def test_the_rule_that_forbids_every_exchange_is_named():
     ):
         found = kx.explain(pool, kx.solve(pool, **batch, **rules), "a")
         assert found.kind == "forbidden" and name in found.text
+
+
+LONG_CYCLE = "a cycle of 3, which is longer than the cycle cap of 2"
+LONG_CHAIN = "a chain of 3, which is longer than the chain cap of 2"
+
+
+@pytest.mark.parametrize(
+    ("edges", "rules", "way"),
+    [
+        ("n>a a>b b>c", {"policy": "uk"}, LONG_CHAIN),
+        ("a>b b>c c>a", {"cycle_cap": 2, "chain_cap": 5}, LONG_CYCLE),
+        ("n>a a>b b>c c>a", {"cycle_cap": 2, "chain_cap": 2}, f"{LONG_CYCLE}, or by {LONG_CHAIN}"),
+        (
+            "n>c",
+            {"cycle_cap": 3, "chain_cap": 0},
+            "a chain of 1, which is longer than the chain cap of 0",
+        ),
+        ("a>b b>c c>a", {"cap": 2}, "a cycle of 3, which is longer than the cap"),
+    ],
+)
+def test_a_reason_says_which_cap_is_too_small(edges, rules, way):
+    reason = quick_reasons(kx.Problem(pool_of(edges), **rules))["c"]
+    assert reason == ("cap", f"Reachable only by {way}.")
