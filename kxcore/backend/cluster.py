@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from kxcore.backend.registry import described
@@ -18,6 +19,8 @@ NOTICE_SECONDS = 3.0
 PATIENCE_SECONDS = 60.0
 """How long before the run is given up."""
 POLL = 0.02
+_LOGS = "distributed", "distributed.client", "tornado.application"
+"""Dask gives each a level of its own, so none follows another's."""
 
 
 class _Watch:
@@ -48,17 +51,44 @@ class _Watch:
             warnings.warn(text, RuntimeWarning, stacklevel=2)
 
 
-def _connect(address: str) -> Any:
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection, which is reported here in a line.
+
+    After a failure the logs stay quiet, since the client's thread may still be reconnecting.
+    """
+    logs = [logging.getLogger(name) for name in _LOGS]
+    levels, failed = [log.level for log in logs], False
+    for log in logs:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    except BackendError:
+        failed = True
+        raise
+    finally:
+        for log, level in () if failed else zip(logs, levels, strict=True):
+            log.setLevel(level)
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
         raise InputError('a scheduler needs Dask: install kxcore with its "dask" extra.') from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {quote(address)} ({described(error)})."
-        ) from None
+    with _quiet():
+        try:
+            client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {quote(address)} ({described(error)})."
+            ) from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):  # Closing fails too, if the scheduler has gone.
+                client.close()
 
 
 def _lost(name: str) -> BackendError:
@@ -87,27 +117,25 @@ def on_dask(
     work: Callable[[Item], Outcome], items: Sequence[Item], address: str
 ) -> Iterator[Outcome]:
     """Outcomes as they come. Raises BackendError if the scheduler or all its workers are lost."""
-    name, log = f"The Dask scheduler at {quote(address)}", logging.getLogger("distributed")
-    with _connect(address) as client:
+    name = f"The Dask scheduler at {quote(address)}"
+    with _connected(address) as client:
         from distributed import as_completed
 
-        # Dask logs a traceback for each lost connection, which is reported here in a line.
-        level = log.level
-        log.setLevel(logging.CRITICAL)
+        watch = _Watch(client, name)
         try:
-            watch = _Watch(client, name)
             futures = as_completed(client.map(work, items, pure=False), loop=client.loop)
-            while not futures.is_empty():
-                if futures.has_ready():
-                    yield _outcome(next(futures), name)
-                    continue
-                try:
-                    watch.check()
-                except BackendError:
-                    raise
-                except Exception:  # Which error a broken connection raises depends on the moment.
-                    raise _lost(name) from None
-                time.sleep(POLL)
-        finally:
-            client.close()
-            log.setLevel(level)
+        except Exception:
+            if client.status != "running":
+                raise _lost(name) from None
+            raise
+        while not futures.is_empty():
+            if futures.has_ready():
+                yield _outcome(next(futures), name)
+                continue
+            try:
+                watch.check()
+            except BackendError:
+                raise
+            except Exception:  # Which error a broken connection raises depends on the moment.
+                raise _lost(name) from None
+            time.sleep(POLL)

@@ -1,4 +1,6 @@
+import logging
 import subprocess
+import sys
 
 import pytest
 
@@ -27,3 +29,32 @@ def test_a_cluster_with_no_worker_is_named_and_then_given_up(dask, monkeypatch):
         pytest.raises(kx.BackendError, match="no worker for 3 s"),
     ):
         kx.crosscheck_random(5, backends=["auto"], scheduler=dask.address)
+
+
+LOGS_AS_DASK_DOES = """
+import logging, sys
+from kxcore.backend import cluster
+
+def log():
+    for name in "distributed.client", "distributed.core", "tornado.application":
+        logging.getLogger(name).error("lost", exc_info=OSError())
+
+try:
+    with cluster._connected(sys.argv[1]):
+        log()
+        raise cluster._lost("It")
+except cluster.BackendError:
+    log()
+"""
+
+
+def test_dask_logs_nothing_while_or_after_it_loses_its_scheduler(dask):
+    command = [sys.executable, "-c", LOGS_AS_DASK_DOES, dask.address]
+    assert not subprocess.run(command, capture_output=True, check=True).stderr
+
+
+def test_dask_logs_again_after_a_run_that_ends_well(dask):
+    dask.add_workers(1)
+    before = logging.getLogger("distributed.client").level
+    assert list(cluster.on_dask(abs, [-1], dask.address)) == [1]
+    assert logging.getLogger("distributed.client").level == before
