@@ -44,11 +44,19 @@ def kx() -> None:
     kx verify pool.wmd plan.json
 
     Exit codes: 0 done; 1 an invalid plan, a disagreement or unmet requirements; 2 bad input;
-    3 a backend failed; 130 interrupted.
+    3 a backend failed, a cluster was lost, an audit failed or time ran out with no plan;
+    130 interrupted.
     """
 
 
-for command in (*solving.COMMANDS, *programme.COMMANDS, *checking.COMMANDS, *making.COMMANDS):
+_FIRST = solving.solve, checking.verify
+for command in (
+    *_FIRST,
+    *solving.COMMANDS,
+    *programme.COMMANDS,
+    *checking.COMMANDS,
+    *making.COMMANDS,
+):
     kx.add_command(command)
 
 

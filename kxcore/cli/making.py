@@ -31,7 +31,7 @@ def _holds_its_people(source: str, encoding: str | None) -> bool:
         return False
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @options.reading
@@ -125,7 +125,7 @@ def _set_packing(output: str, seed: int, given: dict[str, Any]) -> None:
         click.echo(f"Wrote {printable(str(path))}: with --uncapped, the optimum is {optimum}.")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("kind", type=click.Choice([*KINDS, "set-packing"]))
 @options.output("Where to write the pool.")
 @click.option(
@@ -181,7 +181,7 @@ def generate(kind: str, output: str, seed: int, **more: Any) -> None:
     return _wrote(kx.generate(kind, given.pop("size", 100), seed=seed, **given), output)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("name", type=click.Choice(["frames", "two-donors", "more-donors"]))
 @options.output("The folder for the results. A study resumes from it.")
 @click.option(

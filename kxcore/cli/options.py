@@ -49,7 +49,9 @@ reading = _together(
 )
 rules = _together(
     _in("Rules: a whole set")(
-        "--policy", metavar="NAME|FILE", help="uk, or a policy file. The rules below override it."
+        "--policy",
+        metavar="NAME-or-FILE",
+        help="uk, or a policy file. The rules below override it.",
     ),
     _frames(
         "--cap",
@@ -60,7 +62,11 @@ rules = _together(
     _frames("--frames", type=int, metavar="N", help="At most N such frames."),
     _frames("--discount", metavar="R", help="With --frames: frame t, from 0, is weighted by R^t."),
     _frames("--horizon", type=int, metavar="N", help="With --cap: plan N frames at a time."),
-    _frames("--frames-file", metavar="FILE", help="Any DAG of frames, or a calendar."),
+    _frames(
+        "--frames-file",
+        metavar="FILE",
+        help="A calendar, or frames that each say which they follow.",
+    ),
     _frames("--uncapped", is_flag=True, help="One frame with no cap."),
     _frames("--cycle-cap", metavar="L", help="A batch's cycles have at most L pairs."),
     _frames("--chain-cap", metavar="K", help="Its chains have at most K transplants, or inf."),
@@ -68,7 +74,7 @@ rules = _together(
         "--max-donors",
         type=int,
         metavar="N",
-        help="Set α = N for each patient with several donors.",
+        help="Up to N of a patient's donors may give for the one kidney that the patient gets.",
     ),
     _objective(
         "--maximize",

@@ -8,11 +8,12 @@ import click
 
 import kxcore as kx
 from kxcore.cli import options
+from kxcore.cli.help import Command
 from kxcore.cli.simulate import simulate
 from kxcore.errors import InputError, printable, quote
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("pool_file", metavar="POOL")
 @click.argument("plan_file", metavar="PLAN")
 @click.argument("patient")
@@ -72,7 +73,7 @@ def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list
     return donors, patients
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("pool_file", metavar="POOL")
 @click.argument("plan_file", metavar="PLAN")
 @options.output("Where to write the next pool.")

@@ -9,6 +9,7 @@ import click
 import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.display import Ticker, table
+from kxcore.cli.help import Command
 from kxcore.errors import printable
 
 
@@ -32,7 +33,7 @@ def _overall(rows: list[dict[str, Any]]) -> str:
     return table(["measure", "policy", "mean (95% interval)", "against the first"], cells)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("source", metavar="KIND-or-POOL")
 @click.option(
     "--policy",

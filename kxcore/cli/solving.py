@@ -48,7 +48,12 @@ def _show(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: bool)
 @options.rules
 @options.output("Write the plan: .json to verify later, or .csv or .xlsx to read.", required=False)
 @click.option("--report", metavar="FILE.html", help="Write a page about the plan.")
-@click.option("--backend", default="auto", metavar="NAME", help="The solver. See `kx backends`.")
+@click.option(
+    "--backend",
+    default="auto",
+    metavar="NAME",
+    help="The solver. The default is auto. See `kx backends`.",
+)
 @options.time_limit("Stop after S seconds with the best plan so far.")
 @click.option(
     "--memory-limit",
@@ -85,6 +90,10 @@ def solve(
     **rules: Any,
 ) -> int:
     """Clear a pool and print the verified plan.
+
+    POOL is a file of kxcore's JSON, a table of matches (CSV, TSV or Excel), UK or kep_solver JSON,
+    XML or YAML, PrefLib's .wmd, kidney_solver's .input, or a benchmark format. Its content shows
+    which. A - reads standard input.
 
     \b
     kx solve pool.wmd --cap 4 -o plan.json

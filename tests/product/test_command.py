@@ -1,8 +1,11 @@
 import json
+import re
 
 import pytest
+from click.testing import CliRunner
 
 import kxcore as kx
+from kxcore.cli import main
 from tests.support import pool_of, run
 
 
@@ -74,3 +77,23 @@ def test_a_long_solve_shows_its_gap(here):
     kx.write(kx.set_packing.random(150, 900, 5).pool, "hard.json")
     done = run("solve", "hard.json", "--uncapped", "--time-limit", 7, "--json")
     assert "gap" in done.stderr and json.loads(done.stdout)["status"] == "feasible"
+
+
+def test_help_lists_verify_after_solve_and_gives_every_cause_of_code_3():
+    said = run("--help").stdout
+    assert re.findall(r"^  (\w+)  ", said.partition("Commands:")[2], re.M)[:2] == [
+        "solve",
+        "verify",
+    ]
+    assert "a cluster was lost, an audit failed" in " ".join(said.split())
+
+
+@pytest.mark.parametrize("name", main.kx.commands)
+def test_help_has_no_unexplained_notation(name):
+    said = CliRunner().invoke(main.kx, [name, "--help"]).stdout
+    assert said.startswith("Usage:") and not re.search(r"x[<>]|α|DAG|NAME\|FILE", said)
+
+
+def test_the_help_of_solve_gives_the_formats_and_the_default_backend():
+    said = " ".join(run("solve", "--help").stdout.split())
+    assert "POOL is a file of" in said and "The default is auto." in said
