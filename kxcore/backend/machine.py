@@ -1,4 +1,4 @@
-"""The cores and memory that this process may use. In a container, that is less than the host has."""
+"""The cores and memory that this process may use. A container has less than its host."""
 
 import math
 import os

@@ -17,3 +17,8 @@ def test_everything_public_loads_and_is_in_the_reference():
 def test_types_are_shipped():
     for package in "kxcore", "kxverify", "kx_scip", "kx_maxsat", "kx_z3":
         assert resources.files(package).joinpath("py.typed").is_file()
+
+
+def test_the_citation_has_the_current_version():
+    citation = (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\nversion: {kx.__version__}\n" in citation
