@@ -2,7 +2,7 @@
 
 import re
 
-from tests.verifier.cases import corruptions
+from tests.verifier.cases import corruptions, leaf, proof
 from tests.verifier.documents import club, frame, plan, pool
 
 # A three-way cycle with one back-arc, from a second donor; a chain with all three; a two-way; and
@@ -164,6 +164,124 @@ NAMED = {
     "two limits of one name": booked(balance={"land": 1}, limits=[{"name": "land", "at_most": 1}]),
     "frames that the plan leaves unordered": booked(frame("x", "n>a"), frame("y", "a>b"), cap=1),
     "frames that the plan orders itself": booked(cap=1),
+}
+
+
+def listed(*rows, view="exchanges", **more):
+    return batch(claims={"certificate": [proof(rows, view=view, **more)]})
+
+
+def on_days(*rows, view="frames", cycles=True, **rules):
+    stated = proof(rows, view=view, cycles=cycles)
+    return DATED_POOL, plan(*BOOKED, rules={"frames": DAYS} | rules, certificate=[stated]), {}
+
+
+def dated(*days):
+    """Each is a day of March, and the frames that it is after."""
+    frames = (
+        frame(name, after=after, date=f"2027-03-0{day}")
+        for name, (day, after) in zip("abcd", days, strict=False)
+    )
+    return booked(*frames)
+
+
+def placed(**attributes):
+    return DATED_POOL | {"attributes": WHERE | attributes}
+
+
+SWAP = [["a", "b"], ["b", "a"]]
+SIDED = [{"name": "most", "at_most": 2}, {"name": "least", "at_least": 1}]
+NAMED |= {
+    "a screen in the view of edges": listed(view="batch", screen=leaf() | {"loss": 0}),
+    "a screen with no loss": listed(screen=leaf()),
+    "a screen's loss in words": listed(screen=leaf() | {"loss": "1"}),
+    "a screen that prices a branch": listed(
+        ["take", None, "a", None], screen=leaf(0, 1) | {"loss": 0}
+    ),
+    "exchanges without cycles": listed(cycles=False),
+    "exchanges as a view of frames": on_days(view="exchanges"),
+    "edges for a criterion on exchanges": batch(
+        *built_in("size"), claims={"certificate": [proof(view="batch")]}
+    ),
+    **{
+        f"among exchanges, {row}": listed(row)
+        for row in [
+            ["reach", "a", ["a"], None],
+            ["cycle", "a"],
+            ["odd", ["a", "b", "m"]],
+            ["odd", ["z"]],
+            ["deadlock", SWAP, []],
+        ]
+    },
+    **{
+        f"on a calendar, {row}": on_days(row, limits=SIDED)
+        for row in [
+            ["cycle", "z"],
+            ["odd", ["a"]],
+            ["deadlock", SWAP, []],
+            ["deadlock", 1, []],
+            ["deadlock", [1], []],
+            ["deadlock", [["a"]], []],
+            ["deadlock", [["z", "a"]], []],
+            ["deadlock", [["a", "z"]], []],
+            ["deadlock", SWAP, ["z"]],
+            ["deadlock", SWAP, ["a"]],
+            ["deadlock", [["a", "a"]], []],
+            ["deadlock", [["n", "a"]], []],
+            ["limit", []],
+            ["limit", "theatres", "wed", "north"],
+            ["limit", "available", "wed"],
+            ["limit", "sum", "most", None, "floor"],
+            ["limit", "sum", "least", None, "ceiling"],
+            ["limit", "sum", "most", "GB", "ceiling"],
+            ["limit", "sum", "least", "GB", "floor"],
+        ]
+    },
+    "a cycle row without cycles": on_days(["cycle", "a"], cycles=False),
+    "one day's limit in a selection": on_days(["limit", "available", "mon"], view="selection"),
+    "no such criterion on exchanges": batch(*built_in("sise")),
+    "an exchange with no value": batch({"name": "no", "exchanges": [[["d"], ["e"]]]}),
+    "a forbidden chain": batch(
+        {"name": "no", "exchanges": [[["n", "c"], ["c"], None]]}, done=frame("1", "n>c")
+    ),
+    "a batch that misses a required patient": batch(
+        *built_in("size"), done=frame("1"), require=["a"], claims={"objective": 9}
+    ),
+    "after a later day, two days on": dated((3, ""), (2, ""), (1, "a")),
+    "after a later day that is listed later": dated((1, "b"), (2, "")),
+    "after the same day, before a later one": dated((1, "b"), (1, ""), (1, "a"), (2, "")),
+    "a nameless centre": booked(frame("a", theatres={"": 1})),
+    "a day that the plan leaves out": booked(BOOKED[0], frames=DAYS),
+    "a blank centre leaves the club's": (
+        placed(patients={"a": {"centre": " "}}),
+        plan(*BOOKED),
+        {},
+    ),
+    "a filter on two attributes": booked(
+        limits=[{"name": "x", "patients": {"centre": "north", "land": "IE"}, "at_least": 1}]
+    ),
+    "a filter on a patient's own attribute": booked(
+        limits=[{"name": "x", "patients": {"cpra": 0.9}, "at_least": 2}]
+    ),
+    "a filter that nobody passes": booked(
+        limits=[{"name": "x", "donors": {"land": []}, "at_most": 0}]
+    ),
+    **{
+        f"a claim of {claims} that only its own rules break": (
+            *batch(TABLE, chain_cap=1, claims=claims)[:2],
+            BATCH,
+        )
+        for claims in [{"certified": True}, {"certified_levels": 1}]
+    },
+    "a claim, and a violation under each set of rules": (
+        *batch(TABLE, chain_cap=1, claims={"bound": 1})[:2],
+        BATCH | {"cycle_cap": 2},
+    ),
+    "three frames that the plan orders itself": booked(
+        frame("x"), frame("y", after="x"), frame("z", after="y"), cap=1
+    ),
+    "a nameless balance": booked(balance={"": 1}),
+    "a balance in another spelling": booked(balance={"Land": 1}),
 }
 
 CORRUPTED = [

@@ -57,6 +57,15 @@ def test_what_is_no_number(given, said):
     assert refusal(reading.number, given, "x") == said
 
 
+def test_equal_numbers_name_one_group():
+    assert [*map(reading.label, (2, 2.0, Decimal("2.00"), 0.5))] == ["2", "2", "2", "1/2"]
+    assert refusal(reading.label, Decimal("NaN")).startswith('an attribute is "NaN"')
+
+
+def test_a_time_of_day_has_ascii_digits():
+    assert "not a date" in refusal(reading.day, "2027-03-01T٣", "x")
+
+
 def test_ids_and_quoting():
     assert [reading.ident(x, "x") for x in (12, "e\u0301", "\ud7ff\ue000")] == [
         "12",

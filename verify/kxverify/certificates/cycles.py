@@ -13,8 +13,8 @@ def raise_by_cycles(
 
     A cycle that gains has a start from which every prefix gains, so other walks are dropped.
     """
-    top = max(map(gain.__getitem__, edges), default=0)
-    if top <= 0 or not longest:
+    top = max(map(gain.__getitem__, edges))
+    if top <= 0:
         return
     hopeless = -(longest - 1) * top
     arcs: dict[str, dict[str, int]] = defaultdict(dict)
