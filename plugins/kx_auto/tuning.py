@@ -83,6 +83,8 @@ class Tuning:
     """A piece of a schedule must be used e to this power times as much, to go a frame later."""
     dive_shares: tuple[float, float] = (0.1, 0.7)
     """Of a turn: the least, after long without success, and the most."""
+    tree_columns: int = 100
+    """With fewer columns in use the tree is quick, and dives get less in proportion."""
     dive_sure: float = 0.9
     """A column that is used this much is fixed in any case."""
     dive_pull: float = 0.02

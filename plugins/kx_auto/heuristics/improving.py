@@ -29,6 +29,8 @@ class Improver:
         self.root, self.relaxation, self.offer = root, root.relaxation, offer
         self.pricing, self.rng = pricing, np.random.default_rng(0)
         self.shaker = Shaker(root)
+        self.used = int(np.count_nonzero(root.x > 1e-3))
+        """The columns in the root's solution. With few, the tree is quick."""
         self.current: Columns | None = None
         """The schedule that dives start from. It moves on to any that is as good."""
         self.value = -np.inf
@@ -44,6 +46,7 @@ class Improver:
     def promise(self) -> float:
         """The share of a turn that dives deserve, by how lately the schedule was improved."""
         least, most = TUNING.dive_shares
+        most *= min(1, self.used / TUNING.tree_columns)
         return max(
             least, most * min(1, 2 * (self._improved_at + TUNING.first_turn) / (self.work + 1))
         )

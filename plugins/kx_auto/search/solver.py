@@ -83,7 +83,8 @@ class Solver:
         if self.improver and not self._ranked:
             self.improver.dive()
             # The simplex method's first solve is dear, and often a schedule is all that is lacking.
-            self._tree_allowance = search.work - len(search.rows) ** 2
+            pivots = min(len(search.rows), 2 * self.improver.used)
+            self._tree_allowance = search.work - len(search.rows) * pivots
         if restricted:
             self._bound_roughly(rough, rounds)
         # Columns that lose next to nothing would otherwise have to be found again at every branch.
