@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Numbers = NDArray[Any]
 """Floats, or Python integers where a result must be exact."""
 Mask = NDArray[np.bool_]
+Scalar = Any
+"""What a kernel works out from entries of arrays. Its `.pxd` file has the type."""
 
 Placed = list[tuple[int, int]]
 """A schedule as (edge, frame) positions."""

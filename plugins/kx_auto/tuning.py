@@ -96,6 +96,21 @@ class Tuning:
     shake_period: int = 100
     shake_damping: float = 1.2
     shake_columns_each: int = 12
+    anneal_edges: int = 8
+    anneal_loss: float = 0.14
+    """Annealing tries so many edges for each club at most, and none that loses more than this.
+    Its losses, pressures and temperatures are shares of the spread of the weights."""
+    anneal_pressures: tuple[float, float] = (0.05, 0.7)
+    anneal_temperatures: tuple[float, float] = (0.048, 0.025)
+    """At the start of a run and at its end."""
+    anneal_faults: tuple[float, float, float] = (0.9, 6.5, 5)
+    """Times the pressure: an unpaid gift, more if it is in the first frame, and an early one."""
+    anneal_reweighing: tuple[float, float, float] = (0.15, 0.09, 0.992)
+    """What a fault and a waste add to their weights in a round, and the share that is kept."""
+    anneal_rounds: tuple[int, int] = (250, 7000)
+    """In the first run, and at most."""
+    anneal_moves: int = 4
+    """For each unit of work."""
     first_turn: int = 40_000
     last_turn: int = 600_000
     """The work of one turn of the search and its heuristics grows from the first to the last."""

@@ -1,13 +1,15 @@
-"""Taking turns at dives and shakes, where columns are whole exchanges."""
+"""Taking turns at dives, and at shaking or annealing, where columns are whole exchanges."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
 from kx_auto.arrays import Placed
 from kx_auto.clock import OutOfTime
+from kx_auto.heuristics import annealing
 from kx_auto.heuristics.diving import Dive
 from kx_auto.heuristics.shaking import Shaker
 from kx_auto.kernels import compiled
@@ -28,7 +30,6 @@ class Improver:
     ) -> None:
         self.root, self.relaxation, self.offer = root, root.relaxation, offer
         self.pricing, self.rng = pricing, np.random.default_rng(0)
-        self.shaker = Shaker(root)
         self.used = int(np.count_nonzero(root.x > 1e-3))
         """The columns in the root's solution. With few, the tree is quick."""
         self.current: Columns | None = None
@@ -88,16 +89,22 @@ class Improver:
         if found is not None:
             self._take(found, "diving")
 
+    @cached_property
+    def _wanderer(self) -> Shaker | annealing.Annealer:
+        if annealing.applies(self.relaxation):
+            return annealing.Annealer(annealing.Cells(self.root, self.pricing.relaxation))
+        return Shaker(self.root, self.pricing)
+
     @contextmanager
-    def shaking(self, work: int, enough: float) -> Iterator[None]:
-        """Shake on a second core meanwhile. The result waits, so that timing never counts."""
-        if not compiled():  # A shake needs millions of steps to be of use.
+    def wandering(self, work: int, enough: float) -> Iterator[None]:
+        """Shake or anneal on a second core. The result waits, so that timing never counts."""
+        if not compiled():  # Either needs millions of steps to be of use.
             yield
             return
-        self.shaker.refresh(self.pricing)
+        self._wanderer.refresh()
         with ThreadPoolExecutor(1) as second_core:
-            running = second_core.submit(self.shaker.run, work, enough)
+            running = second_core.submit(self._wanderer.run, work, enough)
             try:
                 yield
             finally:
-                self._take(running.result(), "shaking")
+                self._take(running.result(), self._wanderer.name)

@@ -14,17 +14,19 @@ from kx_auto.tuning import TUNING
 
 
 class Shaker:
-    def __init__(self, root: RoughMaster) -> None:
-        self.lp, self.root_prices, self.turns = root.copy(), root.prices, 0
-        self.rng = np.random.default_rng(1)
+    name = "shaking"
 
-    def refresh(self, pricing: Pricing) -> None:
+    def __init__(self, root: RoughMaster, pricing: Pricing) -> None:
+        self.lp, self.root_prices, self.turns = root.copy(), root.prices, 0
+        self.pricing, self.rng = pricing, np.random.default_rng(1)
+
+    def refresh(self) -> None:
         """Add columns, and keep those that fit and lose least at the root's prices."""
         lp, rng = self.lp, self.rng
         for prices in lp.prices, self.root_prices:
             gains = lp.rows.gains(lp.scale.values, prices)
             noise = self._pull * 4 * rng.random() * (rng.random(gains.shape[1]) - 0.5)
-            lp.add_columns(pricing.columns(gains + noise))
+            lp.add_columns(self.pricing.columns(gains + noise))
         _, row, entry = lp.matrix
         fits = lp.by_column((entry > lp.room[row]) * lp.rows.packing[row]) == 0
         merit = lp.gains(self.root_prices) + rng.random(len(fits)) / 100 + (lp.x > 0.1)

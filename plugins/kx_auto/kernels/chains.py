@@ -56,14 +56,15 @@ def look_behind(
     """
     edges, spare = len(giver), len(slot) + 1
     for step in range(len(slot)):
+        # A club that is ready only after this step must not give in it.
         for k in range(first[step], first[step + 1]):
             before = earlier[k]
             for club in range(behind.shape[1]):
+                if k == first[step] or behind[before, club] > behind[spare, club]:
+                    behind[spare, club] = behind[before, club]
                 if behind[before, club] > behind[step, club]:
                     behind[step, club] = behind[before, club]
                     move[step, club] = move[before, club]
-        for club in range(behind.shape[1]):
-            behind[spare, club] = behind[step, club]
         row = slot[step]
         for e in range(edges):
             total = behind[spare, giver[e]] + gain[row, e]

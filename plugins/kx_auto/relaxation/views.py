@@ -23,8 +23,9 @@ def frame_caps(task: kx.Task) -> list[int]:
     caps = []
     for frame in task.frames:
         cap, rows = len(task.pool.patients) if frame.cap is None else frame.cap, theatres[frame.id]
-        if rows and np.all(sum(row.by_edge for row in rows) == -2):
-            cap = min(cap, sum(-row.at_least for row in rows) // 2)
+        if frame.theatres is not None and rows and np.all(sum(row.by_edge for row in rows) == -2):
+            # An idle centre has no row, but the checker counts its theatres.
+            cap = min(cap, sum(frame.theatres.values()) // 2)
         caps.append(cap)
     return caps
 

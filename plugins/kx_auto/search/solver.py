@@ -113,7 +113,7 @@ class Solver:
         self._turn = min(work * 5 // 4, TUNING.last_turn)
         if self.best.optimal:
             improver = None
-        with improver.shaking(work, self._top()) if improver else contextlib.nullcontext():
+        with improver.wandering(work, self._top()) if improver else contextlib.nullcontext():
             diving = int(work * improver.promise) if improver else 0
             dive_until = improver.work + diving if improver else 0
             while improver and improver.work < dive_until and not self.finished:
