@@ -1,6 +1,7 @@
 """A build hook that compiles the engine's kernels. Where that fails, they run as plain Python."""
 
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -28,6 +29,7 @@ class KernelsHook(BuildHookInterface):
         for module in modules:
             module.unlink(missing_ok=True)
         subprocess.run(command, cwd=plugins, env=os.environ | {"CFLAGS": flags}, check=False)
+        shutil.rmtree(plugins / "build", ignore_errors=True)
         for source in sources:
             source.with_suffix(".c").unlink(missing_ok=True)
 

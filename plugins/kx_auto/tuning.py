@@ -100,17 +100,20 @@ class Tuning:
     anneal_loss: float = 0.14
     """Annealing tries so many edges for each club at most, and none that loses more than this.
     Its losses, pressures and temperatures are shares of the spread of the weights."""
-    anneal_pressures: tuple[float, float] = (0.05, 0.7)
-    anneal_temperatures: tuple[float, float] = (0.048, 0.025)
+    anneal_pressures: tuple[float, float] = (0.045, 0.55)
+    anneal_temperatures: tuple[float, float] = (0.04, 0.022)
     """At the start of a run and at its end."""
-    anneal_faults: tuple[float, float, float] = (0.9, 6.5, 5)
+    anneal_faults: tuple[float, float, float] = (1.4, 5, 5)
     """Times the pressure: an unpaid gift, more if it is in the first frame, and an early one."""
-    anneal_reweighing: tuple[float, float, float] = (0.15, 0.09, 0.992)
+    anneal_reweighing: tuple[float, float, float] = (0.15, 0.055, 0.992)
     """What a fault and a waste add to their weights in a round, and the share that is kept."""
-    anneal_rounds: tuple[int, int] = (250, 7000)
+    anneal_rounds: tuple[int, int] = (240, 6480)
     """In the first run, and at most."""
     anneal_moves: int = 4
     """For each unit of work."""
+    anneal_slice: int = 60_000
+    anneal_ahead: int = 300
+    """The work of one slice, and how many its thread may be ahead of the search."""
     first_turn: int = 40_000
     last_turn: int = 600_000
     """The work of one turn of the search and its heuristics grows from the first to the last."""

@@ -15,7 +15,7 @@ def test_everything_public_loads_and_is_in_the_reference():
 
 
 def test_types_are_shipped():
-    for package in "kxcore", "kxverify", "kx_scip", "kx_maxsat", "kx_z3":
+    for package in "kxcore", "kxverify", "kx_auto", "kx_scip", "kx_maxsat", "kx_z3":
         assert resources.files(package).joinpath("py.typed").is_file()
 
 

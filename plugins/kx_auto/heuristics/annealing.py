@@ -4,6 +4,9 @@ An LP fills every theatre with fractions of chains, so its dives leave gaps that
 Here single transplants move, and each run starts hot and ends with every rule pressing hard.
 """
 
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
+
 import numpy as np
 
 from kx_auto.arrays import Floats, Ints
@@ -58,7 +61,7 @@ class Cells:
             fits[each.layer, each.edges] = True
         fits &= ~root.rows.misfits(root.room)[slot]
 
-        # The board itself keeps each club to one gift and one kidney, so it has only the other rows.
+        # The board keeps each club to one gift and one kidney, so it needs only the other rows.
         kinds = np.array([(row.name or ["side"])[0] for row in root.rows.rows])
         of_givers = (kinds == "donor") | (kinds == "debt")
         shared = np.flatnonzero(~of_givers & (kinds != "patient"))
@@ -104,34 +107,52 @@ class Cells:
 
 
 class Annealer:
-    """Runs get longer, since a slow one ends better. A run can be spread over several turns."""
+    """Runs get longer, since a slow one ends better. They are cut into slices of equal work.
+
+    It needs nothing from the search, so its thread works ahead. The search collects each slice at
+    a fixed point of its own work, so that timing never counts.
+    """
 
     name = "annealing"
 
     def __init__(self, cells: Cells, seed: int = 1) -> None:
-        self.cells, board = (
-            cells,
-            Board(cells.clubs, cells.cells, cells.rows, cells.prices, TUNING.anneal_faults),
-        )
+        board = Board(cells.clubs, cells.cells, cells.rows, cells.prices, TUNING.anneal_faults)
         self.moves = Moves(board, cells.first_out, cells.fits, cells.row_frames, seed)
-        self.best, self.most = np.full(len(cells.first_out) - 1, -1), -1e300
+        self.cells, self.best, self.most = cells, np.full(len(cells.first_out) - 1, -1), -1e300
         self.done, self.length = 0, TUNING.anneal_rounds[0]
+        self._thread = ThreadPoolExecutor(1)
+        self._slices: deque[Future[Ints]] = deque()
+        self._due, self._collected = 0, self.best.copy()
 
-    def refresh(self) -> None:
-        """Unlike a shake, it has all its cells from the start."""
+    def start(self, work: int, enough: float) -> None:
+        self._due += work
+        while len(self._slices) < TUNING.anneal_ahead:
+            self._slices.append(self._thread.submit(self._slice))
 
-    def run(self, work: int, enough: float) -> Columns:
-        """Ends early at a schedule worth `enough`. Other threads can run meanwhile."""
-        rounds = max(1, work * TUNING.anneal_moves // (ROUND * LOOKS))
-        while rounds and self.most < enough and len(self.cells.edges):
-            count = min(rounds, self.length - self.done)
-            climate = self._climate((self.done + np.arange(count)) / self.length)
-            found = self.best, self.most, enough
-            self.most = self.moves.anneal(*climate, _LOSSES, TUNING.anneal_reweighing, *found)
-            rounds, self.done = rounds - count, self.done + count
-            if self.done == self.length:
-                self.done, self.length = 0, min(3 * self.length, TUNING.anneal_rounds[1])
+    def collect(self) -> Columns:
+        while self._due >= TUNING.anneal_slice:
+            self._due, self._collected = (
+                self._due - TUNING.anneal_slice,
+                self._slices.popleft().result(),
+            )
+        return self.cells.columns(self._collected)
+
+    def stop(self) -> Columns:
+        """The best so far, which depends on how far the thread has come."""
+        self._thread.shutdown(cancel_futures=True)
         return self.cells.columns(self.best)
+
+    def _slice(self) -> Ints:
+        rounds = TUNING.anneal_slice * TUNING.anneal_moves // (ROUND * LOOKS)
+        rounds = min(rounds, self.length - self.done) if len(self.cells.edges) else 0
+        climate = self._climate((self.done + np.arange(rounds)) / self.length)
+        self.most = self.moves.anneal(
+            *climate, _LOSSES, TUNING.anneal_reweighing, self.best, self.most
+        )
+        self.done += rounds
+        if self.done == self.length:
+            self.done, self.length = 0, min(3 * self.length, TUNING.anneal_rounds[1])
+        return self.best.copy()
 
     def _climate(self, progress: Floats) -> tuple[Floats, Floats]:
         """The pressures and temperatures at these points of a run."""

@@ -1,9 +1,6 @@
 """Taking turns at dives, and at shaking or annealing, where columns are whole exchanges."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,6 +29,7 @@ class Improver:
         self.pricing, self.rng = pricing, np.random.default_rng(0)
         self.used = int(np.count_nonzero(root.x > 1e-3))
         """The columns in the root's solution. With few, the tree is quick."""
+        self._wanderer: Shaker | annealing.Annealer | None = None
         self.current: Columns | None = None
         """The schedule that dives start from. It moves on to any that is as good."""
         self.value = -np.inf
@@ -89,22 +87,23 @@ class Improver:
         if found is not None:
             self._take(found, "diving")
 
-    @cached_property
-    def _wanderer(self) -> Shaker | annealing.Annealer:
-        if annealing.applies(self.relaxation):
-            return annealing.Annealer(annealing.Cells(self.root, self.pricing.relaxation))
-        return Shaker(self.root, self.pricing)
-
-    @contextmanager
-    def wandering(self, work: int, enough: float) -> Iterator[None]:
-        """Shake or anneal on a second core. The result waits, so that timing never counts."""
+    def wander(self, work: int, enough: float) -> None:
+        """Start to shake or anneal on a second core."""
         if not compiled():  # Either needs millions of steps to be of use.
-            yield
             return
-        self._wanderer.refresh()
-        with ThreadPoolExecutor(1) as second_core:
-            running = second_core.submit(self._wanderer.run, work, enough)
-            try:
-                yield
-            finally:
-                self._take(running.result(), self._wanderer.name)
+        if self._wanderer is None and annealing.applies(self.relaxation):
+            self._wanderer = annealing.Annealer(annealing.Cells(self.root, self.pricing.relaxation))
+        self._wanderer = self._wanderer or Shaker(self.root, self.pricing)
+        self._wanderer.start(work, enough)
+
+    def collect(self) -> None:
+        """Wait for the work that was started, so that timing never counts."""
+        if self._wanderer is not None and self.relaxation.task.time_left() != 0:
+            self._take(self._wanderer.collect(), self._wanderer.name)
+
+    def stop(self) -> None:
+        """Only where time has run out does it count how far the second core has come."""
+        if (wanderer := self._wanderer) is not None:
+            self._wanderer, found = None, wanderer.stop()
+            if self.relaxation.task.time_left() == 0:
+                self._take(found, wanderer.name)

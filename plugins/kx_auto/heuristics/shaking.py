@@ -4,6 +4,8 @@ Each column is drawn away from one half, more and more strongly and then let go 
 prices push against whatever is left uncovered. This finds the last transplants that dives miss.
 """
 
+from concurrent.futures import Future, ThreadPoolExecutor
+
 import numpy as np
 
 from kx_auto.kernels.descent import shake
@@ -19,8 +21,22 @@ class Shaker:
     def __init__(self, root: RoughMaster, pricing: Pricing) -> None:
         self.lp, self.root_prices, self.turns = root.copy(), root.prices, 0
         self.pricing, self.rng = pricing, np.random.default_rng(1)
+        self._thread = ThreadPoolExecutor(1)
+        self._running: Future[Columns] | None = None
 
-    def refresh(self) -> None:
+    def start(self, work: int, enough: float) -> None:
+        """On a second core. It ends early at a schedule worth `enough`."""
+        self._refresh()
+        self._running = self._thread.submit(self._shake, work, enough)
+
+    def collect(self) -> Columns:
+        return Columns.joined() if self._running is None else self._running.result()
+
+    def stop(self) -> Columns:
+        self._thread.shutdown()
+        return self.collect()
+
+    def _refresh(self) -> None:
         """Add columns, and keep those that fit and lose least at the root's prices."""
         lp, rng = self.lp, self.rng
         for prices in lp.prices, self.root_prices:
@@ -37,8 +53,7 @@ class Shaker:
     def _pull(self) -> float:
         return TUNING.shake_pulls[self.turns % len(TUNING.shake_pulls)]
 
-    def run(self, work: int, enough: float) -> Columns:
-        """Ends early at a schedule worth `enough`. Other threads can run meanwhile."""
+    def _shake(self, work: int, enough: float) -> Columns:
         lp, period = self.lp, TUNING.shake_period // 16
         count = max(period, work * 40 // (len(lp.matrix.row) + 4 * len(lp.room) + 500))
         pulls = 0.2 + 0.8 * (np.arange(count) % period) / (period - 1)

@@ -31,5 +31,4 @@ cdef class Moves:
     cdef bint attempt(self, double bearable_loss) noexcept nogil
     @cython.locals(stays=bint, moves=i64, looks=i64, for_fault=double, for_waste=double, kept=double)
     cpdef double anneal(self, const double[::1] pressures, const double[::1] temperatures,
-                        const double[::1] losses, tuple reweighing, i64[::1] best, double most,
-                        double enough)
+                        const double[::1] losses, tuple reweighing, i64[::1] best, double most)

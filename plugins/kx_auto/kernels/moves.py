@@ -193,7 +193,6 @@ class Moves:
         reweighing: tuple[float, float, float],
         best: Ints,
         most: float,
-        enough: float,
     ) -> float:
         """A round of moves at each pressure. `losses` is a sample of the exponential distribution.
 
@@ -217,6 +216,4 @@ class Moves:
                                 self.board.gets[club] * self.board.frames + self.board.frame[club]
                             )
                             best[club] = cell if self.board.gets[club] >= 0 else -1
-                if most >= enough:
-                    break
         return most

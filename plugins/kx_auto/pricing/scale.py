@@ -128,6 +128,10 @@ class Scale:
         patients = len(self.relaxation.task.pool.patients) + 1
         return gap * (1 << self.tick_bits + RESOLVED_BITS) < patients << self.bits
 
+    def at(self, rows: Rows, prices: Ints) -> "Scale":
+        """For an exact bound from these prices, in ticks."""
+        return self._with_floors(rows, prices, self.bits, True)
+
     def zoom(self, rows: Rows, prices: Floats) -> "Scale":
         bits = max(self.bits - ZOOM_BITS, self.tick_bits)
         margin = np.array([4 << (bits - shift) for shift in rows.shifts.tolist()], dtype=object)

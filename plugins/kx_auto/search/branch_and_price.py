@@ -17,6 +17,7 @@ from kx_auto.relaxation.base_rows import base_rows, frames_alike
 from kx_auto.relaxation.columns import WHOLE
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.search.branching import Brancher, edge_event, event_row, undecided
+from kx_auto.search.refuting import BrokenRow, broken_row
 from kx_auto.search.tree import Event, Node, Tree
 from kx_auto.tuning import TUNING
 from kxcore.formulations import arrange
@@ -210,8 +211,21 @@ class BranchAndPrice:
         """A whole point that gave no schedule as good is split on an edge that is not fixed."""
         self.unordered += bool(left_out)
         used = rounding.mostly_used(self.relaxation, self.master.point())
-        for edge in [*left_out, *used]:
+        broken = broken_row(self.relaxation, self.rows, used)
+        # A sliver of a very heavy edge can keep a node open too.
+        items = self.master.columns.take(self.master.x > 0).item
+        slivers = items[items < self.relaxation.edge_count].tolist()
+        for edge in [*left_out, *used, *(broken.menders if broken else ()), *slivers]:
             event = edge_event(self.relaxation, edge)
             if (event, True) not in node.sides and (event, False) not in node.sides:
                 return self.tree.branch(node, event, False)
+        if broken:
+            self._refute(node, broken)
         return self.tree.leave()
+
+    def _refute(self, node: Node, broken: BrokenRow) -> None:
+        """Price the row so high that breaking it by 1 outweighs any schedule."""
+        rows, branches = self.master.rows, {side: self._branch_rows[side] for side in node.sides}
+        ample = (2 - 2 * self.least) << self.scale.tick_bits
+        scale = self.scale.at(rows, broken.ray(self.relaxation, len(rows), branches) * ample)
+        node.tighten(self.pricing.price(rows, scale, np.zeros(len(rows)))[1])

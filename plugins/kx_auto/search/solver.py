@@ -1,6 +1,5 @@
 """One view of a task, solved: the rough root, then turns of heuristics and of the tree."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -51,6 +50,7 @@ class Solver:
             while not (self.finished or enough(self.search)):
                 self._take_turn(enough)
         finally:
+            self._stop_improving()
             self._conclude()
 
     @property
@@ -66,30 +66,39 @@ class Solver:
         return self.search.offer(placed, method)
 
     def _start_roughly(self) -> None:
-        search = self.search
-        rough = RoughMaster(search.rows, search.scale)
+        """Solve the root on the rough master, dive once, and hand its columns to the tree."""
+        search, rough = self.search, RoughMaster(self.search.rows, self.search.scale)
         if self.best.placed is not None and search.relaxation.whole:
             rough.add_columns(columns_of(search.relaxation, self.best.placed))
-        pricing = Pricing(with_short_chains(search.relaxation, TUNING.dive_places))
-        restricted = pricing.relaxation.layers != search.relaxation.layers
         rounds = TUNING.ranked_rounds if self._ranked else TUNING.root_rounds
-        if restricted:
-            for _ in warm_up(rough, pricing, rounds, TUNING.dive_settled / 10):
-                self.best.report()
-        else:
+        # Over many frames, schedules come from short chains, whose prices bound nothing.
+        short = Pricing(with_short_chains(search.relaxation, TUNING.dive_places))
+        if short.relaxation.layers == search.relaxation.layers:
             self._bound_roughly(rough, rounds)
-        if search.relaxation.whole and not self.finished:
-            self.improver = Improver(rough.copy(), pricing, self._offer, self.best.placed)
-        if self.improver and not self._ranked:
-            self.improver.dive()
-            # The simplex method's first solve is dear, and often a schedule is all that is lacking.
-            pivots = min(len(search.rows), 2 * self.improver.used)
-            self._tree_allowance = search.work - len(search.rows) * pivots
-        if restricted:
+            self._start_improving(rough, short)
+        else:
+            for _ in warm_up(rough, short, rounds, TUNING.dive_settled / 10):
+                self.best.report()
+            self._start_improving(rough, short, head_start=True)
             self._bound_roughly(rough, rounds)
         # Columns that lose next to nothing would otherwise have to be found again at every branch.
         close = rough.gains(rough.prices) > -TUNING.seed_loss
         search.master.add_columns(rough.columns.take((rough.x > 1e-3) | close))
+
+    def _start_improving(
+        self, rough: RoughMaster, pricing: Pricing, head_start: bool = False
+    ) -> None:
+        if not self.search.relaxation.whole or self.finished:
+            return
+        self.improver = Improver(rough.copy(), pricing, self._offer, self.best.placed)
+        if self._ranked:
+            return
+        if head_start:
+            self.improver.wander(0, self._top())
+        self.improver.dive()
+        # The simplex method's first solve is dear, and often a schedule is all that is lacking.
+        pivots = min(len(rough.rows), 2 * self.improver.used)
+        self._tree_allowance = self.search.work - len(rough.rows) * pivots
 
     def _bound_roughly(self, rough: RoughMaster, rounds: int) -> None:
         for prices in warm_up(rough, self.search.pricing, rounds):
@@ -105,27 +114,34 @@ class Solver:
         return proven and abs(rough.objective - known) < 0.02 * rough.scale.step
 
     def _take_turn(self, enough: Callable[[BranchAndPrice], bool]) -> None:
-        """Dives and the tree share a turn's work, while a shake has as much on the second core."""
-        improver, work = (
-            self.improver if self.search.nodes or not self._ranked else None,
-            self._turn,
-        )
-        self._turn = min(work * 5 // 4, TUNING.last_turn)
-        if self.best.optimal:
-            improver = None
-        with improver.wandering(work, self._top()) if improver else contextlib.nullcontext():
-            diving = int(work * improver.promise) if improver else 0
-            dive_until = improver.work + diving if improver else 0
-            while improver and improver.work < dive_until and not self.finished:
+        """Dives and the tree share a turn's work, while the second core has as much."""
+        work, self._turn = self._turn, min(self._turn * 5 // 4, TUNING.last_turn)
+        too_early = self._ranked and not self.search.nodes
+        improver = None if too_early or self.best.optimal else self.improver
+        if improver:
+            improver.wander(work, self._top())
+            diving = int(work * improver.promise)
+            work, until = work - diving, improver.work + diving
+            while improver.work < until and not self.finished:
                 improver.dive()
-            self._tree_allowance += work - diving
-            while self.search.work < self._tree_allowance and not (
-                self.finished or enough(self.search)
-            ):
-                self._screen()
-                if (node := self.search.tree.next_node()) is not None:
-                    self.search.process(node)
+        self._grow_tree(work, enough)
+        if improver:
+            improver.collect()
         self._note_bound()
+
+    def _grow_tree(self, work: int, enough: Callable[[BranchAndPrice], bool]) -> None:
+        """A node is never left half done, so the tree may owe work for several turns."""
+        self._tree_allowance += work
+        while self.search.work < self._tree_allowance:
+            if self.finished or enough(self.search):
+                return
+            self._screen()
+            if (node := self.search.tree.next_node()) is not None:
+                self.search.process(node)
+
+    def _stop_improving(self) -> None:
+        if self.improver:
+            self.improver.stop()
 
     def _top(self) -> float:
         """The value, in the LP, of a schedule that meets the bound."""
@@ -151,6 +167,7 @@ class Solver:
         own = old.master.columns.item[old.master.columns.first[1:] - 1] - relaxation.edge_count
         known = np.flatnonzero(np.isin(screen.kept, old.relaxation.listed[own], kind="table"))
         self.search.master.add_columns(listed_columns(relaxation, known))
+        self._stop_improving()
         self.improver = None
         self._start_roughly()
 

@@ -1,0 +1,68 @@
+"""What the heuristics offer is valid, and they find what brute force or the tree finds."""
+
+import numpy as np
+import pytest
+
+import kxcore as kx
+from kx_auto.heuristics import annealing
+from kx_auto.heuristics.diving import Dive
+from kx_auto.kernels import compiled
+from kx_auto.master.rough import RoughMaster
+from kx_auto.master.warm_up import warm_up
+from kx_auto.pricing.pricing import Pricing
+from kx_auto.pricing.scale import Scale
+from kx_auto.relaxation import views
+from kx_auto.relaxation.base_rows import base_rows
+from kx_auto.relaxation.schedules import placed_of
+from kxcore.formulations import Reach
+from kxcore.solving.goals import goals
+from kxcore.solving.verification import ScheduleJudge
+from tests.benchmarks import programmes
+
+pytestmark = pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
+
+
+def root_of(problem):
+    task = goals(problem)[0].task
+    relaxation = views.chains_view(task, Reach(task))
+    rows, pricing = base_rows(relaxation), Pricing(relaxation)
+    root = RoughMaster(rows, Scale.of(relaxation, rows))
+    list(warm_up(root, pricing, 30))
+    return root, pricing
+
+
+def verified_value(problem, root, columns):
+    task = root.relaxation.task
+    judged = ScheduleJudge(problem)(task.frames, task.schedule(placed_of(root.relaxation, columns)))
+    assert not judged.faults
+    return judged.values[0]
+
+
+def framed(kind, seed):
+    pool = kx.generate("uk", 40, seed=seed, scores=True, altruists=0.1 * (seed > 0))
+    if kind == "calendar":
+        pool = programmes.located(pool, seed, days=4)
+        return kx.Problem(pool, frames=programmes.calendar(seed, days=4), balance={"country": 2})
+    return kx.Problem(pool, frames=programmes.loose_order(seed)[:5])
+
+
+@pytest.mark.skipif(not compiled(), reason="annealing is only used where it is compiled")
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("kind", ["calendar", "partial order"])
+def test_annealing_comes_near_the_optimum(kind, seed):
+    root, _ = root_of(problem := framed(kind, seed))
+    annealer = annealing.Annealer(annealing.Cells(root, root.relaxation))
+    annealer.start(500_000, np.inf)
+    found = annealer.collect()
+    annealer.stop()
+    best = kx.solve(problem, backend="scip", certify=False).objective
+    assert 0.9 * best <= verified_value(problem, root, found) <= best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dive_keeps_chains_within_their_cap(monkeypatch, seed):
+    monkeypatch.setattr("kxcore.solving.goals.WORTH_LISTING", 0)
+    pool = kx.generate("uk", 150, seed=seed, scores=True)
+    root, pricing = root_of(problem := kx.Problem(pool, cycle_cap=2, chain_cap=4, success="0.7"))
+    found = Dive(root, pricing, np.random.default_rng(0)).run(-np.inf)
+    assert verified_value(problem, root, found) > 0
