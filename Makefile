@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+KERNELS := $(wildcard plugins/kx_auto/kernels/*.py plugins/kx_auto/kernels/*.pxd)
 
 .PHONY: demo test lint benchmark mutation
 
@@ -21,12 +22,12 @@ benchmark: .venv/.installed-benchmark
 mutation: .venv/.installed-test .venv/.installed-mutation
 	$(BIN)/python -m tests.proofs.mutation
 
-.venv/.installed: pyproject.toml
+.venv/.installed: pyproject.toml $(KERNELS)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.installed-%: pyproject.toml plugins/kx_cpsat/pyproject.toml
+.venv/.installed-%: pyproject.toml plugins/kx_cpsat/pyproject.toml $(KERNELS)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[$*]" --editable plugins/kx_cpsat
 	touch $@

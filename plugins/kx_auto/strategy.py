@@ -49,10 +49,9 @@ class Strategy:
             best.offer(greedy(task, self.reach), "greedy")
             if not frames_alike(task):
                 best.offer(Timetable(task, self.reach).completed(), "greedy")
+        methods = () if task.effort == "start" else (self._repair, self._select, self._search)
         with contextlib.suppress(OutOfTime):
-            for method in (
-                () if task.effort == "start" else (self._repair, self._select, self._search)
-            ):
+            for method in methods:
                 if not best.settled:
                     best.report()
                     check_time(task)
@@ -79,6 +78,7 @@ class Strategy:
         return frames_alike(self.task) and sum(views.frame_caps(self.task)) > TUNING.deepest_chain
 
     def _repair(self) -> None:
+        """Bound the task by an assignment, and look for a tied one that keeps the caps."""
         task, best = self.task, self.best
         if self.skip or self._few_frames or not self._time_is_free:
             return
@@ -97,6 +97,7 @@ class Strategy:
             best.offer(greedy(task, self.reach, [edge for edge, _ in placed]), "greedy")
 
     def _select(self) -> None:
+        """Search with time left out, and order what is selected."""
         task = self.task
         short_chains = task.chain_cap is not None and task.chain_cap < TUNING.long_chain
         if self.skip > 1 or short_chains or not self._time_is_free:
@@ -105,7 +106,7 @@ class Strategy:
             return
         patience = TUNING.unordered_selections if task.cycle_cap is None else 1
         if task.open_ended:
-            patience *= 50
+            patience = TUNING.unordered_open_selections
         nodes = math.inf if views.undiscounted(task) else TUNING.brief_nodes
         solver = Solver(views.selection_view(task, self.reach), self.best)
         solver.seed(self.seeds)
@@ -134,6 +135,7 @@ class Strategy:
         return views.only_chains(self.reach) and not (uncapped or self._deep or self.skip == 2)
 
     def _run(self, solver: Solver, nodes: float = math.inf, patience: float = math.inf) -> None:
+        """For at most so many nodes, and so many selections that the frames cannot hold."""
         best, effort = self.best, self.task.effort
         nodes = min(nodes, TUNING.brief_nodes) if effort == "brief" else nodes
         proving_from: int | None = None

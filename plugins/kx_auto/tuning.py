@@ -29,6 +29,8 @@ class Tuning:
     """How far a search goes that is asked only for a quick bound."""
     unordered_selections: int = 40
     """Selections that the frames cannot hold, before time is put back into the model."""
+    unordered_open_selections: int = 2000
+    """The same, where there are as many frames as are useful."""
     hand_over_nodes: int = 20
     """After so many, a set packing goes to SCIP, whose clique cuts this search lacks."""
     proof_work: int = 1_500_000

@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import psutil
 
+import kx_auto
 import kxcore as kx
 import kxverify
 from tests.benchmarks.workloads import SUITES, Workload
@@ -34,13 +35,22 @@ class Timing(NamedTuple):
     certified: bool = False
 
 
+def frames_file(path):
+    return path.with_suffix(".frames.json")
+
+
 def command(name, path, work):
     words = work.rules.split()
     if name == "floor":
         return [sys.executable, HERE / "floor.py", path]
+    if name == "kep-uk":
+        return [sys.executable, HERE / "kep.py", path, name, "3", "2"]
     if name.startswith("kep"):
         caps = [words[words.index(flag) + 1] for flag in ("--cycle-cap", "--chain-cap")]
         return [sys.executable, HERE / "kep.py", path, name, *caps]
+    words += ["--frames-file", frames_file(path)] * (work.frames is not None)
+    if os.sep in name:  # Another release's command.
+        return [name, "solve", path, *words, "--json"]
     words += ["--no-certify"] * (name != "auto") + ["--backend", name] * (
         name not in ("auto", "no-certify")
     )
@@ -128,24 +138,39 @@ def measure(title, paths, work, repeats, scratch):
     return agree
 
 
+def simulate(seeds, scratch):
+    """One policy and one future on one core, for five years of quarters and for twenty."""
+    for periods in 20, 80:
+        times = []
+        for attempt in range(seeds):
+            words = f"simulate uk --policy uk --seeds 1 --jobs 1 --failure 0.3 --periods {periods}"
+            words = [*words.split(), "-o", scratch / f"{periods}-{attempt}"]
+            began = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-m", "kxcore", *words], check=True, capture_output=True
+            )
+            times.append(time.perf_counter() - began)
+        print(f"| {periods} quarters | auto | {median(times):.2f} | {max(times):.2f} | | | | |")
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument(
         "names",
         nargs="*",
-        help=f"suites ({', '.join(SUITES)}) or single workloads, as hard/discount",
+        help=f"suites ({', '.join(SUITES)}, simulation) or single workloads, as hard/discount",
     )
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--repeats", type=int, default=3, help="for runs under five seconds")
     parser.add_argument("--folder", type=Path, help="time the pools in this folder instead")
     parser.add_argument("--rules", default="--cap 4", help="for --folder")
     parser.add_argument(
-        "--against", default="", help="contenders, with commas, in place of the usual"
+        "--against", default="", help="with commas: contenders, or the path of another release's kx"
     )
     options = parser.parse_args()
     against = tuple(filter(None, options.against.split(",")))
     warnings.simplefilter("ignore", kx.InputWarning)
-    for package in kx, kxverify:
+    for package in kx, kxverify, kx_auto:
         compileall.compile_dir(Path(package.__file__).parent, quiet=1)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print(
@@ -173,6 +198,8 @@ def main():
                     ]
                     for seed, path in enumerate(paths):
                         kx.write(work.draw(seed), path)
+                        if work.frames:
+                            kx.write(kx.Frames(work.frames(seed)), frames_file(path))
                     agree &= measure(
                         title,
                         paths,
@@ -180,6 +207,8 @@ def main():
                         options.repeats,
                         scratch,
                     )
+        if "simulation" in names:
+            simulate(options.seeds, scratch)
     return 0 if agree else 1
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import kxcore as kx
+from tests.benchmarks import programmes
 
 
 class Workload(NamedTuple):
@@ -13,6 +14,7 @@ class Workload(NamedTuple):
     against: tuple[str, ...] = ()
     ending: str = ".json"
     limit: float = 60
+    frames: Callable[[int], list[kx.Frame]] | None = None
 
 
 def paper(size, **options):
@@ -40,9 +42,58 @@ def packing(preset):
     return lambda seed: kx.set_packing.random(*kx.set_packing.PRESETS[preset], seed=seed).pool
 
 
+def located(size, **options):
+    return lambda seed: programmes.located(dense("uk", size, **options)(seed), seed)
+
+
+def with_floats(size):
+    """Weights as Python prints floats, which round to those of the scored pool."""
+
+    def draw(seed):
+        pool, rng = dense("uk", size, scores=True)(seed), random.Random(seed)
+        edges = [(e.donor, e.patient, repr(e.weight + rng.uniform(-0.5, 0.5))) for e in pool.edges]
+        return kx.Pool(pool.clubs, edges)
+
+    return draw
+
+
+def grid(sizes, scores):
+    """A sample of the grid of Barkel et al. (2025), at its hardest share of altruists."""
+    caps = (3, 2), (3, 3), (3, 5), (4, 3), (4, 7), (5, 4), (5, 9), (6, 11)
+    return {
+        f"{pairs}-{cycle}-{chain}": Workload(
+            dense("uk", pairs * 21 // 20, altruists=1 / 21, multi_donor=0, scores=scores),
+            f"--cycle-cap {cycle} --chain-cap {chain} {BRIEFLY}",
+        )
+        for pairs in sizes
+        for cycle, chain in caps
+    }
+
+
+def framed():
+    pools = {
+        "100": dense("uk", 100, scores=True),
+        "paper-300": paper(300, scores=True),
+        "300": dense("uk", 300, scores=True),
+    }
+    orders = {
+        "10-frames": ("--cap 3 --frames 10 --discount 0.9", None),
+        "30-frames": ("--cap 4 --frames 30 --discount 0.95", None),
+        "rooms": ("", lambda seed: programmes.rooms(1)),
+        "rooms-discounted": ("", lambda seed: programmes.rooms(0.95)),
+        "loose-order": ("", programmes.loose_order),
+    }
+    return {
+        f"{size}-{order}": Workload(draw, f"{rules} {BRIEFLY}", frames=frames)
+        for size, draw in pools.items()
+        for order, (rules, frames) in orders.items()
+    }
+
+
+BRIEFLY = "--time-limit 15"
 BATCH = "--cycle-cap 3 --chain-cap 3 --maximize transplants"
 DISCOUNTED = "--cap 4 --frames 30 --discount 0.95 --time-limit 10"
-KEP, SOLVERS = ("kep-picef", "kep-cycles"), ("scip", "scip-f1", "maxsat", "z3", "cpsat")
+KEP, SOLVERS = ("kep-picef",), ("scip", "scip-f1", "maxsat", "z3", "cpsat")
 
 SUITES = {
     "speed": {
@@ -75,6 +126,22 @@ SUITES = {
         "chain-cap-6": Workload(dense("uk", 500), "--cycle-cap 3 --chain-cap 6"),
         "30-frames": Workload(paper(300), DISCOUNTED),
         "30-frames-scored": Workload(paper(300, scores=True), DISCOUNTED),
+        "horizon": Workload(paper(1000), "--cap 4 --horizon 3"),
+        "horizon-scored": Workload(paper(1000, scores=True), "--cap 4 --horizon 3"),
+        "whole-weights": Workload(dense("uk", 200, scores=True), "--cycle-cap 3 --chain-cap 3"),
+        "float-weights": Workload(with_floats(200), "--cycle-cap 3 --chain-cap 3"),
+    },
+    "unit": grid([500, 1000], scores=False),
+    "scored": grid([200, 500, 1000], scores=True),
+    "frames": framed(),
+    "programmes": {
+        "uk-300": Workload(
+            dense("uk", 300, ages=True, scores=True), "--policy uk", ("kep-uk",), ".uk.json", 200
+        ),
+        "uk-1000": Workload(dense("uk", 1000, ages=True, scores=True), "--policy uk"),
+        "calendar": Workload(located(300, scores=True), BRIEFLY, frames=programmes.calendar),
+        "no-balance": Workload(located(500), BATCH),
+        "balance": Workload(located(500), BATCH + " --balance country=2"),
     },
     "backends": {
         f"paper-{size}": Workload(paper(size), "--cap 4", SOLVERS, limit=20)

@@ -5,6 +5,7 @@ import pytest
 
 import kxcore as kx
 from kx_auto.heuristics import annealing
+from kx_auto.heuristics.cells import Cells
 from kx_auto.heuristics.diving import Dive
 from kx_auto.kernels import compiled
 from kx_auto.master.rough import RoughMaster
@@ -14,6 +15,8 @@ from kx_auto.pricing.scale import Scale
 from kx_auto.relaxation import views
 from kx_auto.relaxation.base_rows import base_rows
 from kx_auto.relaxation.schedules import placed_of
+from kx_auto.tuning import TUNING
+from kxcore.checking.kinds import drawn_problem
 from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
 from kxcore.solving.verification import ScheduleJudge
@@ -51,12 +54,32 @@ def framed(kind, seed):
 @pytest.mark.parametrize("kind", ["calendar", "partial order"])
 def test_annealing_comes_near_the_optimum(kind, seed):
     root, _ = root_of(problem := framed(kind, seed))
-    annealer = annealing.Annealer(annealing.Cells(root, root.relaxation))
+    annealer = annealing.Annealer(Cells(root, root.relaxation))
     annealer.start(500_000, np.inf)
     found = annealer.collect()
     annealer.stop()
     best = kx.solve(problem, backend="scip", certify=False).objective
     assert 0.9 * best <= verified_value(problem, root, found) <= best
+
+
+@pytest.mark.skipif(not compiled(), reason="annealing is only used where it is compiled")
+def test_annealing_keeps_every_rule_on_odd_pools():
+    tried = 0
+    for seed in range(100):
+        task = goals(problem := drawn_problem(seed))[0].task
+        if task.cycle_cap is not None or not views.only_chains(reach := Reach(task)):
+            continue
+        relaxation = views.chains_view(task, reach)
+        if relaxation.slots and annealing.applies(relaxation) and len(task.pool.clubs) < 15:
+            root, _ = root_of(problem)
+            annealer = annealing.Annealer(Cells(root, relaxation))
+            annealer.start(TUNING.anneal_slice, np.inf)
+            found = annealer.collect()
+            annealer.stop()
+            if len(found):
+                verified_value(problem, root, found)
+                tried += 1
+    assert tried > 10
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -7,6 +7,7 @@ import numpy as np
 from kx_auto.arrays import Placed
 from kx_auto.clock import OutOfTime
 from kx_auto.heuristics import annealing
+from kx_auto.heuristics.cells import Cells
 from kx_auto.heuristics.diving import Dive
 from kx_auto.heuristics.shaking import Shaker
 from kx_auto.kernels import compiled
@@ -92,7 +93,7 @@ class Improver:
         if not compiled():  # Either needs millions of steps to be of use.
             return
         if self._wanderer is None and annealing.applies(self.relaxation):
-            self._wanderer = annealing.Annealer(annealing.Cells(self.root, self.pricing.relaxation))
+            self._wanderer = annealing.Annealer(Cells(self.root, self.pricing.relaxation))
         self._wanderer = self._wanderer or Shaker(self.root, self.pricing)
         self._wanderer.start(work, enough)
 

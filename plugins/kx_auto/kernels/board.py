@@ -25,14 +25,17 @@ class Board:
         prices: tuple[Floats, Floats, Floats],
         fault_costs: tuple[float, float, float],
     ) -> None:
-        self.giver, self.taker, self.starter = clubs
+        self.giver: Scalar = clubs[0]
+        self.taker: Scalar = clubs[1]
+        self.starter = clubs[2]
         self.value, self.cell_gain, self.past = cells
         self.first, self.row, self.entry, limit = rows
         self.row_price, self.patient_price, self.credit_price = prices
         self.unpaid_cost, self.early_cost, self.late_cost = fault_costs
         self.frames, size = self.past.shape[0], len(self.starter)
         # Each club's edges, or -1, and the frame from which it has credit.
-        self.gets, self.gives = np.full(size, -1), np.full(size, -1)
+        self.gets: Scalar = np.full(size, -1)
+        self.gives: Scalar = np.full(size, -1)
         self.frame = np.zeros(size, dtype=np.int64)
         self.excess = -limit
         self.credit_weight, self.patient_weight = np.ones(size), np.ones(size)

@@ -26,7 +26,7 @@ cdef class Moves:
     cdef bint add(self) noexcept nogil
     cdef bint remove(self) noexcept nogil
     cdef bint carry(self, i64 edge, i64 frame) noexcept nogil
-    cdef bint postpone(self) noexcept nogil
+    cdef bint reschedule(self) noexcept nogil
     @cython.locals(made=bint)
     cdef bint attempt(self, double bearable_loss) noexcept nogil
     @cython.locals(stays=bint, moves=i64, looks=i64, for_fault=double, for_waste=double, kept=double)

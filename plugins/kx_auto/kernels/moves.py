@@ -6,9 +6,9 @@ import numpy as np
 from kx_auto.arrays import Floats, Ints, Scalar
 from kx_auto.kernels.board import Board
 
-# Moves per round, of which there are `LOOKS` for each change of the flaws' weights.
-ROUND = 500
+# A round changes the weights once, and looks for flaws so often, with so many moves after each.
 LOOKS = 4
+MOVES = 500
 
 
 class Moves:
@@ -160,7 +160,7 @@ class Moves:
                 return 1
         return 0
 
-    def postpone(self) -> Scalar:
+    def reschedule(self) -> Scalar:
         """Give an edge another frame, and half the time one of that frame's edges its place."""
         source = self.flawed_frame() if self.below(2) else -1
         edge = self.edge_in(self.board.frames if source < 0 else source)
@@ -179,7 +179,7 @@ class Moves:
         """Make a random move, and undo it if it loses too much. Returns whether it stays."""
         self.board.begin()
         kind = self.below(20)
-        made = self.add() if kind < 10 else self.remove() if kind == 10 else self.postpone()
+        made = self.add() if kind < 10 else self.remove() if kind == 10 else self.reschedule()
         if made and self.board.gain > -bearable_loss:
             return 1
         self.board.undo()
@@ -199,7 +199,7 @@ class Moves:
         Returns the most that a board with no fault was worth. If that beats `most`, `best` has
         the cell by which each club received on it, or -1.
         """
-        moves, looks = ROUND, LOOKS
+        moves, looks = MOVES, LOOKS
         for_fault, for_waste, kept = reweighing
         with cython.nogil:
             for i in range(len(pressures) * looks):
