@@ -71,6 +71,14 @@ def test_a_limit_on_wide_weights_is_kept_to_the_last_digit(seed):
             kx.solve(problem)
 
 
+@pytest.mark.parametrize("maximize", ["weight", "weight,transplants"])
+@pytest.mark.parametrize("heavy", [7 * 10**7, 3 * 10**13])
+def test_a_sliver_of_a_heavy_edge_leaves_no_gap(heavy, maximize):
+    pool = pool_of(f"n>a:{heavy} n>b:1 a>b:{heavy + 1} b>c:{2 * heavy + 1} n2>c:{heavy + 5}")
+    plan = kx.solve(pool, cap=2, maximize=maximize, limits=[kx.Limit("w", sum="weight", at_most=2)])
+    assert plan.certified and plan.objective == 1
+
+
 @pytest.mark.parametrize("rules", [RULES[0], RULES[2]])
 @pytest.mark.parametrize("wrong", [np.arange, np.zeros, lambda size: np.roll(np.arange(size), 1)])
 def test_a_wrong_assignment_is_not_believed(monkeypatch, rules, wrong):

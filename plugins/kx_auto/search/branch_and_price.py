@@ -17,7 +17,7 @@ from kx_auto.relaxation.base_rows import base_rows, frames_alike
 from kx_auto.relaxation.columns import WHOLE
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.search.branching import Brancher, edge_event, event_row, undecided
-from kx_auto.search.refuting import BrokenRow, broken_row
+from kx_auto.search.refuting import BrokenRow, barring, broken_row, slivers
 from kx_auto.search.tree import Event, Node, Tree
 from kx_auto.tuning import TUNING
 from kxcore.formulations import arrange
@@ -67,7 +67,8 @@ class BranchAndPrice:
         """Bound a node, look for a schedule in it, and split it unless that has closed it."""
         self.nodes += 1
         self._enter(node)
-        # Each pass adds a row that the point breaks, or zooms, and both come to an end.
+        barred = False
+        # Each pass adds a row that the point breaks, zooms or bars, and all come to an end.
         while self._generate(node) and self.tree.is_open(node):
             options = list(undecided(self.relaxation, self.master.point()))
             left_out = self._round(whole=not options)
@@ -77,8 +78,14 @@ class BranchAndPrice:
                 continue
             if options:
                 return self.tree.branch(node, *self.brancher.choose(options, self._closing_loss()))
-            if not self._cut_deadlock(left_out):
-                return self._branch_on_any_edge(node, left_out)
+            if self._cut_deadlock(left_out):
+                continue
+            if event := self._unfixed_edge(node, left_out):
+                return self.tree.branch(node, event, False)
+            if barred:
+                break
+            barred = True
+            self._price_branches(node)
         return self.tree.leave()
 
     def _enter(self, node: Node) -> None:
@@ -207,25 +214,28 @@ class BranchAndPrice:
             self.master.rescale(self.scale)
         return row is not None
 
-    def _branch_on_any_edge(self, node: Node, left_out: list[int]) -> None:
-        """A whole point that gave no schedule as good is split on an edge that is not fixed."""
-        self.unordered += bool(left_out)
+    def _broken_row(self) -> BrokenRow | None:
         used = rounding.mostly_used(self.relaxation, self.master.point())
-        broken = broken_row(self.relaxation, self.rows, used)
-        # A sliver of a very heavy edge can keep a node open too.
-        items = self.master.columns.take(self.master.x > 0).item
-        slivers = items[items < self.relaxation.edge_count].tolist()
-        for edge in [*left_out, *used, *(broken.menders if broken else ()), *slivers]:
+        return broken_row(self.relaxation, self.rows, used)
+
+    def _unfixed_edge(self, node: Node, left_out: list[int]) -> Event | None:
+        """One on which to split a whole point that gave no schedule as good."""
+        self.unordered += bool(left_out)
+        master, broken = self.master, self._broken_row()
+        used = rounding.mostly_used(self.relaxation, master.point())
+        menders = broken.menders if broken else slivers(master)
+        for edge in [*left_out, *used, *menders]:
             event = edge_event(self.relaxation, edge)
             if (event, True) not in node.sides and (event, False) not in node.sides:
-                return self.tree.branch(node, event, False)
-        if broken:
-            self._refute(node, broken)
-        return self.tree.leave()
+                return event
+        return None
 
-    def _refute(self, node: Node, broken: BrokenRow) -> None:
-        """Price the row so high that breaking it by 1 outweighs any schedule."""
+    def _price_branches(self, node: Node) -> None:
+        """So highly that to break one by 1 outweighs any schedule, and the LP keeps clear."""
         rows, branches = self.master.rows, {side: self._branch_rows[side] for side in node.sides}
-        ample = (2 - 2 * self.least) << self.scale.tick_bits
-        scale = self.scale.at(rows, broken.ray(self.relaxation, len(rows), branches) * ample)
-        node.tighten(self.pricing.price(rows, scale, np.zeros(len(rows)))[1])
+        ample = (2 - 2 * self.least) << self.scale.bits
+        if broken := self._broken_row():
+            scale = self.scale.at(rows, broken.ray(self.relaxation, rows, branches) * ample)
+            node.tighten(self.pricing.price(rows, scale, np.zeros(len(rows)))[1])
+        floors = self.scale.with_floors(barring(rows, branches) * ample)
+        self.master.rescale(self.scale.at(rows, floors))

@@ -1,40 +1,38 @@
-"""Side rows so wide that a schedule can break them by less than the LP can see.
+"""Exact prices for side rows so wide that the LP cannot see by how little they are broken.
 
-The search then fixes every edge that could mend the row, and closes the node by exact prices.
+The search fixes every edge that could mend such a row, and then prices the branches highly.
 """
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from kx_auto.arrays import Ints
+from kx_auto.master.master import Master
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.relaxation.rows import Rows
 from kx_auto.search.branching import edge_event
 from kx_auto.search.tree import Event
 
+Branches = dict[tuple[Event, bool], int]
+"""The row of each branch above a node."""
 
-class BrokenRow:
+
+class BrokenRow(NamedTuple):
     """A row over edges alone, which counts every slot alike."""
 
-    def __init__(self, number: int, by_edge: Counter[int]) -> None:
-        self.number, self.by_edge = number, by_edge
+    number: int
+    by_edge: Counter[int]
 
     @property
     def menders(self) -> list[int]:
         """The edges that lower its sum, the strongest first."""
-        return sorted(
-            (e for e, amount in self.by_edge.items() if amount < 0), key=self.by_edge.__getitem__
-        )
+        return [edge for edge, amount in self.by_edge.most_common()[::-1] if amount < 0]
 
-    def ray(
-        self, relaxation: Relaxation, count: int, branches: dict[tuple[Event, bool], int]
-    ) -> Ints:
-        """Prices for `count` rows that charge no edge less than 0, and the rows' limits less.
-
-        `branches` has the row of each branch above the node.
-        """
-        prices = np.zeros(count, dtype=object)
+    def ray(self, relaxation: Relaxation, rows: Rows, branches: Branches) -> Ints:
+        """Prices that charge no edge less than 0, and the rows' limits less."""
+        prices = np.zeros(len(rows), dtype=object)
         prices[self.number] = 1
         for edge, amount in self.by_edge.items():
             if (row := branches.get((edge_event(relaxation, edge), amount > 0))) is not None:
@@ -53,3 +51,20 @@ def broken_row(relaxation: Relaxation, rows: Rows, used: list[int]) -> BrokenRow
         if timeless and on_edges and sum(by_edge[edge] for edge in used) > row.limit:
             return BrokenRow(number, by_edge)
     return None
+
+
+def slivers(master: Master) -> list[int]:
+    """Edges so heavy in a row that the LP may gain by an amount of them too small to see."""
+    if not master.rows.shifts.any():
+        return []
+    too_heavy = np.flatnonzero(master.rows.misfits(np.maximum(master.rows.limits, 0)).any(axis=0))
+    items = np.append(master.columns.take(master.x > 0).item, too_heavy)
+    found: list[int] = items[items < master.relaxation.edge_count].tolist()
+    return found
+
+
+def barring(rows: Rows, branches: Branches) -> Ints:
+    """Prices on what a node rules out. They cost nothing, as those rows' limits are 0."""
+    prices = np.zeros(len(rows), dtype=object)
+    prices[[row for (_, happens), row in branches.items() if not happens]] = 1
+    return prices
