@@ -27,7 +27,9 @@ def _solve(program: "kx.formulations.Program", best: "kx.formulations.Incumbent"
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     if any(sum(map(abs, row.coefficients)) >= 2**53 for row in program.rows):
-        return  # Too wide for CP-SAT's integers.
+        if best.answer().schedule is None:
+            raise kx.InputError("a limit's weights are too wide for CP-SAT's integers.")
+        return
     x = []
     for upper in program.upper:
         best.watch()

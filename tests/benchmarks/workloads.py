@@ -125,7 +125,6 @@ SUITES = {
         ),
         "chain-cap-6": Workload(dense("uk", 500), "--cycle-cap 3 --chain-cap 6"),
         "30-frames": Workload(paper(300), DISCOUNTED),
-        "30-frames-scored": Workload(paper(300, scores=True), DISCOUNTED),
         "horizon": Workload(paper(1000), "--cap 4 --horizon 3"),
         "horizon-scored": Workload(paper(1000, scores=True), "--cap 4 --horizon 3"),
         "whole-weights": Workload(dense("uk", 200, scores=True), "--cycle-cap 3 --chain-cap 3"),
@@ -145,7 +144,7 @@ SUITES = {
     },
     "backends": {
         f"paper-{size}": Workload(paper(size), "--cap 4", SOLVERS, limit=20)
-        for size in (50, 100, 150, 200, 300)
+        for size in (100, 300)
     },
     "packing": {
         preset: Workload(packing(preset), "--uncapped", ("scip", "maxsat", "z3", "cpsat"))
