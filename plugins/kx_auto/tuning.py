@@ -64,6 +64,10 @@ class Tuning:
     """The rough root is done once its value and bound are this close, as a share."""
     root_noise: float = 0.2
     """On the edges' gains in the first rounds, so that the columns found differ."""
+    unbounded_rounds: int = 2
+    """The first rounds' prices would bound nothing well, so their search is rough."""
+    rough_breadth: int = 8
+    """Of each club's edges, those by which a rough search for cycles goes on."""
     columns_each: int = 6
     """Columns that a master keeps for each row."""
 

@@ -15,16 +15,19 @@ def warm_up(rough: RoughMaster, pricing: Pricing, rounds: int, gap: float = 0) -
     rng, cold = np.random.default_rng(0), not rough.x.any()
     for done in range(rounds):
         check_time(rough.relaxation.task)
-        columns, prices = pricing.price(rough.rows, rough.scale, rough.prices)
-        assert prices is not None
-        yield prices
-        bound = rough.scale.in_lp(prices.bound)
-        if done and abs(bound - rough.objective) <= max(gap, TUNING.root_gap * abs(bound)):
-            return
+        gains = rough.rows.gains(rough.scale.values, rough.prices)
+        if cold and done < TUNING.unbounded_rounds:
+            columns = pricing.columns(gains + (rng.random(gains.shape[1]) - 0.5) / 100)
+        else:
+            columns, prices = pricing.price(rough.rows, rough.scale, rough.prices)
+            assert prices is not None
+            yield prices
+            bound = rough.scale.in_lp(prices.bound)
+            if done and abs(bound - rough.objective) <= max(gap, TUNING.root_gap * abs(bound)):
+                return
         rough.add_columns(columns)
         # The best columns through all clubs share a few edges. Noise finds others.
         if cold and (noise := TUNING.root_noise * 0.7**done) > TUNING.root_noise / 20:
-            gains = rough.rows.gains(rough.scale.values, rough.prices)
             rough.add_columns(pricing.columns(gains + noise * (rng.random(gains.shape[1]) - 0.5)))
         rough.solve(TUNING.root_sweeps)
         rough.purge(TUNING.columns_each * len(rough.rows))

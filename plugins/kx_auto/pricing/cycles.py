@@ -9,6 +9,7 @@ from kx_auto.kernels.cycles import balance, best_walks
 from kx_auto.pricing.pricer import Focus, Found
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.tuning import TUNING
 
 _GRAIN = 2.0**-12
 """Potentials are multiples of this, so that adding them loses no digit."""
@@ -16,10 +17,24 @@ _STEPS = 2**25
 """About so many steps of the search lie between two looks at the clock."""
 
 
+def _by_club(clubs: Ints, size: int) -> Ints:
+    """A stable order. Narrow keys get NumPy's radix sort."""
+    return np.argsort(clubs.astype(np.uint16 if size < 2**16 else int), stable=True)
+
+
 def gaining_cycles(
-    task: kx.Task, edges: Ints, gain: Numbers, longest: int, best: Numbers, each: int = 2
+    task: kx.Task,
+    edges: Ints,
+    gain: Numbers,
+    longest: int,
+    best: Numbers,
+    each: int = 2,
+    roughly: bool = False,
 ) -> Ints:
-    """A table of closed walks on these edges that gain. `best` is raised to each club's best."""
+    """A table of closed walks on these edges that gain. `best` is raised to each club's best.
+
+    `roughly`, a walk goes on only by a club's few best edges, so `best` bounds nothing.
+    """
     arrays, size = task.pool.arrays, len(best)
     useful = gain > -(longest - 1) * gain.max(initial=0)
     edges, gain = edges[useful], gain[useful]
@@ -28,17 +43,19 @@ def gaining_cycles(
         order = np.lexsort((-gain, giver))
     else:
         order = np.argsort(-gain)
-        order = order[
-            np.argsort(giver[order].astype(np.uint16 if size < 2**16 else int), stable=True)
-        ]
+        order = order[_by_club(giver[order], size)]
     edges, gain = edges[order], gain[order]
-    first, taker = offsets(np.bincount(giver, minlength=size)), arrays.taker[edges]
+    giver, taker = arrays.giver[edges], arrays.taker[edges]
+    outward = offsets(np.bincount(giver, minlength=size)), taker, gain
+    inward = offsets(np.bincount(taker, minlength=size)), _by_club(taker, size), giver
+    breadth = TUNING.rough_breadth if roughly else len(edges)
     walks = np.full((size * each, longest), -1)
     chunk = max(1, _STEPS // (1 + len(edges) * longest))
     for at in range(0, size if len(edges) else 0, chunk):
         if at:
             check_time(task)
-        best_walks(first, taker, gain, np.arange(at, min(size, at + chunk)), best, walks, each)
+        starts = np.arange(at, min(size, at + chunk))
+        best_walks(*outward, *inward, starts, best, walks, each, breadth)
     walks = walks[walks[:, 0] >= 0]
     return np.where(walks >= 0, edges[walks], -1)
 
@@ -96,7 +113,8 @@ class CyclePricer:
                 gain += potentials[arrays.taker[edges]] - potentials[arrays.giver[edges]]
             if gain.max(initial=0) > 0:
                 own = np.zeros_like(best)
-                walks = gaining_cycles(task, edges, gain, relaxation.layers[layer].longest, own)
+                longest, roughly = relaxation.layers[layer].longest, focus is not None
+                walks = gaining_cycles(task, edges, gain, longest, own, roughly=roughly)
                 found.append(Columns.of(_simple_cycles(task, walks), s))
                 best = np.maximum(best, own)
         return Found(Columns.joined(found), (best * self.patients).sum(), potentials)

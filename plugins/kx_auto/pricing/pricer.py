@@ -7,7 +7,7 @@ from kx_auto.relaxation.columns import Columns
 
 
 class Focus(NamedTuple):
-    """What is left of a pool in a dive."""
+    """The part of a pool that a heuristic looks at. It needs good columns, and no bound."""
 
     edges: Mask
     ready: Ints

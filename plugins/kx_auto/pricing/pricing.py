@@ -10,12 +10,13 @@ and the pricers bound the last sum. So a bound is true whatever the LP solver re
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from kx_auto.arrays import Floats, Ints, Numbers, best_of, shares
-from kx_auto.pricing.chains import ChainPricer
+from kx_auto.pricing.chains import ChainPricer, Steps
 from kx_auto.pricing.cycles import CyclePricer
 from kx_auto.pricing.links import LinkPricer
 from kx_auto.pricing.listed import ListPricer
@@ -71,8 +72,15 @@ class Pricing:
             found.append(pricer.search(gains, focus, hurry and plenty))
         return found
 
-    def columns(self, gains: Floats, focus: Focus | None = None) -> Columns:
-        return self._best(self.search(gains, focus), gains)
+    def columns(self, gains: Floats) -> Columns:
+        """Good ones, found quickly."""
+        return self._best(self.search(gains, self._everything), gains)
+
+    @cached_property
+    def _everything(self) -> Focus:
+        relaxation = self.relaxation
+        edges = np.ones(relaxation.edge_count, dtype=bool)
+        return Focus(edges, Steps(relaxation).at_outset(relaxation))
 
     def _best(self, found: list[Found], gains: Numbers) -> Columns:
         """Every frame offers much the same columns, so keep a few for each last patient."""
