@@ -1,18 +1,39 @@
-"""Solver-neutral building blocks, for any backend or exporter."""
+"""Solver-neutral building blocks, for any backend or exporter. Each loads on first use."""
 
-from kxcore.backend.bounds import plain_bound
-from kxcore.formulations.batch import picef
-from kxcore.formulations.clauses import Clauses
-from kxcore.formulations.debt import integer_debt
-from kxcore.formulations.framed import formulation_one
-from kxcore.formulations.incumbent import Incumbent
-from kxcore.formulations.ladder import ladders
-from kxcore.formulations.mincut import starved
-from kxcore.formulations.ordering import arrange
-from kxcore.formulations.program import Program, Row
-from kxcore.formulations.reach import Reach
-from kxcore.formulations.soft import SoftProgram
-from kxcore.formulations.untimed import selection
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kxcore.backend.bounds import plain_bound
+    from kxcore.formulations.batch import picef
+    from kxcore.formulations.clauses import Clauses
+    from kxcore.formulations.debt import integer_debt
+    from kxcore.formulations.framed import formulation_one
+    from kxcore.formulations.incumbent import Incumbent
+    from kxcore.formulations.ladder import ladders
+    from kxcore.formulations.mincut import starved
+    from kxcore.formulations.ordering import arrange
+    from kxcore.formulations.program import Program, Row
+    from kxcore.formulations.reach import Reach
+    from kxcore.formulations.soft import SoftProgram
+    from kxcore.formulations.untimed import selection
+
+_HOMES = {
+    "Clauses": "kxcore.formulations.clauses",
+    "Incumbent": "kxcore.formulations.incumbent",
+    "Program": "kxcore.formulations.program",
+    "Reach": "kxcore.formulations.reach",
+    "Row": "kxcore.formulations.program",
+    "SoftProgram": "kxcore.formulations.soft",
+    "arrange": "kxcore.formulations.ordering",
+    "formulation_one": "kxcore.formulations.framed",
+    "integer_debt": "kxcore.formulations.debt",
+    "ladders": "kxcore.formulations.ladder",
+    "picef": "kxcore.formulations.batch",
+    "plain_bound": "kxcore.backend.bounds",
+    "selection": "kxcore.formulations.untimed",
+    "starved": "kxcore.formulations.mincut",
+}
 
 __all__ = [
     "Clauses",
@@ -30,3 +51,13 @@ __all__ = [
     "selection",
     "starved",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

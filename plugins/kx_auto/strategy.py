@@ -9,7 +9,6 @@ from attrs import evolve
 import kxcore as kx
 from kx_auto import assignment
 from kx_auto.clock import OutOfTime, check_time
-from kx_auto.handover import hand_over
 from kx_auto.heuristics.greedy import greedy
 from kx_auto.heuristics.repair import Repair
 from kx_auto.heuristics.timetable import Timetable
@@ -17,8 +16,6 @@ from kx_auto.incumbent import Incumbent
 from kx_auto.relaxation import views
 from kx_auto.relaxation.base_rows import frames_alike
 from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.search.branch_and_price import BranchAndPrice
-from kx_auto.search.solver import Solver
 from kx_auto.tuning import TUNING
 from kxcore.formulations import Reach, arrange
 
@@ -102,20 +99,19 @@ class Strategy:
         short_chains = task.chain_cap is not None and task.chain_cap < TUNING.long_chain
         if self.skip > 1 or short_chains or not self._time_is_free:
             return
-        if task.cycle_cap is None and not task.open_ended and self._by_chains:
+        by_chains = task.cycle_cap is None and not task.open_ended and self._by_chains
+        if by_chains and (len(task.frames) == 1 or not views.undiscounted(task)):
             return
         patience = TUNING.unordered_selections if task.cycle_cap is None else 1
         if task.open_ended:
             patience = TUNING.unordered_open_selections
-        nodes = math.inf if views.undiscounted(task) else TUNING.brief_nodes
-        solver = Solver(views.selection_view(task, self.reach), self.best)
-        solver.seed(self.seeds)
-        self._run(solver, nodes, patience)
-        self.selected = self.best.optimal and not solver.search.unordered and nodes == math.inf
+        nodes = math.inf if views.undiscounted(task) and not by_chains else TUNING.brief_nodes
+        unordered = self._run(views.selection_view(task, self.reach), nodes, patience)
+        self.selected = self.best.optimal and not unordered and nodes == math.inf
 
     def _search(self) -> None:
         if not self.selected and (relaxation := self._full_model()) is not None:
-            self._run(Solver(relaxation, self.best))
+            self._run(relaxation)
 
     def _full_model(self) -> Relaxation | None:
         """None if it would not fit in memory."""
@@ -134,30 +130,9 @@ class Strategy:
         uncapped = all(cap >= everyone for cap in views.frame_caps(self.task))
         return views.only_chains(self.reach) and not (uncapped or self._deep or self.skip == 2)
 
-    def _run(self, solver: Solver, nodes: float = math.inf, patience: float = math.inf) -> None:
-        """For at most so many nodes, and so many selections that the frames cannot hold."""
-        best, effort = self.best, self.task.effort
-        nodes = min(nodes, TUNING.brief_nodes) if effort == "brief" else nodes
-        proving_from: int | None = None
+    def _run(
+        self, relaxation: Relaxation, nodes: float = math.inf, patience: float = math.inf
+    ) -> int:
+        from kx_auto.effort import search  # Loading it takes longer than most repairs.
 
-        def enough(search: BranchAndPrice) -> bool:
-            nonlocal proving_from
-            if best.optimal and effort != "full":
-                proving_from = search.work if proving_from is None else proving_from
-                if search.nodes and search.work > proving_from + TUNING.proof_work:
-                    return True
-            return search.nodes >= nodes or search.unordered >= patience
-
-        if nodes > TUNING.hand_over_nodes and self._is_set_packing and not best.optimal:
-            solver.run(lambda search: search.nodes >= TUNING.hand_over_nodes or enough(search))
-            if not (solver.finished or best.optimal):
-                hand_over(best, "scip")
-                if best.placed is not None:
-                    solver.search.offer(best.placed, best.method)
-        solver.run(enough)
-
-    @property
-    def _is_set_packing(self) -> bool:
-        """Whether clubs need several kidneys before they give, and time plays no part."""
-        hoards = any(most[-1] and most[:2] == [0, 0] for most in self.reach.allowances)
-        return hoards and len(self.task.frames) == 1
+        return search(relaxation, self.best, self.seeds, nodes, patience)

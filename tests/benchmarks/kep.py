@@ -13,6 +13,7 @@ run = programme.Programme(
     int(chain_cap) + 1,  # It counts a chain's donors.
     "benchmark",
     full_details=False,
+    build_alt_embed=int(name == "kep-uk"),  # Its back-arcs need them.
     model=model.PICEF if name == "kep-picef" else model.CycleAndChainModel,
 )
 solution, _ = run.solve_single(instance)

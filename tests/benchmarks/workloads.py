@@ -143,8 +143,7 @@ SUITES = {
         "balance": Workload(located(500), BATCH + " --balance country=2"),
     },
     "backends": {
-        f"paper-{size}": Workload(paper(size), "--cap 4", SOLVERS, limit=20)
-        for size in (100, 300)
+        f"paper-{size}": Workload(paper(size), "--cap 4", SOLVERS, limit=20) for size in (100, 300)
     },
     "packing": {
         preset: Workload(packing(preset), "--uncapped", ("scip", "maxsat", "z3", "cpsat"))
