@@ -168,6 +168,8 @@ def main():
         "--against", default="", help="with commas: contenders, or the path of another release's kx"
     )
     options = parser.parse_args()
+    # A shell's background jobs ignore Ctrl-C, and would pass that on to the runs that it must stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     against = tuple(filter(None, options.against.split(",")))
     warnings.simplefilter("ignore", kx.InputWarning)
     for package in kx, kxverify, kx_auto:

@@ -112,7 +112,7 @@ SUITES = {
         "scored-3000": Workload(paper(3000, scores=True), "--cap 4"),
         "paper-10000": Workload(paper(10_000), "--cap 4"),
         "batch-1000": Workload(dense("uk", 1000), BATCH),
-        "batch-3000": Workload(paper(3000), BATCH),
+        "batch-3000": Workload(paper(3000), BATCH + " --time-limit 60", limit=80),
     },
     "hard": {
         "no-altruist": Workload(paper(300, altruists=0), "--cap 4"),
