@@ -18,7 +18,7 @@ from kxverify.reading import label
 from kxverify.validity import rules as parsed
 
 
-@frozen(kw_only=True)
+@frozen
 class Limit:
     """A floor or a ceiling on what the criterion `sum` adds up to over a plan's transplants.
 
@@ -27,13 +27,13 @@ class Limit:
     donors give less what its patients receive.
     """
 
-    name: str = field(kw_only=False)
-    sum: Criterion = "transplants"
-    donors: Mapping[str, Any] | None = field(default=None, hash=False)
-    patients: Mapping[str, Any] | None = field(default=None, hash=False)
-    balance: str | None = None
-    at_least: Numeric | None = None
-    at_most: Numeric | None = None
+    name: str
+    sum: Criterion = field(default="transplants", kw_only=True)
+    donors: Mapping[str, Any] | None = field(default=None, hash=False, kw_only=True)
+    patients: Mapping[str, Any] | None = field(default=None, hash=False, kw_only=True)
+    balance: str | None = field(default=None, kw_only=True)
+    at_least: Numeric | None = field(default=None, kw_only=True)
+    at_most: Numeric | None = field(default=None, kw_only=True)
 
 
 def number_document(value: object, place: str) -> int | str:
