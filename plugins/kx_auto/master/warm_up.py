@@ -7,7 +7,15 @@ import numpy as np
 from kx_auto.clock import check_time
 from kx_auto.master.rough import RoughMaster
 from kx_auto.pricing.pricing import Prices, Pricing
+from kx_auto.relaxation.columns import Columns
 from kx_auto.tuning import TUNING
+
+
+def _noisy_columns(
+    rough: RoughMaster, pricing: Pricing, rng: np.random.Generator, noise: float
+) -> Columns:
+    gains = rough.rows.gains(rough.scale.values, rough.prices)
+    return pricing.columns(gains + noise * (rng.random(gains.shape[1]) - 0.5))
 
 
 def warm_up(rough: RoughMaster, pricing: Pricing, rounds: int, gap: float = 0) -> Iterator[Prices]:
@@ -15,9 +23,8 @@ def warm_up(rough: RoughMaster, pricing: Pricing, rounds: int, gap: float = 0) -
     rng, cold = np.random.default_rng(0), not rough.x.any()
     for done in range(rounds):
         check_time(rough.relaxation.task)
-        gains = rough.rows.gains(rough.scale.values, rough.prices)
         if cold and done < TUNING.unbounded_rounds:
-            columns = pricing.columns(gains + (rng.random(gains.shape[1]) - 0.5) / 100)
+            columns = _noisy_columns(rough, pricing, rng, 1 / 100)
         else:
             columns, prices = pricing.price(rough.rows, rough.scale, rough.prices)
             assert prices is not None
@@ -28,6 +35,6 @@ def warm_up(rough: RoughMaster, pricing: Pricing, rounds: int, gap: float = 0) -
         rough.add_columns(columns)
         # The best columns through all clubs share a few edges. Noise finds others.
         if cold and (noise := TUNING.root_noise * 0.7**done) > TUNING.root_noise / 20:
-            rough.add_columns(pricing.columns(gains + noise * (rng.random(gains.shape[1]) - 0.5)))
+            rough.add_columns(_noisy_columns(rough, pricing, rng, noise))
         rough.solve(TUNING.root_sweeps)
         rough.purge(TUNING.columns_each * len(rough.rows))
