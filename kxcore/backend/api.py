@@ -26,6 +26,7 @@ Placed = list[tuple[int, int]]
 
 CAPABILITIES = {
     "batch": "the standard batch",
+    "batch_on_frames": "a batch whose transplants must also be put in frames",
     "side_rows": "ranked objectives, required patients, calendars, limits or alternatives",
     "exchanges": "criteria on whole exchanges, or an expected value",
     "success": "an expected value over exchanges that are not listed",
@@ -105,7 +106,8 @@ class Task:
 
     `cycle_cap` and `chain_cap` are set only for a backend with the "batch" capability, and
     `side_rows` only for one with "side_rows". One with "certificates" heeds `effort`, and gets the
-    whole pool, since a proof must cover every edge.
+    whole pool, since a proof must cover every edge. A batch has one frame with no cap, unless the
+    backend has "batch_on_frames" too. A schedule must then keep both the caps and the frames.
 
     Two capabilities of the same names change a batch's objective. With `exchanges`, only those
     listed may be used, and their values count in place of the weights. With `success`, a chance q,
@@ -133,6 +135,17 @@ class Task:
         if self._on_start:
             self._on_start()
         return self._start
+
+    @property
+    def batch_on_frames(self) -> bool:
+        """Whether this is a batch with any other frames than one that holds everything."""
+        if self.cycle_cap is None:
+            return False
+        plain = [
+            f.cap is None and f.discount == 1 and f.date is None and f.theatres is None
+            for f in self.frames
+        ]
+        return plain != [True]
 
     def close_enough(self, value: Fraction, bound: Fraction) -> bool:
         """Whether the option "gap" is set, and lets the search end at this value and bound."""

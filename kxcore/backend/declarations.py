@@ -48,6 +48,7 @@ def needed(task: Task, side_rows: bool = False) -> list[str]:
     """The capabilities that the task needs. `side_rows` says that it will get some."""
     needs = {
         "batch": task.cycle_cap is not None,
+        "batch_on_frames": task.batch_on_frames,
         "side_rows": side_rows or bool(task.side_rows),
         "exchanges": task.exchanges is not None,
         "success": task.success is not None,
