@@ -32,7 +32,7 @@ def _note(context: click.Context, option: click.Parameter, value: str | None) ->
     context.meta[str(option.name)] = value
 
 
-_reading, _frames = _in("Reading the pool"), _in("Rules: the frames, or a standard batch")
+_reading, _frames = _in("Reading the pool"), _in("Rules: the frames, a standard batch, or both")
 _objective, _requirement = _in("Rules: the objective"), _in("Rules: requirements")
 
 reading = _together(

@@ -15,7 +15,7 @@ from kxcore.model.policy import PolicySource, is_pools_own, overridden, read_pol
 from kxcore.model.pool import Pool
 from kxcore.model.stated_caps import is_unlimited
 from kxverify.validity.frames import MAX_FRAMES, parse_frames
-from kxverify.validity.shape import SHAPE
+from kxverify.validity.shape import CAPS, SHAPE
 
 DEFAULT_CAP = 3
 
@@ -108,7 +108,7 @@ def rules_document(
 ) -> dict[str, Any]:
     """The given rules as a plan file states them. `stated` are those that they will amend."""
     given = _with_policy(rules, pool)
-    if given.keys() & SHAPE.split() == {"cycle_cap"} and not altruists(pool):
+    if given.keys() & CAPS == {"cycle_cap"} and not altruists(pool):
         given["chain_cap"] = (stated or {}).get("chain_cap", 0)  # Nobody could start a chain.
     found = {key: key == "maximize" or _rule(pool, key, value) for key, value in given.items()}
     if "maximize" in given:

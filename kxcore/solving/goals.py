@@ -43,7 +43,8 @@ class Goal:
         if task.exchanges is not None:
             nothing = np.zeros(len(task.pool.edges), dtype=np.int64)
             at_least = int((value - self.offset) / task.exchanges.unit)
-            return SideRow(nothing, (1,), at_least, name, by_exchange=task.exchanges.values)
+            alike = (1,) * len(task.frames)
+            return SideRow(nothing, alike, at_least, name, by_exchange=task.exchanges.values)
         discounts, unit = whole_discounts(task.frames)
         at_least = int(value / (unit * task.pool.arrays.unit))
         return SideRow(task.pool.arrays.weight, tuple(discounts), at_least, name)

@@ -25,6 +25,7 @@ from kxverify.validity import pool as checked
 from kxverify.validity.plan import Transplants, parse_plan
 from kxverify.validity.referee import Referee
 from kxverify.validity.rules import OTHERS
+from kxverify.validity.shape import SHAPE
 
 REQUIREMENTS = "required", "theatres", "available", "limit"
 """The kinds of violation that side rows stand for."""
@@ -117,7 +118,7 @@ def asked_rules(pool: Pool | Problem, plan: Plan, rules: Rules) -> tuple[Pool, d
         raise InputError(f"{quote(plan)} is not a Plan. Read a file with kx.read_plan.")
     if isinstance(pool, Problem):
         problem = as_problem(pool, rules)
-        return problem.pool, dict.fromkeys(OTHERS.split()) | dict(problem.rules)
+        return problem.pool, dict.fromkeys(f"{SHAPE} {OTHERS}".split()) | dict(problem.rules)
     asked = rules_document(Problem(pool).pool, rules, plan.rules)
     return pool, _outlived(plan.rules or {}, asked) | asked
 

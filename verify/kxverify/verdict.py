@@ -26,7 +26,7 @@ from kxverify.validity.pool import Pool, parse_pool
 from kxverify.validity.referee import Referee
 from kxverify.validity.rules import Rules, parse_rules
 from kxverify.validity.schedule import Violation
-from kxverify.validity.shape import SHAPE
+from kxverify.validity.shape import replaced_keys
 
 T = TypeVar("T")
 
@@ -225,7 +225,7 @@ def stated_rules(plan: Plan) -> dict[str, Any]:
 
 def replace_rules(stated: dict[str, Any], asked: dict[str, Any]) -> dict[str, Any]:
     """The keys that shape the frames are replaced together, and others singly. None unsets."""
-    dropped = SHAPE.split() if asked.keys() & set(SHAPE.split()) else []
+    dropped = replaced_keys(stated, asked)
     merged = {key: value for key, value in stated.items() if key not in dropped} | asked
     return {key: value for key, value in merged.items() if value is not None}
 

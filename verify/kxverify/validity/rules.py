@@ -75,7 +75,10 @@ class Limit(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """Exactly one of `cap`, `frames` and `cycle_cap` is set, or none for the uncapped problem."""
+    """At most one of `cap` and `frames` is set. With neither, there is one frame with no cap.
+
+    `cycle_cap` is set if the transplants, taken together, must also be a batch.
+    """
 
     cap: int | None
     length: int | None
@@ -98,6 +101,11 @@ class Rules(NamedTuple):
         whole_ones = any(criterion.on_exchanges for criterion in self.maximize)
         return whole_ones or self.success is not None or bool(self.max_distinct)
 
+    @property
+    def has_frames(self) -> bool:
+        """Whether the rules give frames, in place of the one frame that holds everything."""
+        return self.cap is not None or self.frames is not None
+
     def frames_named(self, names: Sequence[str]) -> tuple[Frame, ...]:
         """The frames on offer. Where the rules name none, the plan's names serve, in order."""
         if self.frames is not None:
@@ -107,18 +115,21 @@ class Rules(NamedTuple):
             for i, name in enumerate(names[: 1 if self.cap is None else self.length])
         )
 
-    def describe(self) -> str:
+    def _describe_frames(self) -> str:
         if self.frames is not None:
-            parts = [f"{len(self.frames)} given frames"]
-            if any(frame.date or frame.theatres is not None for frame in self.frames):
-                parts[0] += " on a calendar"
-        elif self.cycle_cap is not None:
-            parts = [f"standard batch, cycle cap {self.cycle_cap}, chain cap {self.chain_cap}"]
-        elif self.cap is None:
-            parts = ["one frame with no cap"]
-        else:
-            most = "" if self.length is None else f"at most {self.length} "
-            parts = [f"{most}frames in a row, cap {self.cap}"]
+            dated = any(frame.date or frame.theatres is not None for frame in self.frames)
+            return f"{len(self.frames)} given frames" + " on a calendar" * dated
+        if self.cap is None:
+            return "one frame with no cap"
+        most = "" if self.length is None else f"at most {self.length} "
+        return f"{most}frames in a row, cap {self.cap}"
+
+    def describe(self) -> str:
+        parts = []
+        if self.cycle_cap is not None:
+            parts.append(f"standard batch, cycle cap {self.cycle_cap}, chain cap {self.chain_cap}")
+        if self.has_frames or not parts:
+            parts.append(self._describe_frames())
         if self.discount != 1:
             parts.append(f"discount {as_decimal(self.discount)}")
         if self.max_donors is not None:
@@ -230,16 +241,35 @@ def _limits(found: dict[str, Any]) -> tuple[Limit, ...]:
     return tuple(limits.values())
 
 
+def _check_undiscounted(rules: Rules) -> None:
+    """A chain may take several frames, so no one discount belongs to a whole exchange."""
+    clashing = [f"the criterion {quote(c.label)}" for c in rules.maximize if c.on_exchanges]
+    clashing += ["a chance of success (--success)"] * (rules.success is not None)
+    clashing += ["max_distinct (--max-distinct)"] * bool(rules.max_distinct)
+    discounts = ["a discount (--discount)"] * (rules.discount != 1)
+    discounts += [
+        f"the discount of frame {quote(frame.id)}"
+        for frame in rules.frames or ()
+        if frame.discount != 1
+    ]
+    if clashing and discounts:
+        raise InputError(
+            f"{discounts[0]} does not go with {clashing[0]}, which takes each cycle and chain as "
+            "a whole, whatever its frames. Leave one of them out."
+        )
+
+
 def _check_together(rules: Rules) -> None:
     batch = "Give a cycle cap and a chain cap."
     if rules.cycle_cap is None and rules.success is not None:
         raise InputError(
-            "the expected value is maximised only in a standard batch. Under frames, a transplant "
+            "the expected value is maximised only in a standard batch. Otherwise, a transplant "
             f"depends on others through its club's credit, so the value is no sum. {batch} "
             "For a plan in frames, `kx expect` says how many transplants to expect."
         )
     if rules.cycle_cap is None and rules.by_exchange:
         raise InputError(f"rules on whole exchanges need the standard batch. {batch}")
+    _check_undiscounted(rules)
     if rules.success is not None and all(c.on_exchanges for c in rules.maximize):
         raise InputError("success weighs sums over transplants, such as weight; none is ranked.")
     for name, most in rules.max_distinct:

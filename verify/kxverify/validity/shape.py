@@ -1,11 +1,14 @@
 """Whether the rules say, in one way only, which frames there are."""
 
+from collections.abc import Collection
 from typing import Any
 
 from kxverify.reading import InputError
 
 SHAPE = "cap frames discount uncapped cycle_cap chain_cap horizon"
-"""The keys that together say which frames there are."""
+"""The keys that together say which frames there are, and whether the plan is a batch."""
+CAPS = frozenset({"cycle_cap", "chain_cap"})
+FRAMING = frozenset(SHAPE.split()) - CAPS
 
 _NAMES = {
     "cap": "a cap (--cap)",
@@ -25,6 +28,10 @@ _PROBLEMS = (
     {"cap", "horizon"},
     {"cycle_cap", "chain_cap"},
     {"cap", "frames", "discount"},
+    {"cycle_cap", "chain_cap", "cap"},
+    {"cycle_cap", "chain_cap", "listed"},
+    {"cycle_cap", "chain_cap", "cap", "frames"},
+    {"cycle_cap", "chain_cap", "cap", "frames", "discount"},
 )
 """The keys of each kind of problem, the simplest first."""
 
@@ -48,6 +55,23 @@ def _fault(given: set[str]) -> str:
     pairs = [{a, b} for a in _NAMES for b in _NAMES if a != b and {a, b} <= given]
     clash = next(pair for pair in pairs if not any(pair <= keys for keys in _PROBLEMS))
     return f"{_named(clash)} belong to different kinds of problem. Leave one of them out."
+
+
+def is_batch_on_frames(keys: Collection[str]) -> bool:
+    """Whether rules with these keys speak of both a batch's caps and the frames."""
+    return not (CAPS.isdisjoint(keys) or FRAMING.isdisjoint(keys))
+
+
+def replaced_keys(stated: Collection[str], asked: Collection[str]) -> frozenset[str]:
+    """The keys that give way, all together, when some rules are asked in place of those stated.
+
+    A batch on frames has two parts, and keeps the one that is not asked about, if it can.
+    """
+    parts = [part for part in (CAPS, FRAMING) if not part.isdisjoint(asked)]
+    rules_out_a_batch = "uncapped" in asked or "horizon" in asked
+    if len(parts) == 1 and is_batch_on_frames(stated) and not rules_out_a_batch:
+        return parts[0]
+    return CAPS | FRAMING if parts else frozenset()
 
 
 def check_shape(found: dict[str, Any]) -> None:
