@@ -39,10 +39,11 @@ def inequality(subject, rules, view, entry, cycles=True):
     made = ranked(subject, rules)
     seen = View(made.pool, made.rules, view, cycles)
     row, found = Rows(seen, made, 0).derive(entry), Counter()
-    for slots, edges, coefficient, counts in row.terms:
-        for slot in slots:
-            for edge, count in [*((edge, 1) for edge in edges), *enumerate(counts or ())]:
-                found[slot, f"{seen.giver[edge]}>{seen.patient[edge]}"] += coefficient * count
+    for term in row.terms:
+        named = [(edge, 1) for edge in term.named_edges(seen)]
+        for slot in term.slots:
+            for edge, count in [*named, *enumerate(term.counts or ())]:
+                found[slot, f"{seen.giver[edge]}>{seen.patient[edge]}"] += term.coefficient * count
     return {place: x for place, x in found.items() if x}, row.limit
 
 
@@ -158,9 +159,9 @@ RING = [["a", "b"], ["b", "c"], ["c", "a"], ["n", "d"], ["n2", "e"]]
     [
         (DENSE, {"cap": 3, "frames": 2}, "chains", [], 219),
         ("a>b b>a", {"cap": 2, "frames": 2}, "chains", [], 8),
-        (DENSE, BATCH, "exchanges", [["odd", ["a", "b", "c"]], 1, ["donor", "a"], 1], 2032),
+        (DENSE, BATCH, "exchanges", [["odd", ["a", "b", "c"]], 1, ["donor", "a"], 1], 2031),
         (DENSE, BATCH, "batch", [], 84),
-        ("a>b b>c c>a n>d n2>e", {"cap": 2}, "selection", [["deadlock", RING, []], 1], 8231),
+        ("a>b b>c c>a n>d n2>e", {"cap": 2}, "selection", [["deadlock", RING, []], 1], 8229),
     ],
     ids=range(5),
 )

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from kxverify.certificates.exchange_pricing import ExchangePricing
+from kxverify.certificates.groups import Groups
 from kxverify.certificates.pricing import Pricing
 from kxverify.certificates.ranked import Ranked, coprime
 from kxverify.certificates.rows import Rows, parse_branch
@@ -89,12 +90,13 @@ def _by_edges(
     if "screen" in top:
         raise InputError('a screen needs the view "exchanges".')
     values = ranked.by_edge(level)
-    spread = view.kind == "selection" and any(frame.discount != 1 for frame in view.frames)
-    if spread:
+    if view.pours:
         values = coprime([max(count, 0) for count in values.counts], values.step)
     rows = _rows(view, ranked, level, top["rows"])
     bound = _tree(view, top["tree"], rows, Pricing(view, values, unit, ranked.referee.limits).bound)
-    return _spread(view, bound, max(values.counts, default=0) * values.step) if spread else bound
+    if view.pours:
+        return _spread(view, bound, max(values.counts, default=0) * values.step)
+    return bound
 
 
 def _by_exchanges(
@@ -104,9 +106,11 @@ def _by_exchanges(
     values, idle = (
         ranked.by_exchange(level) if longest is None else (ranked.from_length(longest), 0)
     )
-    pricing = ExchangePricing(view, ranked.listing.paths, values, unit)
+    pricing = ExchangePricing(view, ranked, values, unit)
     rows, bounds = _rows(view, ranked, level, top["rows"]), []
     if "screen" in top:
+        if len(view.caps) != 1:
+            raise InputError("a screen needs exactly one group.")
         leaf = dict(fields(top["screen"], "the screen", "rows prices loss"))
         if type(loss := leaf.pop("loss")) is not int:
             raise InputError("a screen's loss is a whole number.")
@@ -118,10 +122,15 @@ def _by_exchanges(
     return Fraction(-longest if bound < 0 else 0)
 
 
+def view_of(ranked: Ranked, proof: dict[str, Any]) -> View:
+    groups = Groups(ranked.room, proof["groups"]) if "groups" in proof else None
+    return View(ranked.pool, ranked.rules, proof["view"], proof["cycles"], groups)
+
+
 def proven_bound(ranked: Ranked, level: int, proof: object) -> Fraction:
     """No valid schedule that is as good as the plan on earlier levels is worth more on this."""
-    top = fields(proof, "a proof", "view cycles unit rows tree", "screen")
-    view = View(ranked.pool, ranked.rules, top["view"], top["cycles"])
+    top = fields(proof, "a proof", "view cycles unit rows tree", "screen groups")
+    view = view_of(ranked, top)
     unit = non_negative(top["unit"], '"unit"')
     return (_by_exchanges if view.kind == "exchanges" else _by_edges)(
         view, ranked, level, top, unit

@@ -17,20 +17,24 @@ def _picker(positions: list[int]) -> Picker:
 class Chains:
     """A walk takes at most a layer's `steps` links there, and then goes on in later layers.
 
-    It may come back to a club, so the best walk gains at least as much as any chain.
+    It may come back to a club, so the best walk gains at least as much as any chain. With groups,
+    all the layers count as one.
     """
 
     def __init__(self, view: View) -> None:
         self.view = view
         number = {name: i for i, name in enumerate(view.pool.clubs)}
         links: dict[str, list[int]] = defaultdict(list)
-        for edge in view.columns(0):
+        for edge in view.links():
             links[view.giver[edge]].append(edge)
         self.givers = [number[name] for name in links]
         self.gains = [_picker(edges) for edges in links.values()]
         self.ends = [_picker([number[view.taker[e]] for e in edges]) for edges in links.values()]
         self.owed = {number[name]: view.allowance(name, 0) for name in view.starters}
-        self.latest_first = sorted(range(len(view.past)), key=lambda t: -view.past[t].bit_count())
+        self.latest_first = [0]
+        if view.groups is None:
+            depth = [past.bit_count() for past in view.past]
+            self.latest_first = sorted(range(len(depth)), key=lambda layer: -depth[layer])
 
     def _through(self, layer: int, gain: list[int], ahead: list[int]) -> list[int]:
         """From what each club can gain after a layer, what it can gain from its start."""
@@ -51,7 +55,7 @@ class Chains:
         view, nothing = self.view, [0] * len(self.view.pool.clubs)
         after: dict[int, list[int]] = {}
         outset = nothing
-        for layer in self.latest_first if self.owed else ():
+        for layer in self.latest_first if self.owed and self.givers else ():
             ahead = after.pop(layer, nothing)
             if view.steps[layer]:
                 ahead = self._through(layer, gain_in(2 * layer), ahead)

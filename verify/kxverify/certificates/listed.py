@@ -1,7 +1,7 @@
 """What prices charge to listed exchanges, and the most that a schedule's exchanges can gain."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress, groupby, repeat
@@ -28,7 +28,7 @@ class Listed:
         self.size = sum(map(len, self.paths))
         self._rounded: dict[tuple[int, int], dict[int, int]] = {}
 
-    def among(self, counts: list[int]) -> list[int]:
+    def among(self, counts: Sequence[int]) -> Sequence[int]:
         return counts if self.positions is None else list(map(counts.__getitem__, self.positions))
 
     def sums(self, by_edge: list[int]) -> Iterator[int]:

@@ -21,6 +21,8 @@ class Listing(NamedTuple):
 
     paths: list[Path]
     values: list[tuple[int, ...]]
+    closed: list[bool]
+    """Whether each is a cycle."""
 
 
 def near(
@@ -85,7 +87,7 @@ class _Graph:
 
 
 def list_exchanges(valuer: Valuer) -> Listing:
-    graph, by_length = _Graph(valuer), defaultdict[int, Listing](lambda: Listing([], []))
+    graph, by_length = _Graph(valuer), defaultdict[int, Listing](lambda: Listing([], [], []))
     pairs = graph.pairs
     for count, (path, closed) in enumerate(graph.exchanges(valuer)):
         if count >= MAX_EXCHANGES:
@@ -94,5 +96,10 @@ def list_exchanges(valuer: Valuer) -> Listing:
             alike = by_length[len(path)]
             alike.paths.append(path)
             alike.values.append(values)
-    parts = [by_length[length] for length in sorted(by_length)]
-    return Listing([x for p in parts for x in p.paths], [x for p in parts for x in p.values])
+            alike.closed.append(closed)
+    found = Listing([], [], [])
+    for _, alike in sorted(by_length.items()):
+        found.paths.extend(alike.paths)
+        found.values.extend(alike.values)
+        found.closed.extend(alike.closed)
+    return found

@@ -10,22 +10,19 @@ give a true bound. Poor ones give a weak bound.
 
 from collections import defaultdict
 from fractions import Fraction
-from itertools import repeat
+from functools import lru_cache, partial
 from math import gcd, lcm
-from operator import add, mul, sub
 
 from kxverify.certificates.chains import Chains
+from kxverify.certificates.charges import Charges, best_as_link
 from kxverify.certificates.cycles import raise_by_cycles
 from kxverify.certificates.fitting import fitting_cycles
 from kxverify.certificates.listed import shared_out
 from kxverify.certificates.ranked import Steps, in_steps
 from kxverify.certificates.sums import Priced
-from kxverify.certificates.view import MAX_CELLS, View
-from kxverify.reading import InputError, Number
+from kxverify.certificates.view import View
+from kxverify.reading import Number
 from kxverify.validity.limits import Limits
-
-Charges = dict[tuple[int, ...], list[int]]
-"""By set of slots, what each edge is charged in any of them."""
 
 
 class Ticks:
@@ -42,48 +39,32 @@ class Ticks:
         return amount // self.per_step * self.step
 
 
-def charged(view: View, priced: Priced, per_price: int) -> tuple[int, Charges]:
-    """What the prices come to on the rows' limits, and on the edges."""
-    size, total = len(view.patient), 0
-    charges: Charges = defaultdict(lambda: [0] * size)
-    for row, price in priced:
-        total += price * per_price * row.limit
-        view.budget.spend(row.size)
-        for slots, edges, coefficient, counts in row.terms:
-            charge, amount = charges[slots], price * per_price * coefficient
-            if counts is not None:
-                charges[slots] = list(map(add, charge, map(mul, counts, repeat(amount))))
-            for edge in edges:
-                charge[edge] += amount
-            if len(charges) * size > MAX_CELLS:
-                raise InputError("a leaf prices more sets of layers than the checker's limit.")
-    return total, charges
-
-
 class Pricing:
     """A patient takes at most one link and starts at most one cycle."""
 
     def __init__(self, view: View, values: Steps, unit: Number, limits: Limits) -> None:
         factors = in_steps(view.discounts)
-        self.view, self.values = view, values.counts
+        self.view = view
         self.ticks = Ticks(values.step * factors.step, unit)
         self.factors = [factor * self.ticks.per_step for factor in factors.counts]
+        self._scaled = lru_cache(1)(lambda factor: [factor * value for value in values.counts])
         self.chains = Chains(view) if view.kind == "chains" else None
         self.listed = fitting_cycles(view, limits) if view.lists_cycles else None
 
-    def _gains(self, slot: int, charges: Charges) -> list[int]:
-        own = [charge for slots, charge in charges.items() if slot in slots]
-        self.view.budget.spend(len(self.values) * (1 + len(own)) + len(charges))
-        gains = map(mul, self.values, repeat(self.factors[slot // 2]))
-        for charge in own:
-            gains = map(sub, list(gains), charge)
-        return list(gains)
+    def _gains(self, charges: Charges, slot: int) -> list[int]:
+        return charges.gains(slot, self._scaled(self.factors[slot // 2]))
+
+    def _walks(self, chains: Chains, charges: Charges) -> int:
+        gains_in = partial(self._gains, charges)
+        if self.view.groups is None:
+            return chains.best(gains_in)
+        return chains.best(lambda _: best_as_link(self.view, gains_in))
 
     def _links(self, charges: Charges) -> int:
         view, best = self.view, defaultdict[str, int](int)
         for slot in view.slots:
             if not slot % 2 and view.columns(slot):
-                gain = self._gains(slot, charges)
+                gain = self._gains(charges, slot)
                 for edge in [edge for edge in view.columns(slot) if gain[edge] > 0]:
                     best[view.patient[edge]] = max(best[view.patient[edge]], gain[edge])
         return sum(best.values())
@@ -93,7 +74,7 @@ class Pricing:
             return self._closed_walks(charges)
         offers = []
         for slot, cycles in self.listed.items():
-            gains = list(cycles.sums(self._gains(slot, charges)))
+            gains = list(cycles.sums(self._gains(charges, slot)))
             offers.append((cycles, cycles.charged(gains, priced, self.ticks.per_price, slot)))
         return shared_out(self.view, offers)
 
@@ -101,13 +82,10 @@ class Pricing:
         view, best = self.view, defaultdict[str, int](int)
         for slot in view.slots:
             if slot % 2 and view.columns(slot) and (longest := view.longest[slot // 2]):
-                raise_by_cycles(view, view.columns(slot), self._gains(slot, charges), longest, best)
+                raise_by_cycles(view, view.columns(slot), self._gains(charges, slot), longest, best)
         return sum(most * len(view.pool.clubs[name].patients) for name, most in best.items())
 
     def bound(self, priced: Priced) -> Fraction:
-        total, charges = charged(self.view, priced, self.ticks.per_price)
-        if self.chains is None:
-            total += self._links(charges)
-        else:
-            total += self.chains.best(lambda slot: self._gains(slot, charges))
-        return self.ticks.rounded_down(total + self._cycles(priced, charges))
+        charges = Charges(self.view, priced, self.ticks.per_price)
+        links = self._links(charges) if self.chains is None else self._walks(self.chains, charges)
+        return self.ticks.rounded_down(charges.total + links + self._cycles(priced, charges))

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from math import gcd
 from typing import NamedTuple
 
 from kxverify.certificates.listing import Listing, list_exchanges
+from kxverify.certificates.room import Room
+from kxverify.certificates.view import offered
 from kxverify.reading import InputError, Number, grid
 from kxverify.validity.exchanges import Valuer
 from kxverify.validity.objective import edge_values
@@ -28,6 +31,8 @@ def coprime(counts: list[int], step: Fraction) -> Steps:
 
 
 def in_steps(values: Sequence[Number]) -> Steps:
+    if set(map(type, values)) == {int}:
+        return coprime(list(map(int, values)), Fraction(1))
     bottom = grid(Fraction(1, each) for each in {x.denominator for x in values}).denominator
     return coprime([x.numerator * (bottom // x.denominator) for x in values], Fraction(1, bottom))
 
@@ -44,7 +49,7 @@ class Ranked:
         if criterion.on_exchanges or self.rules.success == "edges":
             raise InputError(f'level {level} is no sum over edges; it needs the view "exchanges".')
         rows = edge_values(self.pool, self.rules, criterion).values()
-        return in_steps([value for row in rows for value in row.values()])
+        return in_steps(list(chain.from_iterable(row.values() for row in rows)))
 
     @cached_property
     def _valuer(self) -> Valuer:
@@ -53,6 +58,19 @@ class Ranked:
     @cached_property
     def listing(self) -> Listing:
         return list_exchanges(self._valuer)
+
+    @cached_property
+    def room(self) -> Room:
+        return Room(self.pool, offered(self.pool, self.rules), self.referee.limits, dated=True)
+
+    @cached_property
+    def cycle_frames(self) -> list[int]:
+        """For each listed exchange, the frames that it fits if it is a cycle, and 0 if not."""
+        room, found = self.room, []
+        for path, closed in zip(self.listing.paths, self.listing.closed, strict=True):
+            room.budget.spend(len(path))
+            found.append(room.together(path) if closed else 0)
+        return found
 
     def is_longest(self, level: int) -> bool:
         return self.rules.maximize[level].built_in == "longest"

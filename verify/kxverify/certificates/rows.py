@@ -1,7 +1,10 @@
 """The inequalities that a proof may price. A proof names them; the checker derives them."""
 
+from collections.abc import Collection
+from functools import cached_property
 from typing import Any
 
+from kxverify.certificates.centres import Centres
 from kxverify.certificates.deadlock import MAX_PAIRS, can_be_ordered
 from kxverify.certificates.limit_rows import limit_row
 from kxverify.certificates.ranked import Ranked, in_steps
@@ -23,6 +26,10 @@ def _layer(view: View, value: object) -> int:
     if layer >= len(view.caps):
         raise InputError(f"there is no layer {layer}.")
     return layer
+
+
+def _slots_of(view: View, layer: int) -> tuple[int, ...]:
+    return (2 * layer, 2 * layer + 1) if view.cycles else (2 * layer,)
 
 
 def _down_set(view: View, layers: object) -> tuple[int, ...]:
@@ -48,54 +55,65 @@ class Rows:
         """The criteria before `level` may be held at the plan's values."""
         self.view, self.ranked, self.level = view, ranked, level
         self.derived: list[Row] = []
+        self._kinds: dict[str, tuple[Any, Collection[int] | None]] = {
+            "donor": (self._donor, [1]),
+            "patient": (self._patient, [1]),
+            "cap": (self._cap, [1]),
+            "debt": (self._debt, [6]),
+            "reach": (self._reach, [3]),
+            "flow": (self._flow, [2]),
+            "require": (self._require, [1]),
+            "level": (self._level, [1]),
+            "cycle": (self._cycle, [1, 2]),
+            "round": (self._round, [3]),
+            "odd": (self._odd, [1]),
+            "deadlock": (self._deadlock, [2]),
+            "limit": (self._limit, None),
+            "theatres": (self._theatres, [2]),
+            "visits": (self._visits, [2]),
+            "take": (self._take, [3]),
+            "skip": (self._skip, [3]),
+        }
+        """Each kind's method, and how many arguments it takes if that is fixed."""
 
     def derive(self, entry: object) -> Row:
         name, *arguments = listed(entry, "a row") or [""]
-        kinds: dict[str, tuple[Any, int]] = {
-            "donor": (self._donor, 1),
-            "patient": (self._patient, 1),
-            "cap": (self._cap, 1),
-            "debt": (self._debt, 6),
-            "reach": (self._reach, 3),
-            "flow": (self._flow, 2),
-            "require": (self._require, 1),
-            "level": (self._level, 1),
-            "cycle": (self._cycle, 1),
-            "round": (self._round, 3),
-            "odd": (self._odd, 1),
-            "deadlock": (self._deadlock, 2),
-            "limit": (self._limit, len(arguments)),
-            "take": (self._take, 3),
-            "skip": (self._skip, 3),
-        }
-        method, count = kinds.get(ident(name, "a row's kind"), (None, 0))
-        if method is None or len(arguments) != count:
+        method, counts = self._kinds.get(ident(name, "a row's kind"), (None, ()))
+        if counts is not None and len(arguments) not in counts:
             raise InputError(f"{quote(entry)} is no known row.")
         self.derived.append(method(*arguments))
         return self.derived[-1]
 
-    def _given(self, club: str, donors: set[str]) -> list[int]:
-        return [e for d in donors for e in self.view.out_of[d] if self.view.taker[e] != club]
+    def _given(
+        self, slots: tuple[int, ...], times: int, club: str, donors: Collection[str]
+    ) -> list[Term]:
+        """The across edges from some of a club's donors."""
+        inner = [e for e in self.view.inner[club] if self.view.donor[e] in donors]
+        return [Term(slots, times, donors=donors)] + [Term(slots, -times, inner)] * bool(inner)
 
-    def _received(self, club: str, patients: set[str]) -> list[int]:
-        return [e for p in patients for e in self.view.into[p] if self.view.giver[e] != club]
+    def _received(
+        self, slots: tuple[int, ...], times: int, club: str, patients: Collection[str]
+    ) -> list[Term]:
+        """The across edges to some of a club's patients."""
+        inner = [e for e in self.view.inner[club] if self.view.patient[e] in patients]
+        return [Term(slots, times, patients=patients)] + [Term(slots, -times, inner)] * bool(inner)
 
     def _donor(self, donor: object) -> Row:
         (name,) = _within([donor], self.view.pool.giver, "donors")
-        return Row([Term(self.view.slots, self.view.out_of[name], 1)], 1)
+        return Row([Term(self.view.slots, 1, donors=[name])], 1)
 
     def _patient(self, patient: object) -> Row:
         (name,) = _within([patient], self.view.pool.taker, "patients")
-        return Row([Term(self.view.slots, self.view.into[name], 1)], 1)
+        return Row([Term(self.view.slots, 1, patients=[name])], 1)
 
     def _require(self, patient: object) -> Row:
         (name,) = _within([patient], self.view.rules.require, "required patients")
-        return Row([Term(self.view.slots, self.view.into[name], -1)], -1)
+        return Row([Term(self.view.slots, -1, patients=[name])], -1)
 
     def _cap(self, value: object) -> Row:
         layer = _layer(self.view, value)
-        slots = tuple(slot for slot in self.view.slots if slot // 2 == layer)
-        return Row([Term(slots, range(len(self.view.patient)), 1)], self.view.caps[layer])
+        everyone = Term(_slots_of(self.view, layer), 1, donors=self.view.pool.edges.keys())
+        return Row([everyone], self.view.caps[layer])
 
     def _debt(
         self, club: object, a: object, b: object, donors: object, patients: object, layers: object
@@ -117,8 +135,8 @@ class Rows:
             for received in range(len(gets) + 1)
         )
         slots = _down_set(view, layers)
-        given, received = self._given(name, gives), self._received(name, gets)
-        return Row([Term(slots, given, up), Term(slots, received, -down)], limit)
+        terms = self._given(slots, up, name, gives) + self._received(slots, -down, name, gets)
+        return Row(terms, limit)
 
     def _reach(self, patient: object, clubs: object, layers: object) -> Row:
         """A link inside a debt-free set of clubs needs a link into it, or a cycle's surplus."""
@@ -130,14 +148,15 @@ class Rows:
             raise InputError("a reach row needs cycles, frames and clubs that owe no kidney.")
         slots = _down_set(view, layers)
         links, cycles = slots[0::2], slots[1::2]
-        fed = [e for e in self._received(people[target], {target}) if view.giver[e] in inside]
+        others = inside - {people[target]}
+        fed = [e for e in view.into[target] if view.giver[e] in others]
         entering = [
             e for p in people if p != target for e in view.into[p] if view.giver[e] not in inside
         ]
-        terms = [Term(links, fed, 2), Term(links, entering, -2)]
+        terms = [Term(links, 2, fed), Term(links, -2, entering)]
         for p, name in people.items():
             if name in view.spare:
-                terms.append(Term(cycles, view.into[p], -2 if view.spare[name] == 1 else -1))
+                terms.append(Term(cycles, -2 if view.spare[name] == 1 else -1, patients=[p]))
         return Row(terms, 0)
 
     def _flow(self, club: object, value: object) -> Row:
@@ -147,14 +166,13 @@ class Rows:
         layer, own = _layer(view, value), view.pool.clubs[name]
         if view.kind != "batch" or layer < 2:
             raise InputError("a flow row needs the batch view and a position from 2.")
-        given = Term((2 * layer,), self._given(name, set(own.donors)), 1)
-        return Row([given, Term((2 * layer - 2,), self._received(name, set(own.patients)), -1)], 0)
+        given = self._given((2 * layer,), 1, name, set(own.donors))
+        return Row(given + self._received((2 * layer - 2,), -1, name, set(own.patients)), 0)
 
     def _level(self, value: object) -> Row:
         """A higher-ranked criterion is at least what the plan reaches, in steps of its grid."""
         view, level = self.view, whole(value, "a level")
-        undiscounted = all(frame.discount == 1 for frame in view.frames)
-        if level >= self.level or not (undiscounted or view.timed):
+        if level >= self.level or view.pours:
             raise InputError(f"level {level} cannot be held in this proof.")
         if view.kind == "exchanges":
             counts, at_least = self.ranked.floor(level)
@@ -163,7 +181,7 @@ class Rows:
         alike: dict[int, list[int]] = {}
         for slot in view.slots:
             alike.setdefault(factors.counts[slot // 2], []).append(slot)
-        terms = [Term(tuple(slots), (), -factor, values.counts) for factor, slots in alike.items()]
+        terms = [Term(tuple(slots), -x, counts=values.counts) for x, slots in alike.items()]
         return Row(terms, -(self.ranked.totals[level] // (values.step * factors.step)))
 
     def _limit(self, *name: object) -> Row:
@@ -173,27 +191,61 @@ class Rows:
         if frame is not None and len(view.frames) > 1:
             if not view.timed:
                 raise InputError("a limit on one frame needs a view whose layers are the frames.")
-            slots = tuple(slot for slot in slots if slot // 2 == frame)
+            slots = _slots_of(view, frame)
         counts = [by_edge[d].get(p, 0) for d, row in view.pool.edges.items() for p in row]
-        return Row([Term(slots, (), -1, counts)], -at_least)
+        return Row([Term(slots, -1, counts=counts)], -at_least)
 
-    def _cycle(self, club: object) -> Row:
-        """On cycles, a club gives as often as it receives."""
+    @cached_property
+    def _centres(self) -> Centres:
+        return Centres(self.view.pool, self.ranked.referee.limits)
+
+    def _at_centre(self, value: object, centre: object) -> tuple[int, str, list[int]]:
+        """A layer, a centre, and the theatres that each frame of the layer has there."""
+        if self.view.groups is None:
+            raise InputError("a row on a layer's theatres needs groups.")
+        layer, name = _layer(self.view, value), ident(centre, "a centre")
+        return layer, name, self.view.groups.theatres(layer, name)
+
+    def _theatres(self, value: object, centre: object) -> Row:
+        layer, name, theatres = self._at_centre(value, centre)
+        donors, patients = self._centres.donors[name], self._centres.patients[name]
+        taken = Term(_slots_of(self.view, layer), 1, donors=donors, patients=patients)
+        return Row([taken], sum(theatres))
+
+    def _visits(self, value: object, centre: object) -> Row:
+        """A cycle takes two of one frame's theatres as it passes a club that is all at a centre."""
+        layer, name, theatres = self._at_centre(value, centre)
+        if not self.view.cycles:
+            raise InputError("a visits row needs a view that tells cycles from links.")
+        slots, terms = (2 * layer + 1,), []
+        for club in self._centres.clubs[name]:
+            terms += self._received(slots, 1, club.id, set(club.patients))
+        return Row(terms, sum(count // 2 for count in theatres))
+
+    def _cycle(self, club: object, *layer: object) -> Row:
+        """On cycles, a club gives as often as it receives, in all layers and in each."""
         view = self.view
         (name,) = _within([club], view.pool.clubs, "clubs")
         if view.kind == "exchanges" or not view.cycles:
             raise InputError("a cycle row needs a view that tells cycles from links.")
         own, slots = view.pool.clubs[name], view.slots[1::2]
-        given, received = (
-            self._given(name, set(own.donors)),
-            self._received(name, set(own.patients)),
-        )
-        return Row([Term(slots, given, 1), Term(slots, received, -1)], 0)
+        if layer:
+            if view.groups is None:
+                raise InputError("a cycle row for one layer needs groups.")
+            slots = (2 * _layer(view, *layer) + 1,)
+        # An edge within the club is in both terms, which cancel.
+        return Row([Term(slots, 1, donors=own.donors), Term(slots, -1, patients=own.patients)], 0)
+
+    def _check_rounding(self) -> None:
+        """Over several groups, a chain has too many columns to round each."""
+        if self.view.kind == "exchanges" and len(self.view.caps) != 1:
+            raise InputError("a rounded row on exchanges needs exactly one group.")
 
     def _round(self, divisor: object, numbers: object, multipliers: object) -> Row:
         """A sum of multiples of earlier rows, divided and rounded down."""
         if not self.view.lists_cycles and self.view.kind != "exchanges":
             raise InputError("a round row needs listed cycles or exchanges.")
+        self._check_rounding()
         positions = [whole(i, "a row's position") for i in listed(numbers, "a round row's parts")]
         times = [whole(m, "a multiplier") for m in listed(multipliers, "its multipliers")]
         if len(positions) != len(times) or any(i >= len(self.derived) for i in positions):
@@ -207,11 +259,12 @@ class Rows:
         inside = _within(clubs, view.pool.clubs, "clubs")
         if view.kind != "exchanges":
             raise InputError('an odd row needs the view "exchanges".')
+        self._check_rounding()
         members = [view.pool.clubs[name] for name in inside]
-        edges = [e for club in members for p in club.patients for e in view.into[p]]
+        patients = [p for club in members for p in club.patients]
         altruists = [d for club in members if not club.patients for d in club.donors]
-        edges += [e for donor in altruists for e in view.out_of[donor]]
-        return round_row(view, [(Row([Term(view.slots, edges, 1)], len(inside)), 1)], 2)
+        visited = Term(view.slots, 1, donors=altruists, patients=patients)
+        return round_row(view, [(Row([visited], len(inside)), 1)], 2)
 
     def _deadlock(self, stated: object, idle: object) -> Row:
         """Unless an idle patient receives, these clubs cannot all give to these patients."""
@@ -223,7 +276,7 @@ class Rows:
             pairs.append((club, _within(pair[1:], view.pool.taker, "patients").pop()))
         waiting = _within(idle, view.pool.taker, "patients")
         if (
-            view.rules.cycle_cap is not None
+            (view.rules.cycle_cap is not None and not view.rules.has_frames)
             or len(pairs) > MAX_PAIRS
             or len(waiting.union(patient for _, patient in pairs)) < len(waiting) + len(pairs)
             or any(view.pool.taker[patient] == club for club, patient in pairs)
@@ -234,15 +287,17 @@ class Rows:
         if can_be_ordered(view, pairs, waiting):
             raise InputError("the transplants of a deadlock can be ordered.")
         made = [e for club, patient in pairs for e in view.into[patient] if view.giver[e] == club]
-        relief = [e for p in waiting for e in self._received(view.pool.taker[p], {p})]
-        return Row([Term(view.slots, made, 1), Term(view.slots, relief, -1)], len(pairs) - 1)
+        terms = [Term(view.slots, 1, made)]
+        for patient in waiting:
+            terms += self._received(view.slots, -1, view.pool.taker[patient], {patient})
+        return Row(terms, len(pairs) - 1)
 
     def _event(self, branch: Branch, happens: bool) -> Row:
         donor, patient, slots = branch
         edges = [
             e for e in self.view.into[patient] if donor is None or e in self.view.out_of[donor]
         ]
-        return Row([Term(slots, edges, -1 if happens else 1)], -int(happens), (branch, happens))
+        return Row([Term(slots, -1 if happens else 1, edges)], -int(happens), (branch, happens))
 
     def _take(self, donor: object, patient: object, layers: object) -> Row:
         return self._event(parse_branch(self.view, donor, patient, layers), True)

@@ -1,7 +1,7 @@
 """Rows as sums over a schedule, and the one general way to make a new row from old ones."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from kxverify.certificates.view import View
@@ -15,12 +15,29 @@ Branch = tuple[str | None, str, tuple[int, ...]]
 
 
 class Term(NamedTuple):
-    """In these slots, `coefficient` for each of the `edges`, or that times every edge's count."""
+    """In these slots, `coefficient` for each edge from the `donors`, to the `patients` and among
+    the `edges`, and that times every edge's entry in `counts`. An edge named twice counts twice.
+    """
 
     slots: tuple[int, ...]
-    edges: Sequence[int]
     coefficient: int
+    edges: Collection[int] = ()
+    donors: Collection[str] = ()
+    patients: Collection[str] = ()
     counts: Sequence[int] | None = None
+
+    @property
+    def size(self) -> int:
+        named = len(self.edges) + len(self.donors) + len(self.patients)
+        return len(self.slots) + named + len(self.counts or ())
+
+    def named_edges(self, view: View) -> list[int]:
+        found = list(self.edges)
+        for donor in self.donors:
+            found += view.out_of[donor]
+        for patient in self.patients:
+            found += view.into[patient]
+        return found
 
 
 class Row(NamedTuple):
@@ -41,8 +58,7 @@ class Row(NamedTuple):
 
     @property
     def size(self) -> int:
-        entries = (len(t.slots) + len(t.edges) + len(t.counts or ()) for t in self.terms)
-        return sum(entries) + len(self.floor or ()) + len(self.parts)
+        return sum([term.size for term in self.terms]) + len(self.floor or ()) + len(self.parts)
 
 
 Priced = Sequence[tuple[Row, int]]
@@ -54,13 +70,14 @@ def edge_sums(view: View, parts: Priced, slot: int) -> dict[int, int]:
     sums: dict[int, int] = defaultdict(int)
     for row, times in parts:
         view.budget.spend(1 + len(row.terms))
-        for slots, edges, coefficient, counts in row.terms:
-            if slot in slots:
-                view.budget.spend(len(edges) + len(counts or ()))
+        for term in row.terms:
+            if slot in term.slots:
+                edges, amount = term.named_edges(view), times * term.coefficient
+                view.budget.spend(len(edges) + len(term.counts or ()))
                 for edge in edges:
-                    sums[edge] += times * coefficient
-                for edge, count in enumerate(counts or ()):
-                    sums[edge] += times * coefficient * count
+                    sums[edge] += amount
+                for edge, count in enumerate(term.counts or ()):
+                    sums[edge] += amount * count
     return sums
 
 
@@ -78,6 +95,6 @@ def round_row(view: View, parts: Priced, divisor: int) -> Row:
         alike = defaultdict(list)
         for edge, amount in edge_sums(view, parts, slot).items():
             alike[amount // divisor].append(edge)
-        terms += [Term((slot,), edges, count) for count, edges in alike.items() if count]
+        terms += [Term((slot,), count, edges) for count, edges in alike.items() if count]
     limit = sum(times * row.limit for row, times in parts) // divisor
     return Row(terms, limit, parts=parts, divisor=divisor, depth=depth)

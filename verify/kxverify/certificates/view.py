@@ -9,8 +9,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
+from operator import eq
 
 from kxverify.certificates.budget import Budget
+from kxverify.certificates.groups import Groups
 from kxverify.reading import InputError, Number, quote
 from kxverify.validity.frames import Frame, pasts
 from kxverify.validity.pool import Pool
@@ -39,24 +42,17 @@ def offered(pool: Pool, rules: Rules) -> tuple[Frame, ...]:
 
 
 class View:
-    def __init__(self, pool: Pool, rules: Rules, kind: object, cycles: object) -> None:
+    def __init__(
+        self, pool: Pool, rules: Rules, kind: object, cycles: object, groups: Groups | None = None
+    ) -> None:
         if not isinstance(cycles, bool) and cycles != "listed":
             raise InputError('"cycles" is true, false or "listed".')
-        self.pool, self.rules, self.kind = pool, rules, kind
+        self.pool, self.rules, self.kind, self.groups = pool, rules, kind, groups
         self.cycles, self.lists_cycles = bool(cycles), cycles == "listed"
         self.frames, self.budget = offered(pool, rules), Budget()
         self.frame_caps = [len(pool.taker) if f.cap is None else f.cap for f in self.frames]
-        # Edges are numbered donor by donor.
-        self.patient = [patient for row in pool.edges.values() for patient in row]
-        self.taker = [pool.taker[patient] for patient in self.patient]
-        self.giver: list[str] = []
-        self.out_of: dict[str, range] = defaultdict(lambda: range(0))
-        for donor, row in pool.edges.items():
-            self.out_of[donor] = range(len(self.giver), len(self.giver) + len(row))
-            self.giver += [pool.giver[donor]] * len(row)
-        self.into: dict[str, list[int]] = {patient: [] for patient in pool.taker}
-        for edge, patient in enumerate(self.patient):
-            self.into[patient].append(edge)
+        self.undiscounted = all(frame.discount == 1 for frame in self.frames)
+        self._number_edges()
         self.starters = {name for name in pool.clubs if self.allowance(name, 0)}
         # After this many cycles through it, and no fewer, a club has a kidney to spare.
         self.spare = {
@@ -66,10 +62,44 @@ class View:
             if self.allowance(name, received) > received
         }
         self._lay_out()
-        self._columns: dict[tuple[int, int], Sequence[int]] = {}
+        self._roles: dict[tuple[int, int], Sequence[int]] = {}
+        self._columns: dict[int, Sequence[int]] = {}
         self.slots = tuple(range(0, 2 * len(self.caps), 1 if cycles else 2))
         if len(self.slots) * len(self.patient) > MAX_CELLS:
             raise InputError("it has more columns than the checker's limit.")
+
+    def _number_edges(self) -> None:
+        """Donor by donor. Each has its two people, and the clubs that give and take."""
+        self.donor: list[str] = []
+        self.patient: list[str] = []
+        self.giver: list[str] = []
+        self.out_of: dict[str, range] = defaultdict(lambda: range(0))
+        for donor, row in self.pool.edges.items():
+            self.out_of[donor] = range(len(self.donor), len(self.donor) + len(row))
+            self.donor += [donor] * len(row)
+            self.patient += row
+            self.giver += [self.pool.giver[donor]] * len(row)
+        self.taker = list(map(self.pool.taker.__getitem__, self.patient))
+
+    @cached_property
+    def into(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {patient: [] for patient in self.pool.taker}
+        for edge, patient in enumerate(self.patient):
+            found[patient].append(edge)
+        return found
+
+    @cached_property
+    def inner(self) -> dict[str, list[int]]:
+        """For each club, the edges within it."""
+        found: dict[str, list[int]] = {name: [] for name in self.pool.clubs}
+        for edge in compress(range(len(self.giver)), map(eq, self.giver, self.taker)):
+            found[self.giver[edge]].append(edge)
+        return found
+
+    @property
+    def pours(self) -> bool:
+        """Whether the tree bounds an undiscounted total, although there are discounts."""
+        return self.kind == "selection" and self.groups is None and not self.undiscounted
 
     @property
     def timed(self) -> bool:
@@ -78,6 +108,11 @@ class View:
 
     def _fits(self) -> bool:
         batch = self.rules.cycle_cap is not None
+        if self.lists_cycles and (self.kind == "exchanges" or not (self.timed or self.groups)):
+            return False
+        keeps_discounts = self.timed or (self.groups is not None and self.kind != "exchanges")
+        if not (self.undiscounted or keeps_discounts or self.pours):
+            return False
         if self.kind == "chains":
             clubs = (club for club in self.pool.clubs.values() if club.patients)
             return self.cycles and all(
@@ -92,26 +127,40 @@ class View:
             return self.cycles and batch and self.rules.success is None
         return self.kind in ("frames", "selection") and self.rules.success is None
 
+    def _allows_groups(self) -> bool:
+        if self.kind == "chains":
+            return self.rules.cycle_cap is not None and self.rules.success is None
+        return self.kind in ("selection", "exchanges")
+
     def _lay_out(self) -> None:
         """Set each layer's cap, discount, past, longest cycle and most links of one chain."""
-        if not self._fits() or (self.lists_cycles and not self.timed):
+        if not self._fits():
             raise InputError(f"the view {quote(self.kind)} does not fit these rules.")
+        if self.groups is not None and not self._allows_groups():
+            raise InputError(f"the view {quote(self.kind)} allows no groups under these rules.")
         everyone, rules = len(self.pool.taker), self.rules
         longest, steps = min(rules.cycle_cap or 0, everyone), min(rules.chain_cap, everyone)
         self.caps, self.longest, self.steps = [everyone], [longest], [steps]
         self.discounts: list[Number] = [1]
         self.past, self.parents = [1], [list[int]()]
-        if self.timed:
+        if self.groups is not None:
+            # A chain has no order here, so `steps` and `parents` are those of a single layer.
+            caps = [[self.frame_caps[t] for t in group] for group in self.groups.positions]
+            self.caps = list(map(sum, caps))
+            self.longest = [self._longest_in(max(each)) for each in caps]
+            self.discounts = [frames[0].discount for frames in self.groups.frames]
+            self.past = self.groups.pasts()
+        elif self.timed:
             position = {frame.id: t for t, frame in enumerate(self.frames)}
-            self.caps = self.longest = self.frame_caps
+            self.caps = self.frame_caps
+            self.longest = [self._longest_in(x) if rules.has_frames else x for x in self.caps]
             self.steps = [min(cap, everyone) for cap in self.caps]
             self.discounts = [frame.discount for frame in self.frames]
             self.past = pasts(self.frames)
             self.parents = [[position[name] for name in frame.after] for frame in self.frames]
-        elif self.kind == "selection":
+        elif self.kind == "selection" and (rules.cycle_cap is None or self.pours):
             self.caps = [sum(self.frame_caps)]
-            if rules.cycle_cap is None:
-                self.longest = [max(self.frame_caps, default=0)]
+            self.longest = [self._longest_in(max(self.frame_caps, default=0))]
         elif self.kind == "batch":
             # Layer k holds the transplants at position k of a chain, and layer 0 the cycles.
             self.caps, self.discounts = [everyone] * (1 + steps), [1] * (1 + steps)
@@ -126,6 +175,9 @@ class View:
             self.steps = [int(k < steps) for k in layers]
             self.past = [2 ** (k + 1) - 1 for k in layers]
             self.parents = [[k - 1] if k else [] for k in layers]
+
+    def _longest_in(self, cap: int) -> int:
+        return cap if self.rules.cycle_cap is None else min(cap, self.rules.cycle_cap)
 
     def allowance(self, name: str, received: int) -> int:
         """How many kidneys a club may have given to others once it has received so many."""
@@ -142,9 +194,10 @@ class View:
     def _lenders(self) -> set[str]:
         """Every club that can give a link: those downstream of a debt or of a cycle's surplus."""
         onward: dict[str, set[str]] = defaultdict(set)
-        for giver, taker in zip(self.giver, self.taker, strict=True):
-            if giver != taker:
-                onward[giver].add(taker)
+        for donor, edges in self.out_of.items():
+            onward[self.pool.giver[donor]].update(self.taker[edges.start : edges.stop])
+        for name, takers in onward.items():
+            takers.discard(name)
 
         def downstream(start: set[str], steps: int) -> set[str]:
             seen: set[str] = set()
@@ -157,20 +210,34 @@ class View:
         everyone = len(self.pool.clubs)
         live = self.starters | downstream(self.starters, everyone)
         for name in sorted(self.spare):
-            if name not in live and name in downstream({name}, max(self.longest)):
+            if name not in live and name in downstream({name}, max(self.longest, default=0)):
                 live |= downstream({name}, everyone)
         return live
 
     def columns(self, slot: int) -> Sequence[int]:
         """The edges that may stand in a slot."""
+        if slot not in self._columns:
+            edges = self.with_role(slot)
+            self._columns[slot] = self.groups.standing(slot // 2, edges) if self.groups else edges
+        return self._columns[slot]
+
+    def links(self) -> Sequence[int]:
+        """The edges that may be a link in some layer, in a view other than "batch"."""
+        if self.groups is None:
+            return self.with_role(0)
+        fitted = self.groups.room.by_edge
+        return [edge for edge in self.with_role(0) if fitted[edge]]
+
+    def with_role(self, slot: int) -> Sequence[int]:
+        """The edges that may have a slot's role, whether or not they fit its frames."""
         layer, on_cycle = divmod(slot, 2)
         role = min(layer, 2) if self.kind == "batch" else 0, on_cycle
-        if role not in self._columns:
-            self._columns[role] = self._edges_for(*role)
-        return self._columns[role]
+        if role not in self._roles:
+            self._roles[role] = self._edges_for(*role)
+        return self._roles[role]
 
     def _edges_for(self, layer: int, on_cycle: int) -> Sequence[int]:
-        if not self.cycles:
+        if not self.cycles or self.kind == "exchanges":
             return range(len(self.patient))
         ends = enumerate(zip(self.giver, self.taker, strict=True))
         if self.kind == "chains":
@@ -181,7 +248,8 @@ class View:
         elif self.kind != "batch":
             if on_cycle:
                 return [e for e, (g, t) in ends if g != t and g not in self.starters]
-            return [e for e, (g, t) in ends if g == t or g in self._live]
+            live = self._live
+            return [e for e, (g, t) in ends if g == t or g in live]
         elif on_cycle or layer == 0:
             return range(len(self.patient) if on_cycle and layer == 0 else 0)
         else:
