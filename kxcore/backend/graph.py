@@ -33,6 +33,8 @@ class Graph:
     def __init__(self, task: Task) -> None:
         if task.cycle_cap is None:
             raise Declined("it takes only batches. Give a cycle cap and a chain cap.")
+        if task.batch_on_frames:
+            raise Declined("its graph has no frames. Give the cycle cap and the chain cap alone.")
         pool, arrays = task.pool, task.pool.arrays
         self.cycle_cap: int = task.cycle_cap
         self.chain_cap: int = task.chain_cap or 0

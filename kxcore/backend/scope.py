@@ -31,8 +31,9 @@ def _makeup(club: Club) -> str:
 class Scope:
     """The tasks that a backend takes. By default, all that its capabilities allow.
 
-    `batches_only` implies the capability "batch". With `pairs_only`, each club is one donor with
-    one patient, or one altruist. `max_cap` limits the cap of each frame, where there are frames.
+    `batches_only` implies the capability "batch", but not "batch_on_frames". With `pairs_only`,
+    each club is one donor with one patient, or one altruist. `max_cap` limits the cap of each
+    frame, where there are frames.
     """
 
     batches_only: bool = False
@@ -72,9 +73,10 @@ class Scope:
                 return (
                     f"it takes only pairs and altruists, and club {quote(club.id)} {_makeup(club)}."
                 )
-        asked = [("cap", self.max_cap, frame.cap) for frame in task.frames]
+        has_frames = task.cycle_cap is None or task.batch_on_frames
+        asked = [("cap", self.max_cap, frame.cap) for frame in task.frames if has_frames]
         if task.cycle_cap is not None:
-            asked = [
+            asked += [
                 ("cycle cap", self.max_cycle_cap, task.cycle_cap),
                 ("chain cap", self.max_chain_cap, task.chain_cap),
             ]

@@ -98,7 +98,9 @@ class _Search(Definitions):
             ):
                 yield from self._timings(chosen, is_solvent, more)
 
-    def _in_frames(self, chosen: Selection) -> Values | None:
+    def _ways(self, chosen: Selection) -> set[Values]:
+        """For each valid way to put the transplants in the frames, the discount that each gets."""
+
         @cache
         def is_solvent(part: Part) -> bool:
             return solvent(self.owing, [chosen[i] for i in part])
@@ -116,6 +118,10 @@ class _Search(Definitions):
                 ways.add(tuple(factor[i] for i in range(len(chosen))))
                 if len(set(self.discounts)) == 1:
                     break
+        return ways
+
+    def _in_frames(self, chosen: Selection) -> Values | None:
+        ways = self._ways(chosen)
         worths = [[sign * self.worth(c, edge) for edge in chosen] for sign, c in self.criteria]
         return max((tuple(_dot(row, way) for row in worths) for way in ways), default=None)
 
@@ -166,7 +172,14 @@ class _Search(Definitions):
         """The best values of any valid schedule of these transplants, if there is one."""
         if not (solvent(self.owing, chosen) and self.keeps_limits(chosen)):
             return None
-        return self._in_batch(chosen) if "cycle_cap" in self.rules else self._in_frames(chosen)
+        if "cycle_cap" not in self.rules:
+            return self._in_frames(chosen)
+        as_batch = self._in_batch(chosen)
+        if as_batch is None or self.rules.keys().isdisjoint({"cap", "frames"}):
+            return as_batch
+        if any(discount != 1 for discount in self.discounts):
+            return self._in_frames(chosen)
+        return as_batch if self._ways(chosen) else None
 
 
 def _dot(worths: Sequence[Fraction], factors: Sequence[Fraction]) -> Fraction:

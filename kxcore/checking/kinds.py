@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from kxcore.checking.cases import random_problem, random_shape
-from kxcore.checking.programme_rules import RULES, with_programme_rules
+from kxcore.checking.programme_rules import RULES, on_frames, with_programme_rules
 from kxcore.generators.generating import generate
 from kxcore.model.club import Club
 from kxcore.model.frames import Frame
@@ -36,6 +36,8 @@ _USUAL_WIDTHS = ["five decimals", "millions", "eight decimals"]
 """What programmes' scores look like. Half of all draws are from these alone."""
 WITH_RULES = 0.3
 """The share of problems that get a policy, chances, a calendar or a balance."""
+ON_FRAMES = 0.4
+"""The share of batches that are put on frames."""
 _SHAPES = [*["open"] * 4, *["uncapped"] * 2, *["batch"] * 2, "row", "dag"]
 
 
@@ -124,9 +126,13 @@ def drawn_problem(seed: int, kind: str | None = None, width: str | None = None) 
     """If neither is given, the kind of pool, its weights' width and any further rules are drawn."""
     problem = _weighed(random.Random(f"campaign {seed}"), kind, width)
     rng = random.Random(f"rules {seed}")
-    if kind or width or rng.random() >= WITH_RULES or len(problem.pool.clubs) > 30:
+    if kind or width or len(problem.pool.clubs) > 30:
         return problem
-    return with_programme_rules(rng, problem)
+    if rng.random() < WITH_RULES:
+        problem = with_programme_rules(rng, problem)
+    if "cycle_cap" in problem.rules and rng.random() < ON_FRAMES:
+        problem = on_frames(rng, problem)
+    return problem
 
 
 def problem_with(rule: str, seed: int) -> Problem:
@@ -136,3 +142,15 @@ def problem_with(rule: str, seed: int) -> Problem:
         problem = _weighed(rng, rng.choice(["any clubs", "pairs and altruists"]), "two decimals")
         if needs in ("either", "batch" if "cycle_cap" in problem.rules else "frames"):
             return with_programme_rules(rng, problem, rule)
+
+
+def batch_on_frames(seed: int) -> Problem:
+    """A small batch on frames, with a policy, chances or a balance, or with none of them."""
+    rng = random.Random(f"batch on frames {seed}")
+    while True:
+        problem = _weighed(rng, rng.choice(["any clubs", "pairs and altruists"]), "two decimals")
+        if "cycle_cap" in problem.rules:
+            break
+    if rule := rng.choice(["policy", "policy", "success", "balance", None]):
+        problem = with_programme_rules(rng, problem, rule)
+    return on_frames(rng, problem)

@@ -8,10 +8,11 @@ from typing import Any
 
 from attrs import evolve
 
+from kxcore.checking.cases import random_shape
 from kxcore.errors import InputError
 from kxcore.model.exchanges import Exchange, per_exchange
 from kxcore.model.frames import Frame, Frames
-from kxcore.model.policy import overridden
+from kxcore.model.overriding import overridden
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem
 
@@ -144,3 +145,17 @@ def with_programme_rules(rng: random.Random, problem: Problem, name: str | None 
     if "success" in rules and "weight" not in rules.get("maximize", ["weight"]):
         rules["maximize"] = [*rules["maximize"], "weight"]  # Chances need a sum to weigh.
     return Problem(problem.pool, **rules)
+
+
+def on_frames(rng: random.Random, batch: Problem) -> Problem:
+    """The batch on frames of any kind, which may be a calendar if its people have centres."""
+    people = [data for role in batch.pool.attributes.values() for data in role.values()]
+    if people and all("centre" in data for data in people) and rng.random() < 0.6:
+        shape = _calendar(rng, batch)
+    else:
+        shape = random_shape(rng, rng.choice(["open", "row", "dag"]))
+    if batch.parsed.by_exchange:  # Such rules go with no discount.
+        shape["discount"] = None
+        if not isinstance(shape.get("frames", 0), int):
+            shape["frames"] = [evolve(frame, discount=1) for frame in shape["frames"]]
+    return Problem(batch.pool, **{**batch.rules, **shape})

@@ -9,6 +9,7 @@ from attrs import evolve
 from kxcore.errors import InputError
 from kxcore.model.pool import Pool, with_clubs
 from kxcore.model.problem import Problem
+from kxverify.validity.shape import CAPS, FRAMING, is_batch_on_frames
 
 
 def _pools(pool: Pool) -> Iterator[Pool]:
@@ -50,6 +51,8 @@ def _without(stated: dict[str, Any], key: str) -> dict[str, Any]:
 def _rules(rules: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for key in sorted(rules.keys() - {"cap", "frames", "uncapped", "cycle_cap", "chain_cap"}):
         yield _without(rules, key)
+    for part in (FRAMING, CAPS) if is_batch_on_frames(rules) else ():
+        yield {key: value for key, value in rules.items() if key not in part}
     criteria = rules.get("maximize", [])
     for at in range(len(criteria)) if len(criteria) > 1 else ():
         yield rules | {"maximize": criteria[:at] + criteria[at + 1 :]}

@@ -48,14 +48,29 @@ def _exchanges(pool: "kx.Pool", plan: "kx.Plan") -> Iterator[tuple[str, Sequence
 
 
 def plan_table(pool: "kx.Pool", plan: "kx.Plan") -> str:
-    """A batch is shown as its chains and cycles, and any other plan frame by frame."""
-    batch, rows = "cycle_cap" in (plan.rules or {}), []
+    """A batch is shown as its chains and cycles, and any other plan frame by frame.
+
+    A batch on frames is shown frame by frame too, with the exchange that each transplant is in.
+    """
+    from kxcore.model.exchanges import numbered_exchanges
+    from kxverify.validity.shape import is_batch_on_frames
+
+    both = is_batch_on_frames(plan.rules or {})
+    batch, rows = "cycle_cap" in (plan.rules or {}) and not both, []
+    places = {
+        pair: (count, step, f"{'cycle' if closed else 'chain'} {count}, {step} of {len(pairs)}")
+        for count, pairs, closed in (numbered_exchanges(pool, plan.transplants) if both else ())
+        for step, pair in enumerate(pairs, 1)
+    }
     for name, transplants in _exchanges(pool, plan) if batch else _frames(plan):
-        for i, (donor, patient) in enumerate(transplants):
+        ordered = sorted(transplants, key=places.__getitem__) if both else transplants
+        for i, (donor, patient) in enumerate(ordered):
             clubs = f"{pool.club_of_donor(donor).id} → {pool.club_of_patient(patient).id}"
             weight = number(pool.edges[pool.edge_index(donor, patient)].weight)
-            rows.append(["" if i else name, donor, patient, weight, clubs])
-    return table(["exchange" if batch else "frame", "donor", "patient", "weight", "clubs"], rows)
+            exchange = [places[donor, patient][2]] if both else []
+            rows.append(["" if i else name, *exchange, donor, patient, weight, clubs])
+    groups = ["frame"] * (not batch) + ["exchange"] * (batch or both)
+    return table([*groups, "donor", "patient", "weight", "clubs"], rows)
 
 
 class Ticker:

@@ -71,6 +71,10 @@ KNOWN_WITH_CAPABILITIES: dict[str, tuple[Pool, dict[str, Any], Any]] = {
     "cycle cap": (_RING, {"cycle_cap": 3, "chain_cap": 9}, 0),
     "empty batch": (Pool(), {"cycle_cap": 2, "chain_cap": 0}, 0),
     "one swap": (pool_of("ab ba"), {"cycle_cap": 2, "chain_cap": 0}, 2),
+    "batch, chain across frames": (CHAIN, {"cycle_cap": 2, "chain_cap": 3, "cap": 1}, 7),
+    "batch, chain cap on frames": (CHAIN, {"cycle_cap": 2, "chain_cap": 2, "cap": 1}, 3),
+    "batch, cycle cap on frames": (_RING, {"cycle_cap": 3, "chain_cap": 0, "cap": 4}, 0),
+    "batch, cycle over the frame's cap": (_RING, {"cycle_cap": 4, "chain_cap": 0, "cap": 3}, 0),
     "required patient": (CHAIN, {"require": ["d"]}, 3),
     "ranked": (pool_of("na ab nc", GIFT, weights=[1, 1, 9]), {"maximize": "transplants,weight"}, 2),
 }
@@ -111,10 +115,13 @@ def fitted(backend: Backend, seed: int, capability: str | None = None) -> Proble
     """A small problem inside the backend's scope, which needs this capability if one is named."""
     rng = random.Random(f"conformance {capability} {seed}")
     pool = _small_pool(rng, scope_of(backend).pairs_only)
-    batch = seed % 2 == 0 or capability in ("batch", "exchanges", "success")
+    batch = seed % 2 == 0 or capability in ("batch", "batch_on_frames", "exchanges", "success")
     rules = shape_for(backend, batch, rng.choice([2, 2, 3, 3, 4]), rng.choice([0, 1, 2, 3, 6]))
     if capability == "side_rows":
         rules |= rng.choice([{"maximize": "transplants,weight"}, {"require": [pool.patients[0]]}])
+    elif capability == "batch_on_frames":
+        cap = _up_to(rng.randint(2, 3), scope_of(backend).max_cap)
+        rules |= {"cap": max(1, cap), "frames": rng.choice([None, 2])}
     elif capability == "exchanges" and "cycle_cap" in rules:
         rules["maximize"] = rng.choice(["exchanges", "effective_two_ways"])
     elif capability == "success" and "cycle_cap" in rules:

@@ -18,7 +18,7 @@ from kxcore.backend.isolation import Isolator
 from kxcore.backend.options import STANDARD, Option
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
-from kxcore.checking.kinds import WIDTHS, drawn_problem, problem_with
+from kxcore.checking.kinds import WIDTHS, batch_on_frames, drawn_problem, problem_with
 from kxcore.checking.programme_rules import RULES
 from kxcore.conformance import cases
 from kxcore.conformance.cases import CHAIN, GIFT, fitted, pool_of, shape_for
@@ -79,6 +79,11 @@ def _near_ties(digits: int, trial: Trial) -> None:
 
 def _programme(rule: str, seed: int, trial: Trial) -> None:
     trial.against_brute_force(problem_with(rule, seed), proof=False, second=True)
+
+
+def _batch_on_frames(seed: int, trial: Trial) -> None:
+    _declared(trial, "batch_on_frames")
+    trial.against_brute_force(batch_on_frames(seed), proof=False, second=True)
 
 
 def _unrefuted(trial: Trial, problem: Problem, seconds: float) -> None:
@@ -203,6 +208,7 @@ GROUPS: dict[str, dict[str, Check]] = {
     "programmes' rules": {
         f"{rule} {seed}": partial(_programme, rule, seed) for rule in RULES for seed in range(8)
     },
+    "batches on frames": {str(seed): partial(_batch_on_frames, seed) for seed in range(16)},
     "generated pools": {
         **{w: partial(_generated, w) for w in ("ones", "scores", "five decimals", "floats")},
         **{f"{size} clubs": partial(_generated_in_scope, size) for size in (25, 50)},

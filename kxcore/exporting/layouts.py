@@ -66,7 +66,7 @@ def _lp_lines(program: Program, values: list[str], rows: list[Row]) -> Iterator[
     yield "Bounds"
     yield from (f" 0 <= x{j + 1} <= {upper}" for j, upper in enumerate(program.upper or [0]))
     yield "Generals"
-    yield from (f" x{j + 1}" for j in range(len(program.uses) or 1))
+    yield from (f" x{j + 1}" for j in range(program.binaries or 1))
     yield "End"
 
 
@@ -86,7 +86,7 @@ def _mps_lines(program: Program, values: list[str], rows: list[Row]) -> Iterator
     yield "COLUMNS\n    MARKER    'MARKER'                 'INTORG'"
     for j, value in enumerate(values or ["0"]):
         yield from [f"    x{j + 1:<8} value     {value}", *columns[j]]
-        if j + 1 == max(1, len(program.uses)):
+        if j + 1 == max(1, program.binaries):
             yield "    MARKER    'MARKER'                 'INTEND'"
     yield "RHS"
     yield from (f"    limit     r{i:<8} {row.limit}" for i, row in enumerate(rows, 1))

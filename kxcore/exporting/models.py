@@ -93,7 +93,7 @@ def write_task(
     offset: Fraction = Fraction(0),
     **origin: Any,
 ) -> Legend:
-    """Write Formulation 1, or PICEF for a batch, in the format that the file's name asks for.
+    """Write Formulation 1, PICEF for a batch, or both, in the format that the file's name asks for.
 
     A plan is worth `offset` more than its schedule is in the task. `origin` has the legend's
     `rules`, `level`, `pool` and `attributes`, where the task comes from a problem.

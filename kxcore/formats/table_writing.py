@@ -13,7 +13,7 @@ from kxcore.formats.tables.cells import Cell, trimmed, untyped
 from kxcore.formats.tables.columns import ATTRIBUTE
 from kxcore.formats.tables.records import people_rows
 from kxcore.model.bookings import Booking, bookings, centres_of
-from kxcore.model.exchanges import walks
+from kxcore.model.exchanges import numbered_exchanges
 from kxcore.model.numbers import decimal_text
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
@@ -101,19 +101,23 @@ def _summary(plan: Plan) -> Sheet:
 
 def _exchanges(plan: Plan, pool: Pool) -> Sheet | None:
     """A batch's cycles and chains, each in the order in which its kidneys go."""
-    sheet: Sheet = [["exchange", "kind", "step", "donor", "patient"]]
-    if not plan.rules or parse_rules(plan.rules).cycle_cap is None:
+    sheet: Sheet = [["exchange", "kind", "step", "donor", "patient", "frame", "date"]]
+    if not plan.rules or (rules := parse_rules(plan.rules)).cycle_cap is None:
         return None
     try:
-        found = walks(pool.arrays, (pool.edge_index(*pair) for pair in plan.transplants))
+        found = numbered_exchanges(pool, plan.transplants)
     except KeyError:  # The plan is another pool's.
         return None
-    ordered = sorted(found, key=lambda walk: (walk[1], len(walk[0])))
-    for number, (edges, closed) in enumerate(ordered, 1):
-        kind = f"{'cycle' if closed else 'chain'} of {len(edges)}"
-        steps = enumerate((pool.edges[edge] for edge in edges), 1)
-        sheet += [[number, kind, step, edge.donor, edge.patient] for step, edge in steps]
-    return sheet if len(sheet) == 1 + len(plan.transplants) else None
+    when: dict[tuple[str, str], list[Cell]] = {
+        pair: [f.id, f.date] if rules.has_frames else [None, None]
+        for f in plan.frames
+        for pair in f.transplants
+    }
+    for number, pairs, closed in found:
+        kind = f"{'cycle' if closed else 'chain'} of {len(pairs)}"
+        sheet += [[number, kind, step, *pair, *when[pair]] for step, pair in enumerate(pairs, 1)]
+    complete = len(sheet) == 1 + len(plan.transplants)
+    return _without_empty(sheet, ["frame", "date"]) if complete else None
 
 
 def plan_sheets(plan: Plan, pool: Pool | None) -> dict[str, Sheet]:

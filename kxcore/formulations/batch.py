@@ -6,11 +6,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
+from attrs import evolve
 
 from kxcore.backend.api import Task
 from kxcore.formulations.columns import Columns, short_cycles
 from kxcore.formulations.debt import allowances
-from kxcore.formulations.program import Program, Row, Watch, check_size, unwatched
+from kxcore.formulations.placing import on_frames
+from kxcore.formulations.program import Program, Row, Watch, check_size, longest_cycle, unwatched
 
 Link = tuple[int, int]
 """An edge, and its position in a chain, from 1."""
@@ -23,13 +25,22 @@ def picef(task: Task, watch: Watch = unwatched) -> Program:
     Each patient receives once and each altruist gives once, and a pair gives at position k + 1
     only if it received at position k. Under a chance of `success`, each has its expected value.
     If the task lists its `exchanges`, there is a binary for each of those instead.
+
+    A batch on frames also has Formulation 1, and rows that give the two the same transplants.
     """
     if task.cycle_cap is None:
         raise ValueError("picef writes the standard batch only")
+    if task.batch_on_frames:
+        return on_frames(task, untimed_batch(evolve(task, side_rows=()), watch), watch)
+    return untimed_batch(task, watch)
+
+
+def untimed_batch(task: Task, watch: Watch) -> Program:
+    """PICEF with everything in the first frame, and with no cycle that is too long for them all."""
     arrays, links = task.pool.arrays, list[Link]()
     if task.exchanges is None:
         links = _links(task, watch)
-        cycles = short_cycles(task, np.arange(len(arrays.donor)), task.cycle_cap, watch)
+        cycles = short_cycles(task, np.arange(len(arrays.donor)), longest_cycle(task), watch)
         columns = Columns(task, [*((edge,) for edge, _ in links), *cycles])
         values, unit = columns.totals(arrays.weight), arrays.unit
         if task.success is not None:

@@ -24,7 +24,10 @@ def arrange(
     """
     chosen = sorted(edges)
     orderer = _Orderer(task, chosen)
-    if task.cycle_cap is not None:
+    if task.batch_on_frames:  # A chain that is cut short is still a chain, so the caps then hold.
+        chosen = sorted(orderer.batch())
+        orderer = _Orderer(task, chosen)
+    elif task.cycle_cap is not None:
         return [(edge, 0) for edge in orderer.batch()]
     ranks = dict(priority or orderer.densities())
     best = placed = orderer.run(ranks)

@@ -41,9 +41,9 @@ class Program:
     """Maximise unit · Σ values[j] · x[j] over integers 0 ≤ x[j] ≤ upper[j] that keep the rows.
 
     The first `len(uses)` variables are binary: x[j] = 1 does the (edge, frame) pairs in `uses[j]`.
-    The rest carry credit, and may be left continuous. The last rows are the task's side rows, one
-    for each. If `separate` is set, the rows are not all there: it takes any point and returns rows
-    that the point breaks.
+    The next `auxiliary` are binary too, and follow from those. The rest carry credit, and may be
+    left continuous. The last rows are the task's side rows, one for each. If `separate` is set, the
+    rows are not all there: it takes any point and returns rows that the point breaks.
     """
 
     task: Task
@@ -54,6 +54,12 @@ class Program:
     rows: list[Row]
     separate: Callable[[Sequence[float]], list[Row]] | None = None
     _untimed: bool = field(default=False, repr=False)
+    auxiliary: int = field(default=0, kw_only=True)
+
+    @property
+    def binaries(self) -> int:
+        """How many variables, from the first, are binary."""
+        return len(self.uses) + self.auxiliary
 
     def placed(self, x: Sequence[float]) -> Placed:
         """The schedule of an integer point. A selection that cannot be ordered loses edges."""
@@ -77,6 +83,14 @@ def capacity(task: Task) -> int:
 def frame_caps(task: Task) -> list[int]:
     everyone = len(task.pool.patients)
     return [everyone if frame.cap is None else frame.cap for frame in task.frames]
+
+
+def longest_cycle(task: Task) -> int:
+    """A cycle lies in one frame, and within a batch's cycle cap."""
+    room = max(frame_caps(task), default=0)
+    if task.cycle_cap is None:
+        return room
+    return min(room, task.cycle_cap) if task.batch_on_frames else task.cycle_cap
 
 
 def check_size(count: int, what: str, most: int = MAX_VARIABLES) -> None:

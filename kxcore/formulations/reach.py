@@ -7,7 +7,7 @@ import numpy as np
 
 from kxcore.backend.api import Task
 from kxcore.formulations.debt import allowances
-from kxcore.formulations.program import frame_caps
+from kxcore.formulations.program import longest_cycle
 from kxcore.model.numbers import Ints, Mask
 
 
@@ -26,8 +26,7 @@ class Reach:
         self.surplus: Ints = np.array([0 if not r else 2 if r[0] == 1 else 1 for r in gains])
         """In halves, at most how much of a spare kidney one cycle through a club yields."""
         self.spare: Mask = self.surplus > 0
-        longest = max(frame_caps(task), default=0) if task.cycle_cap is None else task.cycle_cap
-        self.longest = min(longest, self.size)
+        self.longest = min(longest_cycle(task), self.size)
         arrays = task.pool.arrays
         self.across: Mask = arrays.giver != arrays.taker
         self._from, self._to = arrays.giver[self.across], arrays.taker[self.across]

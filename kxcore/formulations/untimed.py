@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from attrs import evolve
 
 from kxcore.backend.api import Task
 from kxcore.formulations.arrays import groups
+from kxcore.formulations.batch import untimed_batch
 from kxcore.formulations.columns import Column, Columns, short_cycles
 from kxcore.formulations.debt import facets
 from kxcore.formulations.mincut import SOURCE, starved_sets
@@ -16,6 +18,7 @@ from kxcore.formulations.program import (
     Row,
     Watch,
     capacity,
+    check_size,
     frame_caps,
     unwatched,
 )
@@ -33,9 +36,17 @@ def selection(task: Task, watch: Watch = unwatched, *, most_cycles: int = MAX_VA
     optimum whenever `placed` can order all of it within the side rows. That always holds if the
     frames are open-ended, the side rows count them alike, and no club has a patient as well as
     another patient or γ ≥ 1. It takes no discounts, and refuses to list over `most_cycles`.
+
+    For a batch on frames it is PICEF, within the frames' total capacity.
     """
-    if task.cycle_cap is not None or any(frame.discount != 1 for frame in task.frames):
+    plain_batch = task.cycle_cap is not None and not task.batch_on_frames
+    if plain_batch or any(frame.discount != 1 for frame in task.frames):
         raise ValueError("selection takes undiscounted frames only")
+    if task.batch_on_frames:
+        batch = untimed_batch(task, watch)
+        check_size(len(batch.uses), "cycles and links", most_cycles)
+        room = Row.of(enumerate(map(len, batch.uses)), capacity(task))
+        return evolve(batch, rows=[room, *batch.rows], untimed=True)
     arrays, reach, everyone = task.pool.arrays, Reach(task), len(task.pool.patients)
     links, cycles = np.arange(len(arrays.donor)), list[Column]()
     # Cycles are worth telling from links only if some cycles are too long.

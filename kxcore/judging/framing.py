@@ -70,11 +70,6 @@ def misdated(frames: Sequence[PlanFrame], rules: Rules) -> list[Violation]:
     ]
 
 
-def needs_order(rules: Rules) -> bool:
-    """Whether there is more than one frame to choose from."""
-    return rules.cap is not None or rules.frames is not None
-
-
 def find_order(
     pool: Pool,
     transplants: Sequence[Transplant],
@@ -91,7 +86,8 @@ def find_order(
     kept = np.zeros(len(pool.edges), dtype=bool)
     kept[[pool.edge_index(*transplant) for transplant in transplants]] = True
     asked = {key: rules[key] for key in _ORDER_DEPENDS_ON if key in rules}
-    if not any(criterion.from_plan for criterion in parse_rules(rules).maximize):
+    parsed = parse_rules(rules)
+    if not (parsed.by_exchange or any(criterion.from_plan for criterion in parsed.maximize)):
         asked["maximize"] = rules.get("maximize")
     patients = [patient for _, patient in transplants]
     problem = Problem(with_edges(pool, kept), require=patients, **asked)

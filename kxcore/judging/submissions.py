@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from kxcore.answers.submission import Finding, Submission, on_pool, one_frame
 from kxcore.errors import InputError, quote
-from kxcore.judging.framing import find_order, laid_out, misdated, needs_order
+from kxcore.judging.framing import find_order, laid_out, misdated
 from kxcore.model.numbers import show
+from kxcore.model.overriding import overridden, warn_of_lapsed
 from kxcore.model.plan import Plan, PlanFrame
-from kxcore.model.policy import overridden
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
 from kxcore.model.rules import rules_document
@@ -18,7 +18,7 @@ from kxverify import Verdict, Violation
 from kxverify.validity import pool as checked
 from kxverify.validity import rules as typed
 from kxverify.validity.referee import Referee
-from kxverify.validity.shape import SHAPE, check_shape
+from kxverify.validity.shape import FRAMING, SHAPE, check_shape
 from kxverify.verdict import replace_rules
 
 Document = Mapping[str, Any]
@@ -73,7 +73,10 @@ def _rules(subject: Pool | Problem, answer: Submission, own: Document, given: Ru
         return as_problem(subject, given).rules
     if answer.assumed and given.get("policy") is not None:
         own = {key: value for key, value in own.items() if key in SHAPE.split()}
-    return _amended(own, rules_document(subject, given, own))
+    rules = _amended(own, rules_document(subject, given, own))
+    if not answer.assumed:
+        warn_of_lapsed("the answer", own, rules)
+    return rules
 
 
 def _judged(pool: Pool, frames: Sequence[PlanFrame], rules: Document) -> Verdict:
@@ -109,18 +112,23 @@ def _order_taken(answer: Submission, rules: typed.Rules, verdict: Verdict) -> It
         yield f"The frames were taken in the order {shown}."
 
 
+def _without_frames(rules: Document) -> Document:
+    kept = {key: value for key, value in rules.items() if key not in FRAMING}
+    return kept if "cycle_cap" in kept else kept | {"uncapped": True}
+
+
 def _scheduled(
     pool: Pool, answer: Submission, rules: Document, time_limit: float | None
 ) -> tuple[Sequence[PlanFrame], Verdict]:
     parsed = typed.parse_rules(rules)
-    if answer.assumed and len(answer.frames) > 1 and not needs_order(parsed):
+    if answer.assumed and len(answer.frames) > 1 and not parsed.has_frames:
         return _at_once(pool, answer, rules)
-    if answer.ordered or not answer.transplants or not needs_order(parsed):
+    if answer.ordered or not answer.transplants or not parsed.has_frames:
         frames = laid_out(answer.frames, parsed)
         verdict = _judged(pool, frames, rules)
         faults = (*misdated(answer.frames, parsed), *verdict.violations)
         return frames, verdict._replace(violations=faults)
-    at_once = _judged(pool, answer.frames, replace_rules(dict(rules), {"uncapped": True}))
+    at_once = _judged(pool, answer.frames, _without_frames(rules))
     text = "The answer has no order of frames"
     if not at_once.valid:
         remark = f"{text}, and none exists: it is not valid even with everything done at once."

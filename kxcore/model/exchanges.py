@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from kxcore.model.numbers import Ints, Mask, Numeric
-from kxcore.model.pool import Arrays
+from kxcore.model.pool import Arrays, Pool
 
 
 @frozen
@@ -100,3 +100,15 @@ def walks(arrays: Arrays, edges: Iterable[int]) -> list[tuple[list[int], bool]]:
         if walk:
             found.append((walk, start in fed))
     return found
+
+
+def numbered_exchanges(
+    pool: Pool, transplants: Iterable[tuple[str, str]]
+) -> list[tuple[int, list[tuple[str, str]], bool]]:
+    """Each exchange's number in every table and page, its transplants, and whether it is closed."""
+    pairs = {pool.edge_index(*pair): pair for pair in transplants}
+    ordered = sorted(walks(pool.arrays, pairs), key=lambda walk: (walk[1], len(walk[0])))
+    return [
+        (number, [pairs[edge] for edge in edges], closed)
+        for number, (edges, closed) in enumerate(ordered, 1)
+    ]

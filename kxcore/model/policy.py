@@ -13,7 +13,7 @@ from kxverify.reading import document, fields, ident, mapping, parse_json, read_
 from kxverify.validity.criteria import parse_criterion
 from kxverify.validity.frames import parse_frames
 from kxverify.validity.rules import OTHERS, parse_balances, parse_limit
-from kxverify.validity.shape import CAPS, FRAMING, SHAPE, check_shape, replaced_keys
+from kxverify.validity.shape import SHAPE
 
 PolicySource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -148,30 +148,3 @@ def read_policy(source: PolicySource, pool: Pool | None = None) -> Policy:
     with located(source):
         name = Path(source).name.split(".")[0] or "_"
         return _parse(parse_json(read_bytes(Path(source))), name, from_file=True)
-
-
-def _fit_together(rules: Mapping[str, Any]) -> bool:
-    """Whether the rules on frames say, in one way only, which frames there are."""
-    framing = {key: value for key, value in rules.items() if key in FRAMING}
-    try:
-        check_shape(framing | {"frames": []} if _lists_frames(rules) else framing)
-    except InputError:
-        return False
-    return True
-
-
-def _lists_frames(rules: Mapping[str, Any]) -> bool:
-    return not isinstance(rules.get("frames", 0), int | str)
-
-
-def overridden(rules: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Rules replace a policy's one by one, unless they ask for another kind of problem.
-
-    A policy's cycle and chain caps hold under a list of frames.
-    """
-    dropped = replaced_keys(rules, given)
-    if not CAPS.isdisjoint(given) or _lists_frames(given):
-        dropped -= CAPS
-    if not FRAMING.isdisjoint(given) and _fit_together({**rules, **given}):
-        dropped -= FRAMING
-    return {key: value for key, value in rules.items() if key not in dropped} | dict(given)

@@ -73,7 +73,7 @@ def _check_batch(pool: Pool) -> None:
             continue
         problems.add(
             f"club {quote(club.id)} has {cause}, and the standard batch takes only pairs and "
-            "altruists. Use frames (a cap) instead."
+            "altruists. Use frames alone, with no cycle cap or chain cap."
         )
     problems.check()
 

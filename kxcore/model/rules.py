@@ -11,7 +11,8 @@ from kxcore.model.exchange_listing import altruists
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.limits import Limit, limit_document, number_document
 from kxcore.model.numbers import Numeric, read_success
-from kxcore.model.policy import PolicySource, is_pools_own, overridden, read_policy
+from kxcore.model.overriding import overridden, warn_of_overridden
+from kxcore.model.policy import PolicySource, is_pools_own, read_policy
 from kxcore.model.pool import Pool
 from kxcore.model.stated_caps import is_unlimited
 from kxverify.validity.frames import MAX_FRAMES, parse_frames
@@ -49,18 +50,25 @@ def _given(rules: Mapping[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in rules.items() if v is not None and (k != "uncapped" or v)}
 
 
-def _with_policy(rules: Mapping[str, Any], pool: Pool | None = None) -> dict[str, Any]:
+def _with_policy(rules: Mapping[str, Any], pool: Pool) -> dict[str, Any]:
     given = _given(rules)
     if "policy" not in given:
         return given
-    return overridden(_given(read_policy(given.pop("policy"), pool).rules), given)
+    policy = read_policy(given.pop("policy"), pool)
+    stated = _given(policy.rules)
+    merged = overridden(stated, given)
+    warn_of_overridden(policy.name, stated, merged)
+    return merged
 
 
 def chooses_frames(rules: Mapping[str, Any]) -> bool:
-    """Whether the rules, or their policy, say which frames there are."""
+    """Whether the rules, or their policy, say which frames there are, or give a batch's caps."""
     if is_pools_own(rules.get("policy")):
         return True
-    return not _with_policy(rules).keys().isdisjoint(SHAPE.split())
+    given = _given(rules)
+    if "policy" in given:
+        given |= _given(read_policy(given["policy"]).rules)
+    return not given.keys().isdisjoint(SHAPE.split())
 
 
 def _by_name(value: object, key: str) -> dict[str, Any]:

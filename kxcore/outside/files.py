@@ -20,7 +20,7 @@ from kxcore.model.plan import OWN_START
 from kxcore.outside.command import PLACEHOLDER, RULES, Command, placeholders
 from kxverify.reading import chance, document, fields, listed, mapping, parse_json
 
-_OF_A_COMMAND = "command", "model", "scope", "heuristic", "tolerance"
+_OF_A_COMMAND = "command", "model", "scope", "heuristic", "tolerance", "batch_on_frames"
 _ALWAYS = "model", "solution", "seconds"
 _TYPES = {kind.__name__: kind for kind in (bool, int, float, str)}
 
@@ -97,6 +97,17 @@ def _solver_class(model: str) -> type[Command]:
     return PoolSolver
 
 
+def _takes_batch_on_frames(top: Mapping[str, Any], command: Command) -> bool:
+    """An exported model holds every rule. A program that reads pools has to be told the frames."""
+    reads_pools = "rules" in command.rule_placeholders
+    declared = top.get("batch_on_frames", not (reads_pools or command.scope.batches_only))
+    if not isinstance(declared, bool):
+        raise InputError(f'"batch_on_frames" is true or false, not {quote(declared)}.')
+    if declared and reads_pools and "rules" not in command.needs:
+        raise InputError('with "batch_on_frames", the command needs {rules} to learn the frames.')
+    return declared
+
+
 def _command(top: Mapping[str, Any], name: str, home: Path) -> Command:
     words, stated = _words(top["command"]), mapping(top.get("options", {}), '"options"')
     if not isinstance(top.get("model"), str):
@@ -116,7 +127,10 @@ def _command(top: Mapping[str, Any], name: str, home: Path) -> Command:
         raise InputError(f'"heuristic" is true or false, not {quote(heuristic)}.')
     tolerance = Fraction(chance(top.get("tolerance", 0), '"tolerance"'))
     options = list(_options(stated, needs))
-    return solver(name, model, words, home, options, scope, heuristic, tolerance)
+    command = solver(name, model, words, home, options, scope, heuristic, tolerance)
+    if _takes_batch_on_frames(top, command):
+        command.capabilities = frozenset({*command.capabilities, "batch_on_frames"})
+    return command
 
 
 def read_backend(path: Path, named: Callable[[str], Backend]) -> Backend:

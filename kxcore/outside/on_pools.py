@@ -27,12 +27,15 @@ Pairs = list[tuple[str, str]]
 
 
 def _rules(task: Task) -> dict[str, Any]:
-    """The task's frames, as a policy states them."""
+    """The task's caps and frames, as a policy states them."""
+    caps: dict[str, Any] = {}
     if task.cycle_cap is not None:
-        return {"cycle_cap": task.cycle_cap, "chain_cap": task.chain_cap or 0}
+        caps = {"cycle_cap": task.cycle_cap, "chain_cap": task.chain_cap or 0}
+        if not task.batch_on_frames:
+            return caps
     if task.open_ended:
-        return {"cap": task.frames[0].cap}
-    return {"frames": [frame_document(frame) for frame in task.frames]}
+        return caps | {"cap": task.frames[0].cap}
+    return caps | {"frames": [frame_document(frame) for frame in task.frames]}
 
 
 def _people(pool: Pool) -> tuple[list[str], list[str]]:

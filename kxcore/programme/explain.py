@@ -104,7 +104,9 @@ def _batch_too_short(inquiry: Inquiry, aside: str) -> Explanation:
 def _frames_too_small(inquiry: Inquiry, aside: str) -> Explanation:
     shape, needed = inquiry.shape, inquiry.least_cap()
     cap = shape.get("cap") or max((frame["cap"] or 0 for frame in shape["frames"]), default=0)
-    if "frames" in shape and (needed is None or (cap and inquiry.possible(cap=cap))):
+    if "frames" in shape and (
+        needed is None or (cap and inquiry.possible(cap=cap, **inquiry.caps))
+    ):
         text = "The cap would allow it, but it takes a longer row of frames than there is."
         if needed:
             text += f" In the frames that there are, a cap of {needed} would do{aside}."
@@ -144,7 +146,11 @@ def _impossible(inquiry: Inquiry, error: InfeasibleError) -> Explanation:
     if "cycle_cap" in rules and inquiry.possible(**inquiry.shape):
         return _forbidden(inquiry)
     aside = ", limits aside" * any(inquiry.relaxations())
-    return (_batch_too_short if "cycle_cap" in rules else _frames_too_small)(inquiry, aside)
+    if not inquiry.problem.parsed.has_frames and inquiry.caps:
+        return _batch_too_short(inquiry, aside)
+    if inquiry.caps and not inquiry.possible(**inquiry.caps):
+        return _batch_too_short(inquiry, ", frames and limits aside" if aside else ", frames aside")
+    return _frames_too_small(inquiry, aside)
 
 
 def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan) -> Explanation:

@@ -13,7 +13,7 @@ from kxcore.model.club import Edge
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem
 from kxcore.solving.solve import solve
-from kxverify.validity.shape import SHAPE
+from kxverify.validity.shape import CAPS, SHAPE
 
 Rules = dict[str, Any]
 MOST_CRITERIA = 20
@@ -37,7 +37,8 @@ class Inquiry:
         self.rules = {key: value for key, value in problem.rules.items() if key != "horizon"}
         self.rules["require"] = [*self.rules.get("require", []), patient]
         self.shape = {key: value for key, value in self.rules.items() if key in SHAPE.split()}
-        """The frames or the batch's caps, with no calendar."""
+        """The frames and the batch's caps, with no calendar."""
+        self.caps = {key: value for key, value in self.rules.items() if key in CAPS}
         if isinstance(frames := self.shape.get("frames"), list):
             self.shape["frames"] = _without(frames, "date", "theatres")
 
@@ -61,7 +62,7 @@ class Inquiry:
         frames = self.shape.get("frames")
         if not isinstance(frames, list):
             return self.shape | {"cap": cap}
-        return {
+        return self.caps | {
             "frames": [f if f["cap"] is None else f | {"cap": max(f["cap"], cap)} for f in frames]
         }
 

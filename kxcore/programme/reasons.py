@@ -65,10 +65,11 @@ def _reached(task: Task) -> Mask:
 def _widened(task: Task, longest_cycle: int, length: int) -> Iterator[tuple[str, Task]]:
     """For each cap that is below this length, what it forbids, and the task with it raised."""
     cycle, chain = (f"a {kind} of {length}, which is longer than" for kind in ("cycle", "chain"))
-    if length > longest_cycle and task.cycle_cap is None:
-        yield f"{cycle} the cap", evolve(task, frames=Frames.row(1, length))
+    roomy = evolve(task, frames=Frames.row(1, length))
     if task.cycle_cap is not None and length > task.cycle_cap:
-        yield f"{cycle} the cycle cap of {task.cycle_cap}", evolve(task, cycle_cap=length)
+        yield f"{cycle} the cycle cap of {task.cycle_cap}", evolve(roomy, cycle_cap=length)
+    elif length > longest_cycle:
+        yield f"{cycle} the cap", roomy
     if task.chain_cap is not None and length > task.chain_cap:
         yield f"{chain} the chain cap of {task.chain_cap}", evolve(task, chain_cap=length)
 

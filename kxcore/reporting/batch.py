@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from kxcore.model.club import Club
-from kxcore.model.exchanges import walks
+from kxcore.model.exchanges import numbered_exchanges
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
 
@@ -93,12 +93,12 @@ def _fallbacks(
 
 def batch_exchanges(pool: Pool, plan: Plan, cycle_cap: int) -> list[Exchange]:
     found = []
-    for edges, closed in walks(pool.arrays, (pool.edge_index(*t) for t in plan.transplants)):
-        steps = tuple(Transplant(pool.edges[e].donor, pool.edges[e].patient) for e in edges)
+    for _, pairs, closed in numbered_exchanges(pool, plan.transplants):
+        steps = tuple(Transplant(*pair) for pair in pairs)
         clubs = [pool.club_of_donor(step.donor) for step in steps]
         if not closed:
             clubs.append(pool.club_of_patient(steps[-1].patient))
         searched = len(clubs) <= SEARCHED
         fallbacks = _fallbacks(pool, clubs, steps, closed, cycle_cap) if searched else None
         found.append(Exchange(steps, closed, _back_arcs(pool, clubs, closed), fallbacks))
-    return sorted(found, key=lambda exchange: (exchange.closed, len(exchange.steps)))
+    return found

@@ -85,6 +85,8 @@ def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
         expected=rules.success is not None,
         expectation=_expectation(problem, plan),
         batch=cycle_cap is not None,
+        framed=cycle_cap is None or rules.has_frames,
+        position={step: i for i, frame in enumerate(plan.frames) for step in frame.transplants},
         exchanges=[] if cycle_cap is None else batch_exchanges(ruled, plan, cycle_cap),
         counts_back_arcs=any(criterion.built_in == "back_arcs" for criterion in rules.maximize),
         matched_by_kind=tallies.matched_by_kind(pool, matched),

@@ -10,6 +10,7 @@ from kxcore.errors import InputError, counted, located, quote, suggestion
 from kxcore.model.policy import read_policy
 from kxcore.model.pool import Pool
 from kxverify.reading import fields, whole
+from kxverify.validity.shape import CAPS, is_batch_on_frames
 
 RECOURSES = ("none", "exchange", "pool")
 _COUNTS = ("every", "frames_per_period", "capacity", "rounds")
@@ -99,7 +100,8 @@ def terms_of(
         terms = Terms(name, rules, **_checked({"bridge_donors": keeps, **read.simulation, **given}))
         if rules.get("require"):
             raise InputError("a simulation cannot require patients, who come and go.")
-        others = rules.keys() & {"cycle_cap", "chain_cap", "uncapped", "horizon"}
+        plain_batch = not (CAPS.isdisjoint(rules) or is_batch_on_frames(rules))
+        others = plain_batch or rules.keys() & {"uncapped", "horizon"}
         if terms.frames_per_period and (others or not isinstance(rules.get("frames", 1), int)):
             raise InputError(
                 '"frames_per_period" needs frames in a row, with no horizon. '

@@ -13,6 +13,7 @@ from kxcore.answers.submission import Submission
 from kxcore.backend.api import Schedule
 from kxcore.errors import InputError, InputWarning, quote
 from kxcore.model.frames import Frames
+from kxcore.model.overriding import warn_of_lapsed
 from kxcore.model.plan import Plan, plan_document
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, as_problem
@@ -125,8 +126,12 @@ def asked_rules(pool: Pool | Problem, plan: Plan, rules: Rules) -> tuple[Pool, d
 
 def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:
     """Check a native plan, under the rules that it states or those given in their place."""
+    amends = not isinstance(pool, Problem)
     pool, asked = asked_rules(pool, plan, rules)
     verdict = judge(pool, plan, asked)
+    if amends and plan.rules:
+        checked_under = kxverify.verdict.replace_rules(dict(plan.rules), asked)
+        warn_of_lapsed("the plan", plan.rules, checked_under)
     for text in verdict.warnings:
         warnings.warn(text, InputWarning, stacklevel=2)
     return verdict

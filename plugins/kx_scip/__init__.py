@@ -6,10 +6,10 @@ import kxcore as kx
 
 
 class Scip(kx.Backend):
-    """PICEF for a batch. For frames, select then schedule, then Formulation 1 if need be."""
+    """PICEF for a batch. On frames, select then schedule, then Formulation 1 if need be."""
 
     name = "scip"
-    capabilities = frozenset({"batch", "side_rows", "exchanges", "success"})
+    capabilities = frozenset({"batch", "batch_on_frames", "side_rows", "exchanges", "success"})
     options = kx.Option.SEED, kx.Option.GAP, kx.Option.LOG
     selects = True
 
@@ -35,7 +35,7 @@ class Scip(kx.Backend):
 
         with Incumbent(task) as best:
             task.report(best.answer())
-            if task.cycle_cap is not None:
+            if task.cycle_cap is not None and not task.batch_on_frames:
                 settles(picef(task, best.watch), "PICEF")
                 return best.answer()
             if self.selects and _timeless(task):
@@ -44,7 +44,10 @@ class Scip(kx.Backend):
                     if settles(selection(task, best.watch), "select then schedule"):
                         return best.answer()
             best.watch()
-            settles(formulation_one(task, best.watch), "Formulation 1")
+            if task.batch_on_frames:
+                settles(picef(task, best.watch), "PICEF with Formulation 1")
+            else:
+                settles(formulation_one(task, best.watch), "Formulation 1")
         return best.answer()
 
 

@@ -43,7 +43,7 @@ def build(program: Program, watch: Callable[[], None]) -> tuple[Any, list[Any], 
     divisor = 1 if safe else max(1, heaviest // TOP)
     variables = []
     for j, (value, upper) in enumerate(zip(program.values, program.upper, strict=True)):
-        kind = "B" if j < len(program.uses) else "C"
+        kind = "B" if j < program.binaries else "C"
         variables.append(model.addVar(vtype=kind, ub=upper, obj=value / divisor))
         watch()
     model.setMaximize()
