@@ -36,22 +36,25 @@ def overridden(rules: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, 
 
 
 def _named(rules: Mapping[str, Any]) -> str:
-    """Each rule by its key, with its value if that is short."""
-    return ", ".join(
-        quote(key) + (f" ({quote(value)})" if type(value) in (int, str) else "")
-        for key, value in rules.items()
-    )
+    """Each rule as a file states it, or by its key alone if its value is long."""
+    named = []
+    for key, value in rules.items():
+        if isinstance(value, str):
+            named.append(f"{quote(key)}: {quote(value)}")
+        else:
+            named.append(f"{quote(key)}: {value}" if type(value) is int else quote(key))
+    return " and ".join(named)
 
 
 def _warn(text: str) -> None:
-    warnings.warn(f"the rules that were given {text}", InputWarning, stacklevel=2)
+    warnings.warn(text, InputWarning, stacklevel=2)
 
 
 def _warn_of_dropped(owner: str, dropped: Mapping[str, Any], rules: Mapping[str, Any]) -> None:
     could_stay = CAPS.issubset(dropped) and rules.keys().isdisjoint({"uncapped", "horizon"})
     hint = " To keep the caps, give --cycle-cap and --chain-cap too." * could_stay
     if dropped:
-        _warn(f"drop {_named(dropped)} of {owner}.{hint}")
+        _warn(f"{owner} has {_named(dropped)}, which the given rules drop.{hint}")
 
 
 def _plain(value: object) -> object:
@@ -66,8 +69,9 @@ def warn_of_overridden(name: str, policy: Mapping[str, Any], rules: Mapping[str,
     """Names each rule of a policy that is not among the `rules` that hold."""
     owner = f"the policy {quote(name)}"
     _warn_of_dropped(owner, {key: x for key, x in policy.items() if key not in rules}, rules)
-    if changed := {key: x for key, x in policy.items() if _plain(rules.get(key, x)) != _plain(x)}:
-        _warn(f"replace {_named(changed)} of {owner}.")
+    restated = {key: x for key, x in policy.items() if rules.get(key, x) is not x}
+    if changed := {key: x for key, x in restated.items() if _plain(rules[key]) != _plain(x)}:
+        _warn(f"{owner} has {_named(changed)}, which the given rules replace.")
 
 
 def warn_of_lapsed(owner: str, stated: Mapping[str, Any], rules: Mapping[str, Any]) -> None:

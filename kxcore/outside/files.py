@@ -99,10 +99,10 @@ def _solver_class(model: str) -> type[Command]:
 
 def _takes_batch_on_frames(top: Mapping[str, Any], command: Command) -> bool:
     """An exported model holds every rule. A program that reads pools has to be told the frames."""
-    reads_pools = "rules" in command.rule_placeholders
-    declared = top.get("batch_on_frames", not (reads_pools or command.scope.batches_only))
+    declared = top.get("batch_on_frames", False)
     if not isinstance(declared, bool):
         raise InputError(f'"batch_on_frames" is true or false, not {quote(declared)}.')
+    reads_pools = "rules" in command.rule_placeholders
     if declared and reads_pools and "rules" not in command.needs:
         raise InputError('with "batch_on_frames", the command needs {rules} to learn the frames.')
     return declared

@@ -21,6 +21,7 @@ from tests.support import pool_of, run
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore:.*centre")]
 
 CAPS = {"cycle_cap": 3, "chain_cap": 2}
+CAPS_DROPPED = '"cycle_cap": 3 and "chain_cap": 2, which the given rules drop'
 RING = pool_of("a>b b>c c>d d>a n>e")
 MIXED = pool_of("a>b b>a n>c c>d d>e")
 DAYS = [kx.Frame("mon", 1, date="2027-03-01"), kx.Frame("tue", 3, "mon", date="2027-03-02")]
@@ -101,15 +102,15 @@ def test_what_does_not_compose_is_refused_by_name(rules, named):
     ("policy", "given", "keys", "warning"),
     [
         (CAPS, {"frames": ROOMY}, {*CAPS, "frames"}, ""),
-        (CAPS, {"cap": 4}, {"cap"}, 'drop "cycle_cap" (3), "chain_cap" (2) of'),
-        (CAPS, {"uncapped": True}, {"uncapped"}, 'drop "cycle_cap" (3), "chain_cap" (2) of'),
+        (CAPS, {"cap": 4}, {"cap"}, CAPS_DROPPED),
+        (CAPS, {"uncapped": True}, {"uncapped"}, CAPS_DROPPED),
         (CAPS, {"cap": 4, "cycle_cap": "3"}, {*CAPS, "cap"}, ""),
-        (CAPS, {"chain_cap": 5}, {*CAPS}, 'replace "chain_cap" (2) of'),
-        ({"cap": 2}, CAPS, {*CAPS}, 'drop "cap" (2) of'),
-        ({"cap": 2}, {"frames": ROOMY}, {"frames"}, 'drop "cap" (2) of'),
+        (CAPS, {"chain_cap": 5}, {*CAPS}, '"chain_cap": 2, which the given rules replace'),
+        ({"cap": 2}, CAPS, {*CAPS}, '"cap": 2, which the given rules drop'),
+        ({"cap": 2}, {"frames": ROOMY}, {"frames"}, '"cap": 2, which the given rules drop'),
         (CAPS | {"cap": 2}, {"frames": 3}, {*CAPS, "cap", "frames"}, ""),
-        (CAPS | {"cap": 2}, {"cycle_cap": 2}, {*CAPS, "cap"}, 'replace "cycle_cap" (3) of'),
-        ({"require": ["e"]}, {"require": ["a"]}, {"cap", "require"}, 'replace "require" of'),
+        (CAPS | {"cap": 2}, {"cycle_cap": 2}, {*CAPS, "cap"}, 'has "cycle_cap": 3, which'),
+        ({"require": ["e"]}, {"require": ["a"]}, {"cap", "require"}, 'has "require", which'),
     ],
 )
 def test_a_policys_rule_holds_or_is_named(policy, given, keys, warning):
@@ -130,7 +131,7 @@ def test_verifying_replaces_only_the_part_that_is_asked_about():
     assert [violation.kind for violation in verdict.violations] == ["chain"]
     assert "cycle cap" not in kx.verify(kx.Problem(MIXED, frames=DAYS), plan).rules
     verdict, text = warned(kx.verify, MIXED, kx.solve(MIXED, **CAPS), cap=4)
-    assert verdict.valid and 'drop "cycle_cap" (3), "chain_cap" (2) of the plan' in text
+    assert verdict.valid and f"the plan has {CAPS_DROPPED}" in text
 
 
 def test_an_answer_with_no_order_is_held_to_both(here):
@@ -159,7 +160,7 @@ def test_only_a_backend_that_declares_it_is_handed_one(here):
     for backend in "maxsat", "z3", OnGraphs():
         with pytest.raises(kx.Declined, match="batch_on_frames"):
             kx.solve(problem, backend=backend)
-    for keys in {"model": "wmd"}, {"model": "lp", "scope": {"batches_only": True}}:
+    for keys in {"model": "wmd"}, {"model": "lp"}:
         with pytest.raises(kx.Declined, match="batch_on_frames"):
             kx.solve(problem, backend=from_file(**keys))
     with pytest.raises(kx.InputError, match="needs {rules}"):
