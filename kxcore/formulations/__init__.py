@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from kxcore.formulations.ladder import ladders
     from kxcore.formulations.mincut import starved, starved_sets
     from kxcore.formulations.ordering import arrange
+    from kxcore.formulations.placing import placement
     from kxcore.formulations.program import Program, Row
     from kxcore.formulations.reach import Reach
     from kxcore.formulations.soft import SoftProgram
@@ -30,6 +31,7 @@ _HOMES = {
     "integer_debt": "kxcore.formulations.debt",
     "ladders": "kxcore.formulations.ladder",
     "picef": "kxcore.formulations.batch",
+    "placement": "kxcore.formulations.placing",
     "plain_bound": "kxcore.backend.bounds",
     "selection": "kxcore.formulations.untimed",
     "starved": "kxcore.formulations.mincut",
@@ -48,6 +50,7 @@ __all__ = [
     "integer_debt",
     "ladders",
     "picef",
+    "placement",
     "plain_bound",
     "selection",
     "starved",

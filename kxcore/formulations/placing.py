@@ -1,14 +1,15 @@
-"""A batch on frames as a program: a batch and a schedule that have the same transplants."""
+"""Programs that put a batch in frames: one that is already chosen, or the best that fits."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 import numpy as np
 from attrs import evolve
 
 from kxcore.backend.api import Task
 from kxcore.formulations.framed import formulation_one
-from kxcore.formulations.program import Program, Row, Watch, check_size
+from kxcore.formulations.program import Program, Row, Watch, check_size, unwatched
 from kxcore.model.pool import with_edges
 
 
@@ -18,7 +19,20 @@ def _schedules_of(task: Task, edges: list[int], watch: Watch) -> Program:
     keep[edges] = True
     rows = tuple(evolve(row, by_edge=row.by_edge[keep], by_exchange=None) for row in task.side_rows)
     pool = with_edges(task.pool, keep)
-    return formulation_one(Task(pool, task.frames, side_rows=rows), watch)
+    program = formulation_one(Task(pool, task.frames, side_rows=rows), watch)
+    uses = [[(edges[k], t) for k, t in each] for each in program.uses]
+    return evolve(program, task=task, uses=uses)
+
+
+def placement(task: Task, selected: Iterable[int], watch: Watch = unwatched) -> Program:
+    """Put as many of a batch's edges in frames as can be. Its optimum is no bound on the task's.
+
+    Side rows that count all frames alike are left out, as the selection has settled them.
+    """
+    timed_rows = tuple(row for row in task.side_rows if len(set(row.by_frame)) > 1)
+    program = _schedules_of(evolve(task, side_rows=timed_rows), sorted(selected), watch)
+    counts = [1] * len(program.uses) + [0] * (len(program.values) - len(program.uses))
+    return evolve(program, values=counts, unit=Fraction(1))
 
 
 def _same_edges(timed: list[int], untimed: list[int]) -> Iterator[Row]:
@@ -28,9 +42,10 @@ def _same_edges(timed: list[int], untimed: list[int]) -> Iterator[Row]:
 
 
 def on_frames(task: Task, batch: Program, watch: Watch) -> Program:
-    """`batch` is the program of the task's batch alone, with no side rows.
+    """A batch and a schedule that have the same transplants.
 
-    The variables are Formulation 1's binaries, then the batch's, and then the flows of credit.
+    `batch` is the program of the task's batch alone, with no side rows. The variables are
+    Formulation 1's binaries, then the batch's, and then the flows of credit.
     """
     users = defaultdict(list)
     for j, uses in enumerate(batch.uses):
@@ -63,5 +78,4 @@ def on_frames(task: Task, batch: Program, watch: Watch) -> Program:
     credit = schedule.upper[first:]
     values += [0] * len(credit)
     upper = [1] * (first + added) + credit
-    placed = [[(edges[k], t) for k, t in uses] for uses in schedule.uses]
-    return Program(task, values, unit, upper, placed, rows, auxiliary=added)
+    return Program(task, values, unit, upper, schedule.uses, rows, auxiliary=added)

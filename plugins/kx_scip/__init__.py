@@ -1,8 +1,12 @@
 """The SCIP backends."""
 
 import contextlib
+from typing import TYPE_CHECKING
 
 import kxcore as kx
+
+if TYPE_CHECKING:
+    from kxcore.formulations import Incumbent
 
 
 class Scip(kx.Backend):
@@ -35,7 +39,12 @@ class Scip(kx.Backend):
 
         with Incumbent(task) as best:
             task.report(best.answer())
-            if task.cycle_cap is not None and not task.batch_on_frames:
+            if task.batch_on_frames:
+                if not (_undiscounted(task) and _places_the_best_batch(best)):
+                    best.watch()
+                    settles(picef(task, best.watch), "PICEF with Formulation 1")
+                return best.answer()
+            if task.cycle_cap is not None:
                 settles(picef(task, best.watch), "PICEF")
                 return best.answer()
             if self.selects and _timeless(task):
@@ -44,18 +53,37 @@ class Scip(kx.Backend):
                     if settles(selection(task, best.watch), "select then schedule"):
                         return best.answer()
             best.watch()
-            if task.batch_on_frames:
-                settles(picef(task, best.watch), "PICEF with Formulation 1")
-            else:
-                settles(formulation_one(task, best.watch), "Formulation 1")
+            settles(formulation_one(task, best.watch), "Formulation 1")
         return best.answer()
+
+
+def _places_the_best_batch(best: "Incumbent") -> bool:
+    """The batch alone is a relaxation, so its optimum is the task's if it fits in the frames."""
+    from kx_scip.run import Run
+    from kxcore.formulations import placement, selection
+
+    batch = Run(best, selection(best.task, best.watch), "select then schedule")
+    batch.solve()
+
+    def is_placed() -> bool:
+        own = best.placed is not None and best.method != "start"
+        return own and batch.selected == {edge for edge, _ in best.placed or ()}
+
+    if not is_placed():
+        best.watch()
+        frames = placement(best.task, batch.selected, best.watch)
+        Run(best, frames, "select then schedule", partial=True).solve()
+    return is_placed()
+
+
+def _undiscounted(task: kx.Task) -> bool:
+    return all(frame.discount == 1 for frame in task.frames)
 
 
 def _timeless(task: kx.Task) -> bool:
     """Whether the frames are a row in which it matters only that a transplant is done, not when."""
     alike = all(len(set(row.by_frame)) == 1 for row in task.side_rows)
-    undiscounted = all(frame.discount == 1 for frame in task.frames)
-    return len(task.frames) > 1 and task.frames.in_a_row and undiscounted and alike
+    return len(task.frames) > 1 and task.frames.in_a_row and _undiscounted(task) and alike
 
 
 class FormulationOne(Scip):

@@ -62,15 +62,22 @@ def build(program: Program, watch: Callable[[], None]) -> tuple[Any, list[Any], 
 
 
 class Run(Eventhdlr):  # type: ignore[misc]
-    """One program on SCIP. Its schedules are checked exactly, and its bound is widened."""
+    """One program on SCIP. Its schedules are checked exactly, and its bound is widened.
 
-    def __init__(self, best: Incumbent, program: Program, method: str) -> None:
-        self.best, self.program, self.method = best, program, method
+    A program that has only some of the task's schedules is `partial`, and proves nothing.
+    """
+
+    def __init__(
+        self, best: Incumbent, program: Program, method: str, partial: bool = False
+    ) -> None:
+        self.best, self.program, self.method, self.partial = best, program, method, partial
         self.scip, self.variables, self.scale = build(program, best.watch)
         most = len(best.task.pool.patients) * max(map(abs, program.values), default=0)
         self.margin = program.unit * (Fraction(1, 4) if program.float_safe else TOLERANCE * most)
         self.whole = False
         """Whether SCIP's best point was a schedule, with no edge lost in ordering it."""
+        self.selected: set[int] = set()
+        """The edges of that point."""
         self.failure: BaseException | None = None
         self.collected = time.monotonic()
 
@@ -91,10 +98,10 @@ class Run(Eventhdlr):  # type: ignore[misc]
         if self.failure:
             raise self.failure
         self.best.statistics.update(nodes=self.scip.getNTotalNodes())
-        if self.scip.getStatus() == "infeasible":
-            self.best.infeasible = True
-        else:
+        if self.scip.getStatus() != "infeasible":
             self._collect()
+        elif not self.partial:
+            self.best.infeasible = True
 
     def eventinit(self) -> None:
         self.scip.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED, self)
@@ -113,9 +120,10 @@ class Run(Eventhdlr):  # type: ignore[misc]
             solution = scip.getBestSol()
             x = [scip.getSolVal(solution, x) for x in self.variables[: len(program.uses)]]
             placed = program.placed(x)
-            chosen = sum(len(uses) for uses, on in zip(program.uses, x, strict=True) if on > 0.5)
-            self.whole = len(placed) == chosen
+            chosen = (uses for uses, on in zip(program.uses, x, strict=True) if on > 0.5)
+            self.selected = {edge for uses in chosen for edge, _ in uses}
+            self.whole = len(placed) == len(self.selected)
             self.best.offer(placed, self.method)
-        if abs(scip.getDualbound()) < 1e19:
+        if not self.partial and abs(scip.getDualbound()) < 1e19:
             bound = Fraction(scip.getDualbound()) * self.scale + self.margin
             self.best.limit(math.floor(bound / program.unit) * program.unit)
