@@ -54,7 +54,7 @@ class PoolFile:
         found = {key: value for key, value in rules.items() if value is not None}
         if policy := self.companion(".policy.json"):
             found.setdefault("policy", policy)
-        if calendar is not None and chooses_frames(found):
+        if calendar is not None and chooses_frames(found) and found.get("frames") != calendar:
             warn(self.path, "its calendar is not used, as the rules say which frames there are.")
         elif calendar is not None:
             found["frames"] = calendar

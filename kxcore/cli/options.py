@@ -61,7 +61,7 @@ rules = _together(
         "--policy",
         metavar="NAME-or-FILE",
         help="uk, a policy file, or pool for the caps that the pool's file states. The rules below "
-        "override it.",
+        "override it, but its cycle and chain caps hold under --frames-file.",
     ),
     _frames(
         "--cap",
@@ -200,12 +200,14 @@ def read_problem(
     from kxcore.model.rules import chooses_frames
 
     pool, calendar = read_with_calendar(path, people, encoding)
-    if calendar is not None and chooses_frames(rules):
-        text = "The workbook's calendar is not used, as the rules say which frames there are."
-        click.echo(f"Warning: {text}", err=True)
-    elif calendar is not None:
+    if calendar is not None and not chooses_frames(rules):
         rules = rules | {"frames": calendar}
     problem = kx.Problem(pool, **rules)
+    if calendar is not None and rules.get("frames") != calendar:
+        text = "The workbook's calendar is not used, as the rules say which frames there are."
+        if problem.parsed.cycle_cap is not None and not problem.parsed.has_frames:
+            text += " To put the batch on it, give the workbook to --frames-file too."
+        click.echo(f"Warning: {text}", err=True)
     for text in unheeded(pool, problem.rules):
         click.echo(f"Warning: {text}", err=True)
     return problem

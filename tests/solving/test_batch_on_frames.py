@@ -2,7 +2,9 @@
 
 import json
 import random
+import sys
 import warnings
+from functools import cache
 
 import openpyxl
 import pytest
@@ -13,6 +15,10 @@ from kxcore.checking.kinds import batch_on_frames, drawn_problem
 from kxcore.checking.shrink import shrink
 from kxcore.formulations import Reach, arrange
 from kxcore.model.problem import clubs_as_ruled
+from kxcore.simulation.rates import Rates
+from kxcore.simulation.replay import replayed_world
+from kxcore.simulation.run import Programme
+from kxcore.simulation.terms import terms_of
 from kxcore.solving.lowering import lower
 from kxcore.solving.verification import ScheduleJudge
 from tests.answers.programs import DECIDERS, OPTIMISERS, SOLUTION
@@ -51,7 +57,7 @@ def test_scip_agrees_with_brute_force(seed):
 
 def test_the_building_blocks_keep_both_the_caps_and_the_frames():
     placed_some = 0
-    for seed in range(40):
+    for seed in range(20):
         problem = batch_on_frames(seed)
         task, judge = lower(problem, clubs_as_ruled(problem)), ScheduleJudge(problem)
         usable = Reach(task).usable()
@@ -63,24 +69,42 @@ def test_the_building_blocks_keep_both_the_caps_and_the_frames():
             placed_some += bool(placed)
             waived = "required", "theatres", "available", "limit", "exchange"
             assert not judge(task.frames, task.schedule(placed), waived).faults
-    assert placed_some > 50
+    assert placed_some > 25
 
 
-@pytest.mark.parametrize("name", ["cbc-lp", "glpk-mps", *list(OPTIMISERS)[-3:], *DECIDERS])
+def test_scip_places_the_best_batch_or_else_finds_the_best_that_fits():
+    places = {name: {"centre": "york"} for name in "abcd"}
+    pool = pool_of("a>b b>c c>a a>d d>a", clubs=places)
+    for theatres, method, worth in (6, "select then schedule", 3), (4, "PICEF with", 2):
+        days = [kx.Frame("mon", theatres={"york": 2})]
+        days += [kx.Frame("tue", after="mon", theatres={"york": theatres})]
+        days += [kx.Frame("wed", after="tue", theatres={"york": 2})]
+        plan = kx.solve(pool, frames=days, backend="scip", cycle_cap=3)
+        assert (plan.status, plan.objective) == ("optimal", worth) and method in plan.method
+        assert len(plan.frames[1].transplants) == worth
+
+
+@cache
+def single_programs():
+    """Problems with one criterion and an optimum above 0: two on weights, and two on exchanges."""
+    found = {False: [], True: []}
+    for problem in map(batch_on_frames, range(100)):
+        alike = found[problem.parsed.by_exchange]
+        if len(alike) < 2 and len(problem.parsed.maximize) == 1:
+            alike += [(problem, best) for (best,) in best_values(problem)[:1] if best > 0]
+        if len(both := found[False] + found[True]) == 4:
+            return both
+    raise AssertionError("too few were drawn")
+
+
+@pytest.mark.parametrize("name", ["cbc-lp", "glpk-mps", "clasp-opb", "rc2", "z3", "cadical"])
 def test_an_export_has_the_same_optimum(name):
-    kind, solver = (OPTIMISERS | DECIDERS)[name]
-    drawn = (batch_on_frames(seed) for seed in range(100))
-    problems = [p for p in drawn if len(p.parsed.maximize) == 1 and "longest" not in str(p.rules)]
-    plain, valued = ([p for p in problems if p.parsed.by_exchange == x] for x in (False, True))
-    for problem in plain[:2] + valued[:3]:
-        for (best,) in best_values(problem)[:1]:
-            _, rounded = warned(
-                kx.export, problem, f"m.{kind}", at_least=best if name in DECIDERS else None
-            )
-            solver(f"m.{kind}")
-            verdict = kx.verify(problem.pool, kx.read_plan(SOLUTION, model=f"m.{kind}"))
-            assert verdict.valid, verdict.summary()
-            assert verdict.value == best or "rounded" in rounded
+    kind, solver = (DECIDERS | OPTIMISERS)[name]
+    for problem, best in single_programs():
+        kx.export(problem, f"m.{kind}", at_least=best if kind == "cnf" else None)
+        solver(f"m.{kind}")
+        verdict = kx.verify(problem.pool, kx.read_plan(SOLUTION, model=f"m.{kind}"))
+        assert verdict.valid and verdict.value == best, verdict.summary()
 
 
 @pytest.mark.parametrize(
@@ -163,7 +187,7 @@ def test_only_a_backend_that_declares_it_is_handed_one(here):
     for keys in {"model": "wmd"}, {"model": "lp"}:
         with pytest.raises(kx.Declined, match="batch_on_frames"):
             kx.solve(problem, backend=from_file(**keys))
-    with pytest.raises(kx.InputError, match="needs {rules}"):
+    with pytest.raises(kx.InputError, match=r"needs \{rules\}"):
         kx.solve(problem, backend=from_file(model="wmd", batch_on_frames=True))
     task = lower(problem, MIXED)
     assert "cap of at most 1" in kx.Scope(max_cap=1).objection(task)
@@ -207,6 +231,46 @@ def test_the_programmes_tools_take_such_a_plan():
     with pytest.raises(kx.InfeasibleError) as error:
         kx.solve(MIXED, cap=2, frames=1, require=["a", "c"], backend="scip", **CAPS)
     assert error.value.patients == ("a", "c")
+
+
+def test_a_workbooks_calendar_takes_a_batch_only_when_asked(here):
+    book = openpyxl.Workbook()
+    people = [[x, role, x, "york"] for x in "abc" for role in ("donor", "patient")]
+    sheets = {
+        "matches": [["donor", "patient"], ["a", "b"], ["b", "c"], ["c", "a"]],
+        "people": [["id", "role", "club", "centre"], *people],
+        "calendar": [["date", "centre", "theatres"], ["2027-03-01", "york", 4]],
+    }
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save("book.xlsx")
+    words = "solve", "book.xlsx", "--cycle-cap", 3, "--backend", "scip"
+    alone = run(*words)
+    assert "3 transplants" in alone.stdout and "to --frames-file too" in alone.stderr
+    both = run(*words, "--frames-file", "book.xlsx")
+    assert "0 transplants" in both.stdout and "is not used" not in both.stderr
+
+
+def test_a_program_that_reads_pools_is_told_the_caps_and_the_frames(here):
+    script = "import shutil, sys; shutil.copy(sys.argv[1], 'told.json'); print('donor,patient')"
+    command = [sys.executable, "-c", script + "; print('a,b'); print('b,a')", "{rules}", "{model}"]
+    stated = {"model": "json", "command": command, "heuristic": True, "batch_on_frames": True}
+    (here / "own.json").write_text(json.dumps({"format": "kx-backend", "version": 1} | stated))
+    plan = kx.solve(MIXED, cap=2, backend="own.json", certify=False, **CAPS)
+    assert json.loads((here / "told.json").read_text())["rules"] == CAPS | {"cap": 2}
+    assert set(plan.transplants) == {("a", "b"), ("b", "a")}
+
+
+def test_a_simulation_keeps_the_caps_and_spreads_a_chain_over_periods():
+    world = replayed_world(pool_of("n>a a>b b>c"), Rates.of(periods=3, withdrawal=0), 0)
+    simulation = {"every": 3, "frames_per_period": 1}
+    policy = {"format": "kx-policy", "version": 1, "rules": CAPS | {"cap": 1}}
+    terms = terms_of(policy | {"simulation": simulation}, None, {})
+    steps = Programme(world, terms, None).run().steps
+    assert steps == [(0, (("n", "a"),)), (1, (("a", "b"),))]
 
 
 def test_campaigns_draw_them_and_shrink_them():

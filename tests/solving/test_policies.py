@@ -149,6 +149,7 @@ def test_an_invalid_batch_is_not_also_called_misvalued():
         ({"max_donors": 2}, {}, {"cap": 3, "max_donors": 2}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the policy .* which the given rules")
 def test_rules_override_a_policy(here, policy, given, rules):
     (here / "p.json").write_text(json.dumps({"format": "kx-policy", "version": 1, "rules": policy}))
     for source in here / "p.json", policy:
