@@ -157,11 +157,11 @@ RING = [["a", "b"], ["b", "c"], ["c", "a"], ["n", "d"], ["n2", "e"]]
 @pytest.mark.parametrize(
     ("edges", "rules", "view", "priced", "steps"),
     [
-        (DENSE, {"cap": 3, "frames": 2}, "chains", [], 219),
+        (DENSE, {"cap": 3, "frames": 2}, "chains", [], 213),
         ("a>b b>a", {"cap": 2, "frames": 2}, "chains", [], 8),
         (DENSE, BATCH, "exchanges", [["odd", ["a", "b", "c"]], 1, ["donor", "a"], 1], 2031),
-        (DENSE, BATCH, "batch", [], 84),
-        ("a>b b>c c>a n>d n2>e", {"cap": 2}, "selection", [["deadlock", RING, []], 1], 8229),
+        (DENSE, BATCH, "batch", [], 82),
+        ("a>b b>c c>a n>d n2>e", {"cap": 2}, "selection", [["deadlock", RING, []], 1], 8237),
     ],
     ids=range(5),
 )

@@ -155,14 +155,14 @@ def test_the_digest_is_as_specified():
     [
         ("validity.frames.MAX_FRAMES", 2, "there are 2 frames; the limit is 1."),
         ("certificates.view.MAX_CELLS", 14, "it has more columns than the checker's limit."),
-        ("certificates.certificate.MAX_CELLS", 36, "its rows are larger than the checker's limit."),
+        ("certificates.certificate.MAX_CELLS", 33, "its rows are larger than the checker's limit."),
         ("certificates.certificate.MAX_NODES", 3, "its tree has more than the limit of 2 nodes."),
         (
-            "certificates.pricing.MAX_CELLS",
+            "certificates.charges.MAX_CELLS",
             7,
             "a leaf prices more sets of layers than the checker's limit.",
         ),
-        ("certificates.budget.MAX_WORK", 84, "checking it takes more than the limit of 83 steps."),
+        ("certificates.budget.MAX_WORK", 83, "checking it takes more than the limit of 82 steps."),
     ],
 )
 def test_each_limit_holds_exactly(monkeypatch, limit, needed, said):

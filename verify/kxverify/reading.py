@@ -115,6 +115,8 @@ def number(value: object, place: str) -> Number:
     text = str(value).strip() if isinstance(value, str | int | Decimal) else ""
     if len(text) > MAX_DIGITS:
         raise InputError(f"{place} is longer than the limit of {MAX_DIGITS} digits.")
+    if text.isascii() and text.isdigit():
+        return int(text)
     match = _NUMBER.fullmatch(text)
     if not match:
         raise InputError(f'{place} is {quote(value)}, not a number such as 2, 0.95 or "1/3".')

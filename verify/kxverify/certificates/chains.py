@@ -1,7 +1,7 @@
 """The most that the chains from the starters can gain, by dynamic programming from their ends."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import groupby
 from operator import add, itemgetter
 
 from kxverify.certificates.view import View
@@ -24,12 +24,12 @@ class Chains:
     def __init__(self, view: View) -> None:
         self.view = view
         number = {name: i for i, name in enumerate(view.pool.clubs)}
-        links: dict[str, list[int]] = defaultdict(list)
-        for edge in view.links():
-            links[view.giver[edge]].append(edge)
-        self.givers = [number[name] for name in links]
-        self.gains = [_picker(edges) for edges in links.values()]
-        self.ends = [_picker([number[view.taker[e]] for e in edges]) for edges in links.values()]
+        takers = list(map(number.__getitem__, view.taker))
+        runs = [(name, list(run)) for name, run in groupby(view.links(), view.giver.__getitem__)]
+        self.givers = [number[name] for name, _ in runs]
+        """For each run of links from one club. A club may have several runs."""
+        self.gains = [_picker(edges) for _, edges in runs]
+        self.ends = [itemgetter(*pick(takers)) for pick in self.gains]
         self.owed = {number[name]: view.allowance(name, 0) for name in view.starters}
         self.latest_first = [0]
         if view.groups is None:

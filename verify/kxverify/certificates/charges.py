@@ -48,15 +48,20 @@ class Charges:
         """Each edge's value, less what it is charged in the slot."""
         view = self.view
         own = [account for slots, account in self._accounts.items() if slot in slots]
-        view.budget.spend(len(values) * (1 + len(own)) + len(self._accounts))
-        giving, receiving = defaultdict[str, int](int), dict.fromkeys(view.pool.taker, 0)
+        width = max(map(len, (values, view.pool.giver, view.pool.taker, view.pool.clubs)))
+        view.budget.spend(width * (1 + len(own)) + len(self._accounts))
+        giving, receiving = dict.fromkeys(view.pool.giver, 0), dict.fromkeys(view.pool.taker, 0)
         for account in own:
             for donor, amount in account.donors.items():
                 giving[donor] += amount
             for patient, amount in account.patients.items():
                 receiving[patient] += amount
-        ends = zip(values, view.donor, view.patient, strict=True)
-        gains = [value - giving[donor] - receiving[patient] for value, donor, patient in ends]
+        gains: list[int] = []
+        unread = iter(values)
+        for donor, row in view.pool.edges.items():
+            # This loop is the checker's hottest. The row comes first, so that zip stops with it.
+            ends, given = zip(row, unread, strict=False), giving[donor]
+            gains += [value - receiving[patient] - given for patient, value in ends]
         for account in own:
             if account.counted is not None:
                 gains = [gain - x for gain, x in zip(gains, account.counted, strict=True)]
@@ -67,13 +72,13 @@ class Charges:
 
 def best_as_link(view: View, gains_in: Callable[[int], list[int]]) -> list[int]:
     """Each edge's best gain over the layers in which it may be a link, if there are any."""
-    by_slot = {slot: gains_in(slot) for slot in view.slots[0::2]}
-    if len(by_slot) == 1:
-        return by_slot[0]
-    best = [min((min(gains, default=0) for gains in by_slot.values()), default=0)]
-    best *= len(view.patient)
-    for slot, gains in by_slot.items():
+    slots = view.slots[0::2]
+    if len(slots) == 1:
+        return gains_in(slots[0])
+    best: list[int | None] = [None] * len(view.patient)
+    for slot in slots:
+        gains = gains_in(slot)
         for edge in view.columns(slot):
-            if gains[edge] > best[edge]:
+            if (so_far := best[edge]) is None or gains[edge] > so_far:
                 best[edge] = gains[edge]
-    return best
+    return [gain or 0 for gain in best]

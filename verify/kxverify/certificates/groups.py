@@ -57,9 +57,9 @@ class Groups:
     def _kinds(self) -> set[int]:
         return set(self.room.by_edge)
 
-    def standing(self, layer: int, edges: Sequence[int]) -> Sequence[int]:
-        """Those of the edges that fit a frame of the layer."""
-        bits = self.bits[layer]
+    def standing(self, edges: Sequence[int], layer: int | None = None) -> Sequence[int]:
+        """Those of the edges that fit a frame of the layer, or any frame if it is None."""
+        bits = sum(self.bits) if layer is None else self.bits[layer]
         self.budget.spend(len(self._kinds) + len(edges))
         if all(frames & bits for frames in self._kinds):
             return edges

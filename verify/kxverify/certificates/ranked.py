@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from math import gcd
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from kxverify.certificates.listing import Listing, list_exchanges
 from kxverify.certificates.room import Room
@@ -32,7 +32,7 @@ def coprime(counts: list[int], step: Fraction) -> Steps:
 
 def in_steps(values: Sequence[Number]) -> Steps:
     if set(map(type, values)) == {int}:
-        return coprime(list(map(int, values)), Fraction(1))
+        return coprime(cast(list[int], list(values)), Fraction(1))
     bottom = grid(Fraction(1, each) for each in {x.denominator for x in values}).denominator
     return coprime([x.numerator * (bottom // x.denominator) for x in values], Fraction(1, bottom))
 

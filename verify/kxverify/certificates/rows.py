@@ -1,6 +1,6 @@
 """The inequalities that a proof may price. A proof names them; the checker derives them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from functools import cached_property
 from typing import Any
 
@@ -10,15 +10,18 @@ from kxverify.certificates.limit_rows import limit_row
 from kxverify.certificates.ranked import Ranked, in_steps
 from kxverify.certificates.sums import Branch, Row, Term, round_row
 from kxverify.certificates.view import View
-from kxverify.reading import InputError, ident, idents, listed, quote, whole
+from kxverify.reading import InputError, ident, listed, quote, whole
 
 
-def _within(names: object, known: Any, what: str) -> set[str]:
-    found = set(idents(names, what))
-    for name in found:
-        if name not in known:
-            raise InputError(f"{quote(name)} is not among the {what}.")
-    return found
+def _one(value: object, known: Container[str], what: str) -> str:
+    name = ident(value, f"an entry of {what}")
+    if name not in known:
+        raise InputError(f"{quote(name)} is not among the {what}.")
+    return name
+
+
+def _within(names: object, known: Container[str], what: str) -> set[str]:
+    return {_one(name, known, what) for name in listed(names, what)}
 
 
 def _layer(view: View, value: object) -> int:
@@ -43,8 +46,8 @@ def _down_set(view: View, layers: object) -> tuple[int, ...]:
 
 
 def parse_branch(view: View, donor: object, patient: object, layers: object) -> Branch:
-    (name,) = _within([patient], view.pool.taker, "patients")
-    source = None if donor is None else _within([donor], view.pool.giver, "donors").pop()
+    name = _one(patient, view.pool.taker, "patients")
+    source = None if donor is None else _one(donor, view.pool.giver, "donors")
     return source, name, _down_set(view, layers)
 
 
@@ -99,15 +102,15 @@ class Rows:
         return [Term(slots, times, patients=patients)] + [Term(slots, -times, inner)] * bool(inner)
 
     def _donor(self, donor: object) -> Row:
-        (name,) = _within([donor], self.view.pool.giver, "donors")
+        name = _one(donor, self.view.pool.giver, "donors")
         return Row([Term(self.view.slots, 1, donors=[name])], 1)
 
     def _patient(self, patient: object) -> Row:
-        (name,) = _within([patient], self.view.pool.taker, "patients")
+        name = _one(patient, self.view.pool.taker, "patients")
         return Row([Term(self.view.slots, 1, patients=[name])], 1)
 
     def _require(self, patient: object) -> Row:
-        (name,) = _within([patient], self.view.rules.require, "required patients")
+        name = _one(patient, self.view.rules.require, "required patients")
         return Row([Term(self.view.slots, -1, patients=[name])], -1)
 
     def _cap(self, value: object) -> Row:
@@ -120,7 +123,7 @@ class Rows:
     ) -> Row:
         """b·(given by some donors) − a·(received by some patients), at its largest."""
         view = self.view
-        (name,) = _within([club], view.pool.clubs, "clubs")
+        name = _one(club, view.pool.clubs, "clubs")
         own = view.pool.clubs[name]
         gives = (
             set(own.donors) if donors is None else _within(donors, set(own.donors), "club's donors")
@@ -143,7 +146,7 @@ class Rows:
         view = self.view
         inside = _within(clubs, view.pool.clubs, "clubs")
         people = {p: name for name in inside for p in view.pool.clubs[name].patients}
-        (target,) = _within([patient], people, "set's patients")
+        target = _one(patient, people, "set's patients")
         if view.kind in ("batch", "exchanges") or not view.cycles or inside & view.starters:
             raise InputError("a reach row needs cycles, frames and clubs that owe no kidney.")
         slots = _down_set(view, layers)
@@ -162,7 +165,7 @@ class Rows:
     def _flow(self, club: object, value: object) -> Row:
         """A pair gives at a position of a chain only if it received at the one before."""
         view = self.view
-        (name,) = _within([club], view.pool.clubs, "clubs")
+        name = _one(club, view.pool.clubs, "clubs")
         layer, own = _layer(view, value), view.pool.clubs[name]
         if view.kind != "batch" or layer < 2:
             raise InputError("a flow row needs the batch view and a position from 2.")
@@ -225,7 +228,7 @@ class Rows:
     def _cycle(self, club: object, *layer: object) -> Row:
         """On cycles, a club gives as often as it receives, in all layers and in each."""
         view = self.view
-        (name,) = _within([club], view.pool.clubs, "clubs")
+        name = _one(club, view.pool.clubs, "clubs")
         if view.kind == "exchanges" or not view.cycles:
             raise InputError("a cycle row needs a view that tells cycles from links.")
         own, slots = view.pool.clubs[name], view.slots[1::2]
@@ -272,8 +275,8 @@ class Rows:
         for pair in listed(stated, "a deadlock's pairs"):
             if len(listed(pair, "a deadlock's pair")) != 2:
                 raise InputError("a deadlock's pair is [club, patient].")
-            (club,) = _within(pair[:1], view.pool.clubs, "clubs")
-            pairs.append((club, _within(pair[1:], view.pool.taker, "patients").pop()))
+            club = _one(pair[0], view.pool.clubs, "clubs")
+            pairs.append((club, _one(pair[1], view.pool.taker, "patients")))
         waiting = _within(idle, view.pool.taker, "patients")
         if (
             (view.rules.cycle_cap is not None and not view.rules.has_frames)

@@ -6,7 +6,7 @@ cycle or is a link. A *slot* is one of those two roles in one layer: 2·layer fo
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress
@@ -218,15 +218,12 @@ class View:
         """The edges that may stand in a slot."""
         if slot not in self._columns:
             edges = self.with_role(slot)
-            self._columns[slot] = self.groups.standing(slot // 2, edges) if self.groups else edges
+            self._columns[slot] = self.groups.standing(edges, slot // 2) if self.groups else edges
         return self._columns[slot]
 
     def links(self) -> Sequence[int]:
         """The edges that may be a link in some layer, in a view other than "batch"."""
-        if self.groups is None:
-            return self.with_role(0)
-        fitted = self.groups.room.by_edge
-        return [edge for edge in self.with_role(0) if fitted[edge]]
+        return self.groups.standing(self.with_role(0)) if self.groups else self.with_role(0)
 
     def with_role(self, slot: int) -> Sequence[int]:
         """The edges that may have a slot's role, whether or not they fit its frames."""
@@ -239,19 +236,28 @@ class View:
     def _edges_for(self, layer: int, on_cycle: int) -> Sequence[int]:
         if not self.cycles or self.kind == "exchanges":
             return range(len(self.patient))
-        ends = enumerate(zip(self.giver, self.taker, strict=True))
         if self.kind == "chains":
             passers = {name for name in self.pool.taker.values() if self.allowance(name, 1)}
             if on_cycle:
-                return [e for e, (g, t) in ends if g == t or g in passers]
-            givers = passers | self.starters
-        elif self.kind != "batch":
+                return self._given_by(passers, or_inner=True)
+            return self._given_by(passers | self.starters, or_inner=False)
+        if self.kind != "batch":
             if on_cycle:
-                return [e for e, (g, t) in ends if g != t and g not in self.starters]
-            live = self._live
-            return [e for e, (g, t) in ends if g == t or g in live]
-        elif on_cycle or layer == 0:
+                return self._given_by(self.pool.clubs.keys() - self.starters, or_inner=False)
+            return self._given_by(self._live, or_inner=True)
+        if on_cycle or layer == 0:
             return range(len(self.patient) if on_cycle and layer == 0 else 0)
-        else:
-            givers = self.starters if layer == 1 else self._live - self.starters
-        return [e for e, (g, t) in ends if g != t and g in givers]
+        givers = self.starters if layer == 1 else self._live - self.starters
+        return self._given_by(givers, or_inner=False)
+
+    def _given_by(self, clubs: Collection[str], or_inner: bool) -> list[int]:
+        """The across edges from these clubs, and if `or_inner`, every edge within any club."""
+        found: list[int] = []
+        for donor, edges in self.out_of.items():
+            club = self.pool.giver[donor]
+            gives = club in clubs
+            if self.inner[club]:
+                found += [e for e in edges if (or_inner if self.taker[e] == club else gives)]
+            elif gives:
+                found += edges
+        return found
