@@ -176,6 +176,12 @@ def on_days(*rows, view="frames", cycles=True, **rules):
     return DATED_POOL, plan(*BOOKED, rules={"frames": DAYS} | rules, certificate=[stated]), {}
 
 
+def grouped(*rows, groups=([0], [1]), view="selection", rules=None, **more):
+    stated = proof(rows, view=view, groups=list(groups), **more)
+    rules = {"frames": DAYS} | (rules or {})
+    return DATED_POOL, plan(*BOOKED, rules=rules, certificate=[stated]), {}
+
+
 def dated(*days):
     """Each is a day of March, and the frames that it is after."""
     frames = (
@@ -282,6 +288,18 @@ NAMED |= {
     ),
     "a nameless balance": booked(balance={"": 1}),
     "a balance in another spelling": booked(balance={"Land": 1}),
+    **{f"groups {x}": grouped(groups=x) for x in ([[1, 0]], [0, 1], [[0], [True]], [[0], [2]])},
+    "groups in the view of frames": grouped(view="frames"),
+    "groups of chains with no caps": grouped(view="chains"),
+    "groups of chains with a chance": grouped(view="chains", rules=BATCH | {"success": "1/2"}),
+    "theatres with no groups": on_days(["theatres", 0, "north"]),
+    "one layer's cycle row with no groups": on_days(["cycle", "a", 0]),
+    "visits without cycles": grouped(["visits", 0, "north"], cycles=False),
+    "one day's limit with groups": grouped(["limit", "available", "mon"]),
+    "a nameless centre's theatres": grouped(["theatres", 0, ""]),
+    "an odd row over two groups": grouped(["odd", ["a"]], view="exchanges", rules=BATCH),
+    "a round row over two groups": grouped(["round", 2, [], []], view="exchanges", rules=BATCH),
+    "a screen over two groups": grouped(view="exchanges", rules=BATCH, screen=leaf() | {"loss": 0}),
 }
 
 CORRUPTED = [

@@ -21,16 +21,17 @@ class Reference:
         self.edges = [(d, p) for d, row in pool.edges.items() for p in row]
         everyone = len(pool.taker)
         caps = [everyone if f.cap is None else f.cap for f in frames]
+        most = max(caps) if rules.cycle_cap is None else min(everyone, rules.cycle_cap)
         if view == "frames":
-            self.layers = [(cap, f.discount, cap) for cap, f in zip(caps, frames, strict=True)]
-        elif view == "selection":
             self.layers = [
-                (
-                    sum(caps),
-                    1,
-                    max(caps) if rules.cycle_cap is None else min(everyone, rules.cycle_cap),
-                )
+                (cap, f.discount, min(cap, most) if rules.has_frames else cap)
+                for cap, f in zip(caps, frames, strict=True)
             ]
+        elif view == "selection":
+            if rules.cycle_cap is None or any(f.discount != 1 for f in frames):
+                self.layers = [(sum(caps), 1, min(max(caps), most))]
+            else:
+                self.layers = [(everyone, 1, most)]
         else:
             self.layers = [(everyone, 1, min(everyone, rules.cycle_cap))] + [
                 (everyone, 1, 0)

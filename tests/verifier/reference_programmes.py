@@ -37,6 +37,16 @@ class Checker:
             if found.row.proof_name[0] == "limit"
         }
         self.layers = [Layer(self.everyone, 1, self.rules.cycle_cap, self.rules.chain_cap, {0})]
+        if self.rules.cycle_cap is not None:
+            self.untime()
+
+    def untime(self):
+        """Where the layers are not the frames, only the limits on all frames are rows."""
+        self.limits = {name: row for name, row in self.limits.items() if all(row.by_frame)}
+
+    def cap_of(self, frame):
+        cap = self.everyone if frame.cap is None else frame.cap
+        return cap if frame.theatres is None else min(cap, sum(frame.theatres.values()) // 2)
 
     def ends(self, edge):
         return self.meaning.giver(edge).id, self.meaning.taker(edge).id
@@ -82,7 +92,8 @@ class Checker:
             case ["cycle", name]:
                 return (lambda e, t, c: c * ((ends(e)[0] == name) - (ends(e)[1] == name))), 0
             case ["limit", *_]:
-                side, timed = self.limits[tuple(entry)], self.rules.cycle_cap is None
+                side = self.limits[tuple(entry)]
+                timed = not all(side.by_frame)
                 amount = dict(zip(self.edges, side.by_edge.tolist(), strict=True))
                 return (lambda e, t, c: -amount[e] * side.by_frame[t * timed]), -side.at_least
             case ["debt", name, a, b, None, None, layers]:
@@ -119,7 +130,7 @@ class Chains(Checker):
     def __init__(self, problem, reached):
         super().__init__(problem, reached)
         rules, everyone = self.rules, self.everyone
-        if rules.success is not None:
+        if rules.success not in (None, "edges"):
             self.layers = [
                 Layer(
                     everyone,
@@ -135,9 +146,7 @@ class Chains(Checker):
             for t, (frame, parents) in enumerate(
                 zip(self.frames, self.frames.parents(), strict=True)
             ):
-                cap = everyone if frame.cap is None else frame.cap
-                if frame.theatres is not None:
-                    cap = min(cap, sum(frame.theatres.values()) // 2)
+                cap = self.cap_of(frame)
                 past = {t}.union(*(self.layers[s].past for s in parents))
                 self.layers.append(Layer(cap, frame.discount, cap, cap, past))
 
@@ -243,6 +252,7 @@ class Exchanges(Checker):
         self.values = {}
         for edge in self.edges:
             self._extend((edge,))
+        self.closed = {x for x in self.values if self.ends(x[0])[0] == self.ends(x[-1])[1]}
 
     def _extend(self, path):
         clubs = [self.ends(path[0])[0], *(self.ends(edge)[1] for edge in path)]
@@ -277,27 +287,38 @@ class Exchanges(Checker):
         return self.meaning.criteria[level][1] == {"exchange": "longest"}
 
     def exchange_row(self, entry):
-        """A function of an exchange to its coefficient, and the limit."""
+        """A function of (an exchange, its edges' layers) to its coefficient, and the limit."""
         match entry:
             case ["round", *_]:
                 return self.rounded(entry, self.exchange_row)
             case ["odd", clubs]:
                 return (
-                    lambda x: len({club for e in x for club in self.ends(e)} & set(clubs)) // 2
+                    lambda x, _: len({club for e in x for club in self.ends(e)} & set(clubs)) // 2
                 ), len(clubs) // 2
             case ["level", i] if self.is_longest(i):
-                return (lambda x: len(x) > -self.reached[i]), 0
+                return (lambda x, _: len(x) > -self.reached[i]), 0
             case ["level", i]:
                 step = grid(values[i] for values in self.values.values())
                 limit = (self._idle(i) - self.reached[i]) / step
-                return (lambda x: -self.values[x][i] / step), limit
+                return (lambda x, _: -self.values[x][i] / step), limit
         row, limit = self.row(entry)
-        return (lambda x: sum(row(e, 0, False) for e in x)), limit
+
+        def summed(exchange, layers):
+            closed = exchange in self.closed
+            return sum(row(e, t, closed) for e, t in zip(exchange, layers, strict=True))
+
+        return summed, limit
+
+    def placings(self, exchange):
+        """The ways to give a layer to each of its edges."""
+        return [(0,) * len(exchange)]
 
     def _leaf(self, worth, priced):
         rows = [(*self.exchange_row(entry), price) for entry, price in priced]
-        gains = {x: v - sum(price * row(x) for row, _, price in rows) for x, v in worth.items()}
-        shares = {}
+        gains, shares = {}, {}
+        for x, value in worth.items():
+            charges = [sum(y * row(x, at) for row, _, y in rows) for at in self.placings(x)]
+            gains |= {x: value - min(charges)} if charges else {}
         for exchange, gain in gains.items():
             for edge in exchange:
                 shares[edge.patient] = max(
@@ -314,7 +335,7 @@ class Exchanges(Checker):
         if screen is not None:
             total, gains = self._leaf(worth, screen)
             bounds = [total + gain for gain in gains.values() if gain <= -loss]
-            worth = {x: value for x, value in worth.items() if gains[x] > -loss}
+            worth = {x: value for x, value in worth.items() if gains.get(x, -loss) > -loss}
         most = max(bounds + [self._leaf(worth, priced)[0] for priced in leaves]) // step * step
         if self.is_longest(level):
             return self.reached[level] if most < 0 else 0

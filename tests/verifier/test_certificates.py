@@ -9,6 +9,7 @@ import pytest
 import kxcore as kx
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
+from kxcore.checking.kinds import batch_on_frames
 from kxcore.solving.verification import checked_pool
 from kxverify.certificates.certificate import proven_bound
 from kxverify.certificates.ranked import Ranked
@@ -59,15 +60,22 @@ def cases(first):
     """Kept, so that a mutation run works them out once for all its mutants."""
     found = []
     for seed in range(first, first + 100):
-        rng, problem = random.Random(seed), (random_problem if seed < 600 else uneven_problem)(seed)
+        draw = {600: uneven_problem, 700: batch_on_frames}.get(first, random_problem)
+        rng, problem = random.Random(seed), draw(seed)
+        if problem.parsed.by_exchange:
+            continue
         rules, pool = parse_rules(problem.rules), checked_pool(problem.pool)
         pool = pool if rules.max_donors is None else pool.with_max_donors(rules.max_donors)
         best = best_values(problem)
         weights = [edge_values(pool, rules, criterion) for criterion in rules.maximize]
         floors = list(zip(weights[:-1], best[0] if best else [0] * 9, strict=False))
-        view = rng.choice(["selection", "frames", *["batch"] * 4 * (rules.cycle_cap is not None)])
+        frames = offered(pool, rules)
+        as_batch = rules.cycle_cap is not None and all(frame.discount == 1 for frame in frames)
+        view = rng.choice(
+            ["selection", "frames", *["batch"] * (1 if first == 700 else 4) * as_batch]
+        )
         cycles = view == "batch" or rng.random() < 0.8
-        reference = Reference(pool, rules, offered(pool, rules), view, cycles)
+        reference = Reference(pool, rules, frames, view, cycles)
         rows, layers = random_rows(rng, reference, len(floors))
         event = [rng.choice([None, *pool.giver]), rng.choice(list(pool.taker)), layers()]
         rows += [["take", *event], ["skip", *event]]
@@ -91,7 +99,7 @@ def cases(first):
     return found
 
 
-@pytest.mark.parametrize("first", range(0, 700, 100))
+@pytest.mark.parametrize("first", range(0, 800, 100))
 def test_any_prices_give_the_specified_bound_and_a_true_one(first):
     for seed, pool, rules, totals, proof, bound in cases(first):
         assert proven_bound(Ranked(Referee(pool, rules), totals), len(totals), proof) == bound, seed

@@ -12,7 +12,7 @@ import kxcore as kx
 from kxcore.checking.brute import best_values
 from kxcore.checking.cases import random_problem
 from kxcore.checking.definitions import is_on_exchanges
-from kxcore.checking.kinds import problem_with
+from kxcore.checking.kinds import batch_on_frames, problem_with
 from kxcore.solving.verification import checked_pool
 from kxverify import InputError
 from kxverify.certificates.certificate import proven_bound
@@ -21,9 +21,11 @@ from kxverify.validity.referee import Referee
 from tests.verifier.reference_programmes import Chains, Exchanges
 
 
+@cache
 def drawn(kind, seed):
     """A small problem that has a plan, and its best values."""
-    problem = random_problem(seed) if kind == "plain" else problem_with(kind, seed)
+    draw = {"plain": random_problem, "on frames": batch_on_frames}.get(kind)
+    problem = draw(seed) if draw else problem_with(kind, seed)
     if len(problem.pool.edges) > 12 or not (best := best_values(problem)):
         return None
     return problem, best[0]
@@ -85,7 +87,7 @@ def compare(problems):
         ranked = Ranked(Referee(checked_pool(problem.pool), problem.parsed), reached)
         for level, proof, bound in proofs:
             if bound is None:
-                with pytest.raises(InputError, match=r"does not fit|no sum over edges"):
+                with pytest.raises(InputError, match=r"does not fit|no groups|no sum over edges"):
                     proven_bound(ranked, level, proof)
             else:
                 assert proven_bound(ranked, level, proof) == bound >= reached[level], seed
@@ -101,11 +103,11 @@ def over_chains(kind):
             continue
         rng, (problem, reached) = random.Random(seed), found
         level = rng.randrange(len(reached))
-        if problem.parsed.success == "edges":
-            checker, fits = Exchanges(problem, reached), False
-        else:
-            checker = Chains(problem, reached)
-            fits = checker.fits and not is_on_exchanges(checker.meaning.criteria[level][1])
+        checker = Chains(problem, reached)
+        fits = checker.fits and not is_on_exchanges(checker.meaning.criteria[level][1])
+        fits = fits and problem.parsed.success != "edges"
+        if problem.parsed.cycle_cap is not None:
+            fits = fits and all(frame.discount == 1 for frame in checker.frames)
         rows, pool = common_rows(rng, checker, problem.pool), problem.pool
         debtless = [name for name in checker.clubs if not checker.allowed(name, 0)]
         for name in checker.clubs:
@@ -129,7 +131,7 @@ def over_chains(kind):
     return problems
 
 
-@pytest.mark.parametrize("kind", ["plain", "calendar", "balance", "success", "policy"])
+@pytest.mark.parametrize("kind", ["plain", "calendar", "balance", "success", "policy", "on frames"])
 def test_any_prices_in_the_view_of_chains(kind):
     compare(over_chains(kind))
 
@@ -161,6 +163,10 @@ def over_exchanges(kind, first):
 @pytest.mark.parametrize("first", [0, 50])
 def test_any_prices_in_the_view_of_exchanges(kind, first):
     compare(over_exchanges(kind, first))
+
+
+def test_any_prices_in_the_view_of_exchanges_on_frames():
+    compare(over_exchanges("on frames", 0))
 
 
 def orderable(pool, cap, pairs, idle):
