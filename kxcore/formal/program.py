@@ -15,7 +15,7 @@ from kxcore.formal.trees import Tree, read_tree, write_tree
 from kxverify.validity.plan import Transplants
 from kxverify.validity.referee import Referee
 
-LAYOUT = 1
+LAYOUT = 2
 """The version of the input's layout, as in verify/formal/Program.v."""
 
 IN_CLONE = Path(__file__).resolve().parents[2] / "verify" / "formal" / "build" / "kxformal"

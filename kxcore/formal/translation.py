@@ -20,7 +20,7 @@ from kxverify.validity.plan import Transplants
 from kxverify.validity.pool import Weights
 from kxverify.validity.referee import Referee
 
-ROW, DAG, UNCAPPED, BATCH = range(4)
+ROW, DAG, UNCAPPED = range(3)
 WEIGHT, TRANSPLANTS, BY_PATIENT, BY_EDGE = range(4)
 ONE_CHANCE, OWN_CHANCES = range(2)
 OVER_TRANSPLANTS, UK_SCORE, TABLE = 0, 5, 7
@@ -83,6 +83,7 @@ class Translation:
         return [
             self._pool(),
             self._shape(),
+            _optional(self._batch()),
             self._calendar(),
             [self.numbers.patients[patient] for patient in self.rules.require],
             [self._limit(self.limits.sums[limit.name]) for limit in self.rules.limits],
@@ -117,11 +118,13 @@ class Translation:
         if rules.frames is not None:
             listed = {self.numbers.frames[frame.id]: self._frame(frame) for frame in rules.frames}
             return DAG, sorted(listed.items())
-        if rules.cycle_cap is not None:
-            return BATCH, rules.cycle_cap, rules.chain_cap
         if rules.cap is not None:
             return ROW, rules.cap, _optional(rules.length), rules.discount
         return [UNCAPPED]
+
+    def _batch(self) -> "Tree | None":
+        rules = self.rules
+        return None if rules.cycle_cap is None else (rules.cycle_cap, rules.chain_cap)
 
     def _frame(self, frame: Frame) -> Tree:
         return [

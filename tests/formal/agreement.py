@@ -17,7 +17,7 @@ import kxcore as kx
 from kxcore.checking.brute import matchings, solvent, valid_selections
 from kxcore.checking.cases import random_problem
 from kxcore.checking.definitions import Definitions
-from kxcore.checking.programme_rules import with_programme_rules
+from kxcore.checking.programme_rules import on_frames, with_programme_rules
 from kxcore.formal.program import ask
 from tests.formal.support import referee_of
 
@@ -44,11 +44,12 @@ def drawn_problem(seed):
 
 
 class BruteForce(Definitions):
-    """Judges a schedule: it goes through every down-set, or looks it up among all batches."""
+    """Judges a schedule: it looks it up among all selections, and goes through every down-set."""
 
     def __init__(self, problem):
         super().__init__(problem)
         self.best = {frozenset(chosen): values for values, chosen in valid_selections(problem)}
+        self.by_exchange = problem.parsed.by_exchange
         most = self.rules.get("max_donors")
         several = [c for c in self.pool.clubs if most and len(c.patients) == 1 < len(c.donors)]
         self.owing = kx.Pool(
@@ -77,14 +78,14 @@ class BruteForce(Definitions):
             return None
         if any(edges and t not in frames for t, edges in schedule.items()):
             return None
-        if "cycle_cap" in self.rules:
-            return self.best[frozenset(chosen)]
         if not all(self.fit(schedule[t], frames[t]) for t in frames):
             return None
         for past in self._down_sets(frames):
             if not solvent(self.owing, [edge for t in past for edge in schedule[t]]):
                 return None
         discount = {e: Fraction(frames[t].get("discount", 1)) for t in frames for e in schedule[t]}
+        if self.by_exchange:
+            return self.best[frozenset(chosen)]
         return tuple(
             sign * sum(discount[edge] * self.worth(criterion, edge) for edge in chosen)
             for sign, criterion in self.criteria
@@ -126,6 +127,8 @@ def drawn_schedule(rng, brute):
 def compare(seed):
     """The clauses that each of a problem's plans breaks. Fails if any two judges differ."""
     rng, problem = random.Random(seed), drawn_problem(seed)
+    if "cycle_cap" in problem.rules and seed % 2:
+        problem = on_frames(rng, problem)
     brute, referee, seen = BruteForce(problem), referee_of(problem), set()
     for _ in range(PLANS_PER_PROBLEM):
         schedule = drawn_schedule(rng, brute)

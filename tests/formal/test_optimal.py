@@ -132,6 +132,13 @@ def test_a_proof_frame_by_frame_where_the_frames_have_no_end(cap):
     assert plan.certificate[0]["view"] in ("frames", "chains")
 
 
+def test_one_chance_where_no_exchange_is_allowed():
+    pool = pool_of("n>a a>b b>a")
+    plan = kx.solve(pool, cycle_cap=0, chain_cap=0, success="1/3")
+    plan = with_proof(plan, view="chains", rows=[], tree=[{"rows": [], "prices": []}])
+    assert kx.verify_formally(pool, plan).status == "optimal"
+
+
 def test_a_view_that_has_no_proof_leaves_the_plan_valid():
     pool = pool_of("n>a")
     plan = kx.solve(pool, cycle_cap=2, chain_cap=1)

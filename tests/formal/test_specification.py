@@ -66,7 +66,7 @@ ONLY_IT_REJECTS = {
 def test_every_clause_has_a_case():
     source = (ROOT / "verify/formal/Spec/Problem.v").read_text("utf-8")
     clauses = set(re.findall(r"^  ((?:valid|batch)_\w+) :", source, re.M))
-    assert clauses - {"valid_in_batch"} == set(ONLY_IT_REJECTS)
+    assert clauses - {"valid_in_batch", "batch_of"} == set(ONLY_IT_REJECTS)
 
 
 @needs_program
@@ -90,6 +90,17 @@ def test_a_receipt_pays_only_for_gifts_in_its_own_frame_or_after_it():
     assert answer(pool, UNORDERED, "n>a | a>b").broken == ("valid_debts",)
     later_first = [{"id": "3", "after": ["2"]}, {"id": "2", "after": ["1"]}, {"id": "1"}]
     assert answer(pool, {"frames": later_first}, "n>a | | a>b").values == (2,)
+
+
+@needs_program
+def test_a_batch_on_frames_keeps_the_rules_of_both():
+    pool, rules = pool_of("n>a a>b b>c c>d d>c"), BATCH | {"cap": 2}
+    assert answer(pool, rules, "n>a | a>b | c>d d>c").values == (4,)
+    assert answer(pool, rules, "n>a | a>b | b>c").broken == ("batch_chain_cap",)
+    assert answer(pool, rules, "n>a c>d d>c").broken == ("valid_caps",)
+    assert answer(pool, rules, "c>d | d>c").broken == ("valid_debts",)
+    discounted = rules | {"frames": 2, "discount": "1/2"}
+    assert answer(pool, discounted, "n>a | a>b").values == (Fraction(3, 2),)
 
 
 @needs_program

@@ -25,11 +25,11 @@ Definition print_verdict (v : verdict) : tree :=
   | Optimal _ printed => Node [word "optimal"; fractions printed]
   end.
 
-(** The leading 1 is the version of this layout. It changes whenever any reader does, so that a
+(** The leading 2 is the version of this layout. It changes whenever any reader does, so that a
     program built from another release refuses the input and cannot misread it. *)
 Definition read_and_check (input : tree) : option verdict :=
   match input with
-  | Node [Leaf 1; problem; plan; payments; hints] =>
+  | Node [Leaf 2; problem; plan; payments; hints] =>
       let? problem := read_problem problem in
       let? plan := read_list read_transplant plan in
       let? payments := read_list read_payment payments in

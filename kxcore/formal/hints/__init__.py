@@ -13,8 +13,8 @@ from kxcore.formal.hints.scales import Scales
 from kxcore.formal.hints.views import Layers, view_hint
 from kxcore.formal.numbering import Numbering
 from kxcore.formal.trees import Tree
+from kxverify.certificates.certificate import view_of
 from kxverify.certificates.ranked import Ranked
-from kxverify.certificates.view import View
 from kxverify.reading import InputError, Number
 from kxverify.validity.referee import Referee
 
@@ -22,7 +22,7 @@ __all__ = ["NoHints", "make_hints"]
 
 
 def _level(ranked: Ranked, level: int, proof: dict[str, Any], numbers: Numbering) -> Tree:
-    view = View(ranked.pool, ranked.rules, proof["view"], proof["cycles"])
+    view = view_of(ranked, proof)
     layers = Layers(view, numbers)
     return view_hint(layers), refutation(proof, layers, Scales(ranked, view), level)
 

@@ -19,9 +19,9 @@ class Rule(IntEnum):
     DONOR = 2
     PATIENT = 3
     REQUIRED = 4
-    TOTAL_CAP = 5
-    CAP = 6
-    THEATRES = 7
+    CAP = 5
+    THEATRES = 6
+    VISITS = 7
     AVAILABLE = 8
     LIMIT = 9
     DEBT = 10
@@ -41,20 +41,24 @@ def numbered(numbers: dict[str, int], names: Iterable[str] | None) -> list[int] 
 
 def _span(layers: Layers, stated: list[int] | None) -> Tree:
     span = layers.down_set(stated)
-    if span is not None and not layers.by_frame:
+    if span is not None and layers.by_position:
         raise NoHints("a row of its certificate speaks of some layers, which are not frames")
     return optional(span)
+
+
+def _centre(layers: Layers, name: str) -> int:
+    """A centre that nobody is at has no number, and its row says nothing."""
+    groups = layers.numbers.groups
+    return groups.get(name, len(groups) + 1)
 
 
 def _limit(words: list[Any], layers: Layers, scales: Scales) -> Tree:
     numbers = layers.numbers
     match words:
         case ["theatres", frame, centre]:
-            # A centre that nobody is at has no number, and its row says nothing.
-            unused = len(numbers.groups) + 1
-            return [Rule.THEATRES, numbers.frames[frame], numbers.groups.get(centre, unused)]
+            return [Rule.THEATRES, layers.scope_of_frame(frame), _centre(layers, centre)]
         case ["available", frame]:
-            return [Rule.AVAILABLE, numbers.frames[frame]]
+            return [Rule.AVAILABLE, layers.scope_of_frame(frame)]
         case ["sum", name, group, side]:
             position = list(scales.ranked.referee.limits.sums).index(name)
             whose = 1 if group is None else numbers.groups[group]
@@ -72,9 +76,15 @@ def rule_for(row: list[Any], layers: Layers, scales: Scales) -> Tree:
         case ["require", patient]:
             return [Rule.REQUIRED, patients[patient]]
         case ["cap", layer]:
-            return [Rule.CAP, layers.number(layer)] if layers.by_frame else [Rule.TOTAL_CAP]
+            return [Rule.CAP, layers.scope(layer)]
+        case ["theatres", layer, centre]:
+            return [Rule.THEATRES, layers.scope(layer), _centre(layers, centre)]
+        case ["visits", layer, centre]:
+            return [Rule.VISITS, layers.scope(layer), _centre(layers, centre)]
         case ["cycle", club]:
-            return [Rule.CYCLE_BALANCE, clubs[club]]
+            return [Rule.CYCLE_BALANCE, clubs[club], []]
+        case ["cycle", club, layer]:
+            return [Rule.CYCLE_BALANCE, clubs[club], layers.scope(layer)]
         case ["level", level]:
             return [Rule.LEVEL, int(level), *scales.of_level(int(level))]
         case ["limit", *words]:

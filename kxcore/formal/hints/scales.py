@@ -33,7 +33,9 @@ class Scales:
         """One scale for the criterion's values, and one for the layers' discounts."""
         if self.view.kind == "exchanges":
             return self.of_exchanges(self.ranked, level), Fraction(1)
-        return 1 / self.ranked.by_edge(level).step, 1 / in_steps(self.view.discounts).step
+        # The proved checker has a first layer even where the view has none.
+        discounts = self.view.discounts or [Fraction(self.view.rules.success or 1)]
+        return 1 / self.ranked.by_edge(level).step, 1 / in_steps(discounts).step
 
     def of_limit(self, name: str, group: str | None) -> Fraction:
         each, edges = self.ranked.referee.limits.sums[name], self.view.pool.edges
@@ -49,13 +51,12 @@ class Scales:
 
     def pouring(self, level: int) -> Pouring | None:
         """None unless the proof bounds an undiscounted total, although there are discounts."""
-        frames = self.view.frames
-        if self.view.kind != "selection" or all(frame.discount == 1 for frame in frames):
+        if not self.view.pours:
             return None
         values = self.ranked.by_edge(level)
         counts, step = coprime([max(count, 0) for count in values.counts], values.step)
         heaviest, left = max(counts, default=0) * step, self.ranked.totals[level]
-        for frame in sorted(frames, key=lambda frame: frame.discount, reverse=True):
+        for frame in sorted(self.view.frames, key=lambda frame: frame.discount, reverse=True):
             if frame.cap is None or left < frame.cap * heaviest * frame.discount:
                 return Pouring(Fraction(frame.discount), heaviest, step)
             left -= frame.cap * heaviest * frame.discount

@@ -47,10 +47,6 @@ Definition read_shape : reader shape := fun t =>
       Some (Row cap most ratio)
   | Node [Leaf 1; listed] => option_map Dag (read_entries read_frame listed)
   | Node [Leaf 2] => Some Uncapped
-  | Node [Leaf 3; cycle_cap; chain_cap] =>
-      let? cycle_cap := read_nat cycle_cap in
-      let? chain_cap := read_nat chain_cap in
-      Some (Batch cycle_cap chain_cap)
   | _ => None
   end.
 
@@ -132,17 +128,19 @@ Definition read_criterion : reader criterion := fun t =>
 
 Definition read_problem : reader problem := fun t =>
   match t with
-  | Node [pool; shape; calendar; required; limits; distinct; success; criteria] =>
+  | Node [pool; shape; caps; calendar; required; limits; distinct; success; criteria] =>
       let? pool := read_pool pool in
       let? shape := read_shape shape in
+      let? caps := read_option (read_pair read_nat read_nat) caps in
       let? calendar := read_calendar calendar in
       let? required := read_list read_positive required in
       let? limits := read_list read_limit limits in
       let? distinct := read_list (read_pair read_grouping read_N) distinct in
       let? success := read_option read_chances success in
       let? criteria := read_list read_criterion criteria in
-      Some {| pool_of := pool; shape_of := shape; calendar_of := calendar; required := required;
-              limits := limits; max_distinct := distinct; success := success; criteria := criteria |}
+      Some {| pool_of := pool; shape_of := shape; batch_of := caps; calendar_of := calendar;
+              required := required; limits := limits; max_distinct := distinct;
+              success := success; criteria := criteria |}
   | _ => None
   end.
 

@@ -4,27 +4,39 @@
     kxcore/formal/hints writes what it reads, and docs/proved-checker.md gives the layout. *)
 
 From Kx Require Export Input.Tree Optimality.Rules.
-From Kx Require Import Optimality.Rows.Debt.
+From Kx Require Import Input.Tables Optimality.Rows.Debt.
 Local Open Scope Z_scope.
 
-Inductive view_hint :=
-| PlainView (by_frame : bool)
-| LinkedView (by_frame list_cycles : bool) (dead : list id)
-| ChainedView (list_cycles : bool)
+Inductive view_kind :=
+| PlainView
+| LinkedView (list_cycles : bool) (dead : list id)
+| ChainedView (list_cycles ordered : bool)
 | ExchangesView
 | ChanceView.
 
+Record view_hint := ViewHint { kind : view_kind; layer_of_frame : id -> id; fitted : bool }.
+
 Definition read_ids : reader (list id) := read_list read_positive.
 
-Definition read_view : reader view_hint := fun t =>
+Definition read_layer : reader (option id) := read_option read_positive.
+
+Definition read_kind : reader view_kind := fun t =>
   match t with
-  | Node [Leaf 0; by_frame] => option_map PlainView (read_bool by_frame)
-  | Node [Leaf 1; by_frame; list_cycles; dead] =>
-      let? b := read_bool by_frame in let? l :=
-        read_bool list_cycles in option_map (LinkedView b l) (read_ids dead)
-  | Node [Leaf 2; list_cycles] => option_map ChainedView (read_bool list_cycles)
+  | Node [Leaf 0] => Some PlainView
+  | Node [Leaf 1; list_cycles; dead] => let? l := read_bool list_cycles in option_map (LinkedView l) (read_ids dead)
+  | Node [Leaf 2; list_cycles; ordered] =>
+      let? l := read_bool list_cycles in option_map (ChainedView l) (read_bool ordered)
   | Node [Leaf 3] => Some ExchangesView
   | Node [Leaf 4] => Some ChanceView
+  | _ => None
+  end.
+
+(** A frame that is not mentioned is in layer 1. *)
+Definition read_view : reader view_hint := fun t =>
+  match t with
+  | Node [kind; places; fitted] =>
+      let? kind := read_kind kind in let? place := read_function 1%positive read_positive places in
+      option_map (ViewHint kind place) (read_bool fitted)
   | _ => None
   end.
 
@@ -38,10 +50,10 @@ Definition read_rule : reader rule := fun t =>
   | Node [Leaf 2; d] => option_map Donor (read_positive d)
   | Node [Leaf 3; q] => option_map Patient (read_positive q)
   | Node [Leaf 4; q] => option_map Required (read_positive q)
-  | Node [Leaf 5] => Some TotalCap
-  | Node [Leaf 6; t] => option_map Cap (read_positive t)
-  | Node [Leaf 7; t; centre] => let? t := read_positive t in option_map (Theatres t) (read_positive centre)
-  | Node [Leaf 8; t] => option_map Available (read_positive t)
+  | Node [Leaf 5; g] => option_map Cap (read_layer g)
+  | Node [Leaf 6; g; centre] => let? g := read_layer g in option_map (Theatres g) (read_positive centre)
+  | Node [Leaf 7; g; centre] => let? g := read_layer g in option_map (Visits g) (read_positive centre)
+  | Node [Leaf 8; g] => option_map Available (read_layer g)
   | Node [Leaf 9; n; group; floor; scale] =>
       let? n := read_nat n in let? group := read_positive group in let? floor := read_bool floor in
       option_map (Limit n group floor) (read_Q scale)
@@ -51,7 +63,7 @@ Definition read_rule : reader rule := fun t =>
       option_map (Debt c a b donors patients) (read_option read_ids layers)
   | Node [Leaf 11; pairs; idle] =>
       let? pairs := read_list (read_pair read_positive read_positive) pairs in option_map (Deadlock pairs) (read_ids idle)
-  | Node [Leaf 12; c] => option_map CycleBalance (read_positive c)
+  | Node [Leaf 12; c; g] => let? c := read_positive c in option_map (CycleBalance c) (read_layer g)
   | Node [Leaf 13; q; set; layers] =>
       let? q := read_positive q in let? set :=
         read_ids set in option_map (Reach q set) (read_option read_ids layers)

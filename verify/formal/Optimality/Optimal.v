@@ -12,32 +12,31 @@ From Kx Require Import Optimality.Views.Plain Optimality.Views.Linked Optimality
 From Kx Require Import Optimality.Views.Exchanges Optimality.Views.Chance.
 
 (** The exchanges are listed once, and shared by the levels. *)
-Definition view_for (p : problem) (k : census) (by_exchanges : option view) (hint : view_hint)
+Definition view_for (p : problem) (k : census) (by_exchanges : option (layout -> view)) (hint : view_hint)
   : option view :=
-  match hint with
-  | PlainView by_frame => option_map (plain_view p) (lay_out p by_frame)
-  | LinkedView by_frame list_cycles dead => let? lay :=
-    lay_out p by_frame in linked_view p k lay list_cycles dead
-  | ChainedView list_cycles => let? lay := lay_out p true in chained_view p k lay list_cycles
-  | ExchangesView => by_exchanges
+  let? lay := lay_out p (layer_of_frame hint) (fitted hint) in
+  match kind hint with
+  | PlainView => Some (plain_view p lay)
+  | LinkedView list_cycles dead => linked_view p k lay list_cycles dead
+  | ChainedView list_cycles ordered => chained_view p k lay list_cycles ordered
+  | ExchangesView => option_map (fun view_in => view_in lay) by_exchanges
   | ChanceView => chance_view p k
   end.
 
 Lemma view_for_sound p by_exchanges hint v :
-  well_formed p -> (forall v, by_exchanges = Some v -> is_sound p v) ->
-  view_for p (take_census p) by_exchanges hint = Some v -> is_sound p v.
+  well_formed p -> are_sound p by_exchanges -> view_for p (take_census p) by_exchanges hint = Some v -> is_sound p v.
 Proof.
-  intros well Hshared. destruct hint; cbn [view_for].
-  1-3: destruct (lay_out p _) as [lay|] eqn:Hlay; [|easy].
-  - intros [= <-]. eapply plain_view_sound; eauto.
-  - eapply linked_view_sound; eauto.
-  - eapply chained_view_sound; eauto.
-  - apply Hshared.
+  intros well Hshared. unfold view_for. destruct (lay_out p _ _) as [lay|] eqn:Hlay; [|easy].
+  apply lay_out_sound in Hlay; [|easy]. destruct (kind hint).
+  - intros [= <-]. now apply plain_view_sound.
+  - now apply linked_view_sound.
+  - now apply chained_view_sound.
+  - destruct by_exchanges; [intros [= <-]|easy]. now apply Hshared.
   - now apply chance_view_sound.
 Qed.
 
 Section Levels.
-  Variables (p : problem) (k : census) (by_exchanges : option view).
+  Variables (p : problem) (k : census) (by_exchanges : option (layout -> view)).
 
   (** [held] are the aims to equal the plan on the levels done, and [reached] its values on the rest. *)
   Fixpoint levels_refuted (held : list aim) (ranked : list criterion) (reached : list Q)
@@ -67,7 +66,7 @@ Proof.
 Qed.
 
 Lemma levels_refuted_sound p by_exchanges (plan : criterion -> Q) other :
-  well_formed p -> (forall v, by_exchanges = Some v -> is_sound p v) -> valid p other -> settled p other ->
+  well_formed p -> are_sound p by_exchanges -> valid p other -> settled p other ->
   forall ranked held reached proofs,
     criteria p = map aimed_at held ++ ranked -> meets_all p other held ->
     Forall2 Qeq reached (map plan ranked) ->
@@ -110,5 +109,5 @@ Proof.
   unfold proved_levels. destruct (read_hints hints) as [[scales proofs]|]; [cbv zeta|easy].
   rewrite with_enough_frames_criteria.
   apply levels_refuted_sound; trivial; [|apply with_enough_frames_criteria|now intros [|]].
-  intros v. destruct (is_empty scales); [easy|]. now apply exchanges_view_sound.
+  destruct (is_empty scales); [easy|]. now apply exchanges_view_sound.
 Qed.

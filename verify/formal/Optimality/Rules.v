@@ -1,23 +1,24 @@
 (** * The rows that hints may ask for, and the proof of one level *)
 
-From Kx Require Export Optimality.Views.View.
-From Kx Require Import Optimality.Rows.People Optimality.Rows.Frames Optimality.Rows.Limits.
+From Kx Require Export Optimality.Views.View Optimality.Rows.Scopes.
+From Kx Require Import Optimality.Rows.People Optimality.Rows.Visits Optimality.Rows.Limits.
 From Kx Require Import Optimality.Rows.Debt Optimality.Rows.Poured Optimality.Rows.Deadlock.
 
+(** Where a rule may name a layer g, it speaks of all layers if it names none. *)
 Inductive rule :=
 | Level (n : nat) (scale layer_scale : Q)
 | Poured (n : nat) (theta heaviest scale : Q)
 | Donor (d : id)
 | Patient (q : id)
 | Required (q : id)
-| TotalCap
-| Cap (t : id)
-| Theatres (t centre : id)
-| Available (t : id)
+| Cap (g : option id)
+| Theatres (g : option id) (centre : id)
+| Visits (g : option id) (centre : id)
+| Available (g : option id)
 | Limit (n : nat) (group : id) (floor : bool) (scale : Q)
 | Debt (c : id) (a b : N) (donors patients : option (list id)) (layers : span)
 | Deadlock (pairs : list (id * id)) (idle : list id)
-| CycleBalance (c : id)
+| CycleBalance (c : id) (g : option id)
 | Reach (q : id) (set : list id) (layers : span).
 
 Definition only_if {A} (test : bool) (result : option A) : option A := if test then result else None.
@@ -25,7 +26,9 @@ Definition only_if {A} (test : bool) (result : option A) : option A := if test t
 Definition derive (p : problem) (k : census) (v : view) (aims : list aim) : rule -> option form :=
   let P := pool_of p in
   let is_club := member_of (clubs P) in
-  let within := span_test (frames_of (shape_of p)) (timed v) in
+  let within := span_test p (timed v) in
+  let scope := scope_of p (timed v) in
+  let room := room_of p in
   fun r => match r with
   | Level n scale layer_scale =>
       match nth_error aims n with Some a => level v n a scale layer_scale | None => None end
@@ -34,15 +37,17 @@ Definition derive (p : problem) (k : census) (v : view) (aims : list aim) : rule
   | Donor d => Some (donor_row d)
   | Patient q => Some (patient_row q)
   | Required q => required_row p q
-  | TotalCap => Some (total_cap_row p)
-  | Cap t => only_if (timed v) (Some (cap_row p t))
-  | Theatres t centre => only_if (timed v) (theatres_row p t centre)
-  | Available t => only_if (timed v) (available_row p t)
+  | Cap g => option_map (cap_row p room) (scope g)
+  | Theatres g centre => match scope g with Some r => theatres_row p centre r | None => None end
+  | Visits g centre =>
+      only_if (is_some (timed v)) match scope g with Some r => visits_row p k centre r | None => None end
+  | Available g => option_map (available_row p) (scope g)
   | Limit n group floor scale => limit_row p n group floor scale
   | Debt c a b donors patients layers =>
       only_if (is_club c) (option_map (debt_row P k c a b (chosen donors) (chosen patients)) (within layers))
   | Deadlock pairs idle => deadlock_row p k pairs idle
-  | CycleBalance c => only_if (parted v) (Some (cycle_row P c))
+  | CycleBalance c None => only_if (parted v) (Some (cycle_row P cyclic c))
+  | CycleBalance c g => only_if (is_some (timed v)) (option_map (fun r => cycle_row P (on_cycles_in r) c) (scope g))
   | Reach q set layers =>
       only_if (parted v) match within layers with Some D => reach_row P k q set D | None => None end
   end.
@@ -59,22 +64,27 @@ Theorem derived_rows_hold p s v columns aims r f :
   well_formed p -> valid p s -> represents p s v columns -> meets_all p s aims ->
   derive p (take_census p) v aims r = Some f -> holds (pool_of p) columns f.
 Proof.
-  intros well is_valid [standing Hparted Hlevels _] Haims. destruct r; cbn [derive].
+  intros well is_valid [standing Hwhole Hparted Hlevels _] Haims. destruct r; cbn [derive].
   - destruct (nth_error aims n) as [a|] eqn:Ha; [|easy]. apply Hlevels; now apply (Haims n).
   - destruct (nth_error aims n) as [a|] eqn:Ha; [|easy]. eapply poured_row_holds; eauto.
     now apply (Haims n).
   - intros [= <-]. eapply donor_row_holds; eauto.
   - intros [= <-]. eapply patient_row_holds; eauto.
   - eapply required_row_holds; eauto.
-  - intros [= <-]. eapply total_cap_row_holds; eauto.
-  - intros [Htimed [= <-]]%only_if_some. eapply cap_row_holds; eauto.
-  - intros [Htimed H]%only_if_some. eapply theatres_row_holds; eauto.
-  - intros [Htimed H]%only_if_some. eapply available_row_holds; eauto.
+  - destruct (scope_of _ _ g) as [r|] eqn:Hr; [intros [= <-]|easy].
+    eapply cap_row_holds; eauto using scope_of_sound.
+  - destruct (scope_of _ _ g) as [r|] eqn:Hr; [|easy]. eapply theatres_row_holds; eauto using scope_of_sound.
+  - destruct (timed v) as [place|]; [|easy]. destruct (scope_of _ _ g) as [r|] eqn:Hr; [|easy].
+    eapply visits_row_holds; eauto using scope_of_sound.
+  - destruct (scope_of _ _ g) as [r|] eqn:Hr; [intros [= <-]|easy].
+    eapply available_row_holds; eauto using scope_of_sound.
   - eapply limit_row_holds; eauto.
   - intros [Hc%member_of_true H]%only_if_some. destruct (span_test _ _ _) as [D|] eqn:HD; [|easy].
     injection H as <-. apply span_test_sound in HD as [HD Hvisible]. eapply debt_row_holds; eauto.
   - eapply deadlock_row_holds; eauto.
-  - intros [H%Hparted [= <-]]%only_if_some. now apply cycle_row_holds.
+  - destruct g; [|intros [H%Hparted [= <-]]%only_if_some; now apply cycle_row_holds].
+    destruct (timed v) as [place|]; [|easy]. destruct (scope_of _ _ _) as [r|]; [intros [= <-]|easy].
+    eapply cycle_row_holds, cycles_balance_in_scope; eauto.
   - intros [[_ Hentered]%Hparted H]%only_if_some. destruct (span_test _ _ _) as [D|] eqn:HD; [|easy].
     apply span_test_sound in HD as [HD Hvisible]. revert H. apply reach_row_holds; [|auto].
     now apply (items_have_distinct_patients _ _ _ standing p).

@@ -38,12 +38,11 @@ Lemma shapes_are_numbered_in_order s : well_formed_shape s -> numbered_in_order 
 Proof.
   assert (Hrow : forall K ratio t u, In u (after (row_frame K ratio t)) -> (u < t)%positive).
   { intros K ratio t u. cbn [after row_frame]. destruct (same_spec t 1); simpl; lia. }
-  intros Hs t f u Hf. destruct s as [K [most|] ratio|listed| |]; cbn [frames_of] in Hf.
+  intros Hs t f u Hf. destruct s as [K [most|] ratio|listed|]; cbn [frames_of] in Hf.
   - destruct (t <=? most)%positive; [|discriminate]. injection Hf as <-. apply Hrow.
   - injection Hf as <-. apply Hrow.
   - destruct (find _ listed) as [[t' f']|] eqn:E; [|discriminate]. injection Hf as ->.
     apply find_some in E as [Hin <-%same_true]. intros Hu. now apply (proj2 Hs _ _ Hin).
-  - destruct (same t 1); [|discriminate]. now injection Hf as <-.
   - destruct (same t 1); [|discriminate]. now injection Hf as <-.
 Qed.
 

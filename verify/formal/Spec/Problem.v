@@ -9,8 +9,7 @@ Inductive shape :=
 | Row (K : N) (most : option positive) (ratio : Q)
 (** Any partial order, as a list of numbered frames. *)
 | Dag (listed : list (id * frame))
-| Uncapped
-| Batch (cycle_cap chain_cap : nat).
+| Uncapped.
 
 Definition row_frame (K : N) (ratio : Q) (t : id) : frame :=
   {| cap := Some K;
@@ -27,14 +26,17 @@ Definition frames_of (s : shape) : frames := fun t =>
   | Row K None ratio => Some (row_frame K ratio t)
   | Row K (Some most) ratio => if (t <=? most)%positive then Some (row_frame K ratio t) else None
   | Dag listed => option_map snd (find (fun entry => same (fst entry) t) listed)
-  | Uncapped | Batch _ _ => if same t 1 then Some only_frame else None
+  | Uncapped => if same t 1 then Some only_frame else None
   end.
 
 (** ** Problems and schedules *)
 
+(** A batch has a cycle cap and a chain cap. They may go with any frames, and a schedule then keeps
+    the rules of both. The standard batch is the one whose shape is [Uncapped]. *)
 Record problem := {
   pool_of : pool;
   shape_of : shape;
+  batch_of : option (nat * nat);
   calendar_of : calendar;
   required : list id;
   limits : list limit;
@@ -66,7 +68,7 @@ Record valid (p : problem) (s : schedule) : Prop := {
   valid_dates : keeps_dates (calendar_of p) (frames_of (shape_of p)) (transplants s);
   valid_required : matches_required (required p) (transplants s);
   valid_limits : forall L, In L (limits p) -> keeps_limit (pool_of p) (transplants s) L;
-  valid_in_batch : forall L K, shape_of p = Batch L K -> valid_batch p L K s }.
+  valid_in_batch : forall L K, batch_of p = Some (L, K) -> valid_batch p L K s }.
 
 (** ** Value and optimality *)
 
@@ -112,15 +114,18 @@ Definition well_formed_shape (s : shape) : Prop :=
       NoDup (map fst listed) /\
       forall t f, In (t, f) listed ->
         0 <= discount f /\ forall u, In u (after f) -> (u < t)%positive /\ In u (map fst listed)
-  | Uncapped | Batch _ _ => True
+  | Uncapped => True
   end.
 
 Definition speaks_of_transplants_only (p : problem) : Prop :=
   success p = None /\ max_distinct p = [] /\
   forall c, In c (criteria p) -> exists w, measured c = OverTransplants w.
 
+Definition no_discount (F : frames) : Prop := forall t f, F t = Some f -> discount f == 1.
+
 Record well_formed (p : problem) : Prop := {
   pool_well_formed : well_formed_pool (pool_of p);
   shape_well_formed : well_formed_shape (shape_of p);
   chances_in_range : forall C e, success p = Some C -> In e (edges (pool_of p)) -> 0 <= chance C e <= 1;
-  exchanges_need_batch : (exists L K, shape_of p = Batch L K) \/ speaks_of_transplants_only p }.
+  exchanges_need_batch :
+    (batch_of p <> None /\ no_discount (frames_of (shape_of p))) \/ speaks_of_transplants_only p }.

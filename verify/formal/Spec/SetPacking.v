@@ -70,7 +70,7 @@ Definition by_weight : criterion := {| minimised := false; measured := OverTrans
 Definition uncapped (P : pool) : problem :=
   let always _ := {| first_day := None; last_day := None |} in
   let anywhere := {| group_of_donor _ := 1; group_of_patient _ := 1 |}%positive in
-  {| pool_of := P; shape_of := Uncapped;
+  {| pool_of := P; shape_of := Uncapped; batch_of := None;
      calendar_of := {| centres := anywhere; donor_window := always; patient_window := always |};
      required := []; limits := []; max_distinct := []; success := None; criteria := [by_weight] |}.
 

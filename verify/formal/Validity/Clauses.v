@@ -27,7 +27,7 @@ Definition tests (p : problem) (can : id -> id -> bool) (s : schedule) (payments
    ("valid_dates", dates_ok (calendar_of p) F S);
    ("valid_required", required_ok (required p) S);
    ("valid_limits", forallb (limit_ok P S) (limits p))]%string ++
-  match shape_of p with Batch L K => batch_tests p L K s | _ => [] end.
+  match batch_of p with Some (L, K) => batch_tests p L K s | None => [] end.
 
 Definition failed (results : list (string * bool)) : list string :=
   map fst (filter (fun result => negb (snd result)) results).

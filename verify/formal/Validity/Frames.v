@@ -93,7 +93,7 @@ Lemma undiscounted_is_alike s t f :
   frames_of s t = Some f ->
   exists g, undiscounted s t = Some g /\ cap g = cap f /\ theatres g = theatres f /\ date g = date f.
 Proof.
-  unfold undiscounted. destruct s as [K [most|] ratio| | |]; eauto; simpl.
+  unfold undiscounted. destruct s as [K [most|] ratio| |]; eauto; simpl.
   - destruct (t <=? most)%positive; [intros [= <-]; eauto|discriminate].
   - intros [= <-]. eauto.
 Qed.
@@ -105,7 +105,7 @@ Lemma undiscounted_suffices C s S :
   (keeps_dates C (undiscounted s) S -> keeps_dates C (frames_of s) S).
 Proof.
   split; [|split; [|split]]; intros H.
-  - intros x Hx%H. destruct s as [K [most|] ratio| | |]; try easy.
+  - intros x Hx%H. destruct s as [K [most|] ratio| |]; try easy.
     unfold undiscounted in Hx. simpl in *. now destruct (time x <=? most)%positive.
   - intros t f K (g & Hg & <- & _)%undiscounted_is_alike. eauto.
   - intros t f rooms centre (g & Hg & _ & <- & _)%undiscounted_is_alike. eauto.

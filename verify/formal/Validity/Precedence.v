@@ -89,12 +89,11 @@ Theorem precedence_sound s D u t :
   well_formed_shape s -> down_set (frames_of s) D ->
   precedence s (table_for s) u t = true -> D t = true -> D u = true.
 Proof.
-  intros Hs HD H Ht. destruct s as [K most ratio|listed| |].
+  intros Hs HD H Ht. destruct s as [K most ratio|listed|].
   - apply andb_prop in H as [Hoffered Hle%Pos.leb_le].
     apply (down_set_of_row_is_prefix _ _ _ _ _ t HD); trivial.
     destruct most; simpl in *; now rewrite ?Hoffered.
   - refine (down_set_respects_table _ _ listed HD _ t u Ht H).
     intros t' f. apply listed_frame_is_offered, Hs.
-  - exact (respects_empty D t u Ht H).
   - exact (respects_empty D t u Ht H).
 Qed.

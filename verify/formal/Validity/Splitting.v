@@ -56,5 +56,5 @@ Section Splitting.
       chosen.
 
   Definition exchanges_of (S : list transplant) : list exchange :=
-    match shape_of p with Batch _ _ => split_batch (map via S) | _ => [] end.
+    match batch_of p with Some _ => split_batch (map via S) | None => [] end.
 End Splitting.

@@ -3,7 +3,7 @@
     Each part of [well_formed] speaks of finite lists, so the test goes through them. *)
 
 From Coq Require Import MSetPositive.
-From Kx Require Import Spec.Problem Lemmas.Sums Lemmas.Sets.
+From Kx Require Import Spec.Problem Lemmas.Sums Lemmas.Sets Lemmas.Discounts.
 
 Definition pool_ok (P : pool) : bool :=
   let all_clubs := set_of (clubs P) in
@@ -37,12 +37,12 @@ Definition shape_ok (s : shape) : bool :=
                  Qle_bool 0 (discount f) &&
                  forallb (fun u => (u <? t)%positive && PositiveSet.mem u numbers) (after f))
               listed
-  | Uncapped | Batch _ _ => true
+  | Uncapped => true
   end.
 
 Lemma shape_ok_sound s : shape_ok s = true -> well_formed_shape s.
 Proof.
-  destruct s as [K most ratio|listed| |]; simpl; trivial; [apply Qle_bool_iff|].
+  destruct s as [K most ratio|listed|]; simpl; trivial; [apply Qle_bool_iff|].
   rewrite andb_true_iff, forallb_forall. intros [Hdistinct Hall].
   split; [now apply distinct_sound|].
   intros t f Hin. apply Hall, andb_prop in Hin as [Hdiscount Hafter].
@@ -56,19 +56,17 @@ Definition chances_ok (p : problem) : bool :=
     forallb (fun e => let q := chance C e in Qle_bool 0 q && Qle_bool q 1) (edges (pool_of p))).
 
 Definition exchange_rules_ok (p : problem) : bool :=
-  match shape_of p with
-  | Batch _ _ => true
-  | _ => negb (is_some (success p)) && is_empty (max_distinct p) &&
-         forallb (fun c => match measured c with OverTransplants _ => true | _ => false end) (criteria p)
-  end.
+  is_some (batch_of p) && discount_free (shape_of p) ||
+  negb (is_some (success p)) && is_empty (max_distinct p) &&
+  forallb (fun c => match measured c with OverTransplants _ => true | _ => false end) (criteria p).
 
-Lemma exchange_rules_ok_sound p :
-  exchange_rules_ok p = true -> (exists L K, shape_of p = Batch L K) \/ speaks_of_transplants_only p.
+Lemma exchange_rules_ok_sound p : exchange_rules_ok p = true ->
+  (batch_of p <> None /\ no_discount (frames_of (shape_of p))) \/ speaks_of_transplants_only p.
 Proof.
-  unfold exchange_rules_ok. destruct (shape_of p); [| | |left; eauto].
-  all: rewrite !andb_true_iff, is_empty_true, forallb_forall; intros [[Hs Hd] Hc]; right.
-  all: repeat split; [now destruct (success p)|assumption|].
-  all: intros c Hin; apply Hc in Hin; destruct (measured c); [eauto|discriminate..].
+  intros [[Hbatch Hfree%discount_free_sound]%andb_prop|H]%orb_prop; [left; now destruct (batch_of p)|right].
+  rewrite !andb_true_iff, is_empty_true, forallb_forall in H. destruct H as [[Hs Hd] Hc].
+  repeat split; [now destruct (success p)|assumption|].
+  intros c Hin%Hc. destruct (measured c); [eauto|discriminate..].
 Qed.
 
 Definition problem_ok (p : problem) : bool :=

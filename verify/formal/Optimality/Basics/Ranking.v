@@ -21,10 +21,10 @@ Section Ranking.
 
   (** Improvements add up. *)
   Lemma no_better_sum f1 g1 f2 g2 f g ranked :
-    (forall c, g c - f c == (g1 c - f1 c) + (g2 c - f2 c)) ->
+    (forall c, In c ranked -> g c - f c == (g1 c - f1 c) + (g2 c - f2 c)) ->
     no_better f1 g1 ranked -> no_better f2 g2 ranked -> no_better f g ranked.
   Proof.
-    intros H. induction ranked as [|c rest IH]; simpl; [easy|]. specialize (H c).
+    induction ranked as [|c rest IH]; simpl; [easy|]. intros H. pose proof (H c (or_introl eq_refl)).
     intros [|[]] [|[]]; try (left; lra). right. split; [lra|auto].
   Qed.
 

@@ -112,7 +112,7 @@ Section Cycles.
     pose proof (highest_not_negative gain all). simpl in *. nia.
   Qed.
 
-  Variables (layers : list id) (longest : id -> nat) (usable : list edge).
+  Variables (layers : list id) (longest : id -> nat) (usable : id -> list edge).
 
   Definition ring (c : id * list edge) : list item := map (Item (fst c) true) (snd c).
 
@@ -120,7 +120,7 @@ Section Cycles.
     match longest t with
     | O => shares
     | S n =>
-        let all := map (forward (fun e => gain (single (Item t true e)))) usable in
+        let all := map (forward (fun e => gain (single (Item t true e)))) (usable t) in
         let best_from := best_return (hopeful all n) n in
         fold_left (fun shares c => offer c (best_from c) shares) (clubs P) shares
     end.
@@ -131,9 +131,9 @@ Section Cycles.
 
   Definition ring_fits (c : id * list edge) : Prop :=
     In (fst c) layers /\ simple_cycle P (snd c) /\ (length (snd c) <= longest (fst c))%nat /\
-      incl (snd c) usable.
+      incl (snd c) (usable (fst c)).
 
-  Hypothesis givers_known : forall e, In e usable -> In (giver P e) (clubs P).
+  Hypothesis givers_known : forall t e, In e (usable t) -> In (giver P e) (clubs P).
 
   Lemma some_club_has_the_gain gain t l :
     ring_fits (t, l) -> let g e := gain (single (Item t true e)) in 0 < zsum g l ->
@@ -149,7 +149,8 @@ Section Cycles.
     { intros shares u. destruct (longest u); [apply below_refl|]. apply steps_keep. intros.
       apply offer_keeps. }
     intros shares. destruct (longest t) as [|n]; [easy|].
-    apply steps_count with (x := giver P first); [intros; apply offer_keeps|auto with datatypes|].
+    apply steps_count with (x := giver P first);
+      [intros; apply offer_keeps|apply (givers_known t); auto with datatypes|].
     intros before. rewrite <- offer_counts. apply best_return_covers; trivial; [|simpl in Hlength; lia].
     apply gaining_cycle_is_hopeful; trivial. apply incl_map. now apply incl_tran with (l1 ++ l2).
   Qed.

@@ -20,7 +20,7 @@ Definition debt_row (P : pool) (k : census) (c : id) (a b : N) (by_donor to_pati
        each a (ToClub c) (fun i => D (layer i) && to_patient (patient (arc i)) && negb (same (giver P (arc i)) c))].
 
 Section Debt.
-  Variables (p : problem) (s : schedule) (timed : bool) (columns : list column).
+  Variables (p : problem) (s : schedule) (timed : timing) (columns : list column).
   Hypotheses (well : well_formed p) (is_valid : valid p s) (standing : stands_for s timed (items columns)).
   Let P := pool_of p.
 
@@ -52,7 +52,7 @@ Section Debt.
   Qed.
 
   Lemma debt_row_holds c a b by_donor to_patient D :
-    In c (clubs P) -> down_set (frames_of (shape_of p)) D -> visible timed D ->
+    In c (clubs P) -> down_set (frames_of (shape_of p)) (frames_within timed D) -> visible timed D ->
     holds P columns (debt_row P (take_census p) c a b by_donor to_patient D).
   Proof.
     intros Hc HD Hvisible. count_terms. rewrite donors_in_is, patients_in_is. fold P.
@@ -60,6 +60,7 @@ Section Debt.
       by (intros; unfold gift_of; ring).
     rewrite (count_in_frames _ _ _ standing D _ (fun e => to_patient (patient e) && receipt_of P c e) Hvisible)
       by (intros; unfold receipt_of; ring).
+    clear Hvisible. revert HD. generalize (frames_within timed D). clear D. intros D HD.
     fold (given_by by_donor c D) (received_by to_patient c D).
     set (others := count _ (patients_of P c)). set (r := received_by to_patient c D).
     assert (Hgiven : given_by by_donor c D <= allowance (take_census p) c (others + r)).

@@ -11,7 +11,7 @@ Definition required_row (p : problem) (q : id) : option form :=
   if existsb (same q) (required p) then Some (row (-1) [each 1 (ToPatient q) always]) else None.
 
 Section People.
-  Variables (p : problem) (s : schedule) (timed : bool) (columns : list column).
+  Variables (p : problem) (s : schedule) (timed : timing) (columns : list column).
   Hypotheses (is_valid : valid p s) (standing : stands_for s timed (items columns)).
 
   Lemma donor_row_holds d : holds (pool_of p) columns (donor_row d).

@@ -9,18 +9,20 @@ Local Open Scope Z_scope.
 Section Reach.
   Variables (P : pool) (k : census).
 
-  Definition cycles_balance (l : list item) : Prop := forall c,
-    count (fun i => cyclic i && gift_of P c (arc i)) l = count (fun i => cyclic i && receipt_of P c (arc i)) l.
+  (** The items that are [counted] are those on all cycles, or on the cycles of one layer. *)
+  Definition cycles_balance (counted : item -> bool) (l : list item) : Prop := forall c,
+    count (fun i => counted i && gift_of P c (arc i)) l = count (fun i => counted i && receipt_of P c (arc i)) l.
 
-  Definition cycle_row (c : id) : form :=
-    row 0 [each (-1) (FromClub c) (fun i => cyclic i && negb (same (taker P (arc i)) c));
-           each 1 (ToClub c) (fun i => cyclic i && negb (same (giver P (arc i)) c))].
+  Definition cycle_row (counted : item -> bool) (c : id) : form :=
+    row 0 [each (-1) (FromClub c) (fun i => counted i && negb (same (taker P (arc i)) c));
+           each 1 (ToClub c) (fun i => counted i && negb (same (giver P (arc i)) c))].
 
-  Lemma cycle_row_holds columns c : cycles_balance (items columns) -> holds P columns (cycle_row c).
+  Lemma cycle_row_holds columns counted c :
+    cycles_balance counted (items columns) -> holds P columns (cycle_row counted c).
   Proof.
     intros H. specialize (H c). count_terms.
-    rewrite (count_ext _ (fun i => cyclic i && gift_of P c (arc i))), H by (intros; unfold gift_of; ring).
-    rewrite (count_ext (fun i => same _ c && _) (fun i => cyclic i && receipt_of P c (arc i)))
+    rewrite (count_ext _ (fun i => counted i && gift_of P c (arc i))), H by (intros; unfold gift_of; ring).
+    rewrite (count_ext (fun i => same _ c && _) (fun i => counted i && receipt_of P c (arc i)))
       by (intros; unfold receipt_of; ring).
     lia.
   Qed.

@@ -1,21 +1,38 @@
 (** * Items that stand for a schedule
 
-    Every view keeps the schedule's edges. A *timed* view also keeps their frames, as its layers.
-    So a row may speak of some frames only in a timed view, and of all frames in any. *)
+    Every view keeps the schedule's edges. In a *timed* view, an item's layer also follows from its
+    frame. So a row may speak of some layers only in a timed view, and of all layers in any. *)
 
 From Kx Require Export Optimality.Core.Forms Optimality.Structure.Room Optimality.Basics.Rounding.
 Local Open Scope Z_scope.
 
 Definition placed (i : item) : transplant := Transplant (layer i) (arc i).
 
-Record stands_for (s : schedule) (timed : bool) (l : list item) : Prop := {
-  same_edges : Permutation (map arc l) (map via (transplants s));
-  same_times : timed = true -> Permutation (map placed l) (transplants s) }.
+(** The layer of each frame, if the view is timed. *)
+Definition timing := option (id -> id).
 
-Definition visible (timed : bool) (D : id -> bool) : Prop := timed = true \/ forall t, D t = true.
+Definition layer_of (timed : timing) (t : id) : id := match timed with Some place => place t | None => t end.
+
+Definition frames_within (timed : timing) (D : id -> bool) (t : id) : bool := D (layer_of timed t).
+
+Record stands_for (s : schedule) (timed : timing) (l : list item) : Prop := {
+  same_edges : Permutation (map arc l) (map via (transplants s));
+  same_times : forall place, timed = Some place ->
+    Permutation (map placed l) (map (fun x => Transplant (place (time x)) (via x)) (transplants s)) }.
+
+Definition visible (timed : timing) (D : id -> bool) : Prop :=
+  (exists place, timed = Some place) \/ forall t, D t = true.
+
+(** The items on cycles stand for transplants among which, in any frames, each club gives what it gets. *)
+Definition cycles_are_whole (P : pool) (s : schedule) (place : id -> id) (l : list item) : Prop :=
+  exists rounds links,
+    Permutation (transplants s) (rounds ++ links) /\
+    (forall c D, given P rounds c D = received P rounds c D) /\
+    forall test, count (fun i => cyclic i && test i) l =
+                 count (fun x => test (Item (place (time x)) true (via x))) rounds.
 
 Section Standing.
-  Variables (s : schedule) (timed : bool) (l : list item).
+  Variables (s : schedule) (timed : timing) (l : list item).
   Hypothesis standing : stands_for s timed l.
 
   Lemma count_of_edges test test' :
@@ -28,11 +45,12 @@ Section Standing.
 
   Lemma count_in_frames D test test' :
     visible timed D -> (forall i, test i = D (layer i) && test' (arc i)) ->
-    count test l = count (fun x => D (time x) && test' (via x)) (transplants s).
+    count test l = count (fun x => frames_within timed D (time x) && test' (via x)) (transplants s).
   Proof.
-    intros [Htimed|Hall] H.
-    - rewrite <- (count_reordered _ _ _ (same_times _ _ _ standing Htimed)), count_map.
-      apply count_ext. intros. apply H.
+    unfold frames_within. intros [[place Htimed]|Hall] H.
+    - pose proof (same_times _ _ _ standing _ Htimed) as E.
+      apply (count_reordered (fun x => D (time x) && test' (via x))) in E. rewrite !count_map in E.
+      rewrite Htimed, (count_ext _ _ _ (fun i _ => H i)). exact E.
     - rewrite (count_of_edges _ test') by (intros; now rewrite H, Hall). apply count_ext. intros.
       now rewrite Hall.
   Qed.
@@ -49,27 +67,6 @@ Section Standing.
       now apply (people_in_pool p s).
   Qed.
 End Standing.
-
-(** ** The frames that a row speaks of: all, or those of a list that is a down-set *)
-
-Definition span := option (list id).
-
-Definition span_test (F : frames) (timed : bool) (layers : span) : option (id -> bool) :=
-  match layers with
-  | None => Some (fun _ => true)
-  | Some l =>
-      let D := member_of l in
-      if timed && forallb (fun t => forallb D (parents F t)) l then Some D else None
-  end.
-
-Lemma span_test_sound F timed layers D : span_test F timed layers = Some D -> down_set F D /\
-  visible timed D.
-Proof.
-  destruct layers as [l|]; simpl; [destruct (_ && _) eqn:H; [|easy]|]; intros [= <-];
-    [|split; [easy|now right]].
-  split_tests. split; [|now left]. apply down_set_by_parents. intros t u Ht%member_of_true.
-  apply forallb_sound. now apply (forallb_sound _ _ _ H0).
-Qed.
 
 (** ** A row from a bound on a sum over the edges *)
 

@@ -21,10 +21,10 @@ Lemma in_from_zero_to n r : 0 <= r <= Z.of_nat n -> In r (from_zero_to n).
 Proof. intros H. apply in_map_iff. exists (Z.to_nat r). rewrite in_seq. lia. Qed.
 
 (** In a batch a club gives once, and an altruist not at all if there are no chains. *)
-Definition batch_limit (s : shape) (has_patient : bool) (most : Z) : Z :=
-  match s with
-  | Batch _ K => Z.min most (if negb has_patient && (K =? 0)%nat then 0 else 1)
-  | _ => most
+Definition batch_limit (caps : option (nat * nat)) (has_patient : bool) (most : Z) : Z :=
+  match caps with
+  | Some (_, K) => Z.min most (if negb has_patient && (K =? 0)%nat then 0 else 1)
+  | None => most
   end.
 
 Definition take_census (p : problem) : census :=
@@ -32,7 +32,7 @@ Definition take_census (p : problem) : census :=
   let donors_in := bucket (index_by (club_of_donor P) (donors P)) in
   let patients_in := bucket (index_by (club_of_patient P) (patients P)) in
   let allowance c (r : Z) :=
-    batch_limit (shape_of p) (negb (is_empty (patients_in c)))
+    batch_limit (batch_of p) (negb (is_empty (patients_in c)))
                 (Z.min (size_of (donors_in c)) (Qfloor (alpha P c * r + gamma P c))) in
   let spare c r := (0 <? r) && (r <? allowance c r) in
   {| donors_in := donors_in;
@@ -80,7 +80,7 @@ Section Census.
     intros [Halpha _]%(terms_not_negative _ (pool_well_formed _ well)) Hr. rewrite Zle_Qle in Hr.
     assert (Qfloor (alpha P c * r + gamma P c) <= Qfloor (alpha P c * r' + gamma P c))
       by (apply Qfloor_resp_le; unfold P; nra).
-    cbn [allowance k take_census]. fold P. unfold batch_limit. destruct (shape_of p); lia.
+    cbn [allowance k take_census]. fold P. unfold batch_limit. destruct (batch_of p) as [[]|]; lia.
   Qed.
 
   Variable s : schedule.
@@ -107,7 +107,7 @@ Section Census.
       apply donor_of_giver; [apply well|now apply is_valid]. }
     pose proof (patients_in_is c) as Hpatients. cbn [allowance donors_in patients_in k take_census] in *.
     fold P in Hdonors, Hpatients |- *. unfold batch_limit.
-    destruct (shape_of p) as [| | |L K] eqn:Hshape; try lia.
+    destruct (batch_of p) as [[L K]|] eqn:Hshape; try lia.
     apply Z.min_glb; [lia|]. rewrite Hpatients. destruct (_ && _) eqn:Hidle.
     - unfold given. rewrite count_none; [easy|]. intros x Hx H. unfold gift_of in H. split_tests. subst c.
       apply (no_chain_no_gift p s L K well is_valid Hshape (via x));

@@ -33,7 +33,7 @@ Definition best_ending (p : problem) (k : census) : list edge -> option exchange
   fun l => best_of (fun x => map (fun value => value x) valuers) (filter (allowed p) (endings (pool_of p) k l)).
 
 Definition settled (p : problem) (s : schedule) : Prop := forall L K l ending,
-  shape_of p = Batch L K -> In (Chain l ending) (exchanges s) ->
+  batch_of p = Some (L, K) -> In (Chain l ending) (exchanges s) ->
     best_ending p (take_census p) l = Some (Chain l ending).
 
 Lemma leads_to_last P l : forall a b d, l <> [] -> leads P a l b -> taker P (last l d) = b.
@@ -82,7 +82,7 @@ Section Settling.
     end.
 
   Variables (s : schedule) (L K : nat).
-  Hypotheses (well : well_formed p) (is_valid : valid p s) (batch : shape_of p = Batch L K).
+  Hypotheses (well : well_formed p) (is_valid : valid p s) (batch : batch_of p = Some (L, K)).
 
   Lemma settle_changes_the_ending x : In x (exchanges s) ->
     is_exchange (pool_of p) (settle x) /\ allowed p (settle x) = true /\ improves x (settle x) /\
@@ -139,9 +139,14 @@ Section Settling.
     destruct x; [easy|]. destruct H as (? & H1 & H2). congruence.
   Qed.
 
-  Lemma value_moves_with_exchanges c :
+  Lemma value_moves_with_exchanges c : In c (criteria p) ->
     value p improved c - value p s c == sum (net_value p c) (exchanges improved) - sum (net_value p c) (exchanges s).
   Proof.
+    intros Hc. destruct (exchanges_need_batch _ well) as [[_ Hfree]|(Hcertain & _ & Hsums)].
+    2: { destruct (Hsums c Hc) as [w Hm]. unfold value, net_value, measure_of, net_measure.
+         rewrite Hm, Hcertain. cbn [improved exchanges transplants]. rewrite sum_map.
+         rewrite (sum_ext _ (fun x => signed (minimised c) (total (worth (pool_of p) w) (steps x))));
+           [ring|]. intros x Hx. now rewrite settle_keeps_steps. }
     destruct (measured c) eqn:Hm.
     1-2: rewrite (value_by_exchange p s L K), (value_by_exchange p improved L K);
       auto using improved_is_valid; [ring|congruence..].
@@ -160,16 +165,16 @@ Section Settling.
       induction X as [|x X IH]; intros Heach.
       - apply no_better_refl.
       - eapply no_better_sum; [|apply (Heach x); now left|apply IH; intros; apply Heach; now right].
-        intros c. cbn [map sum]. ring. }
+        intros c _. cbn [map sum]. ring. }
     eapply no_better_sum; [|exact H|apply (no_better_refl (fun _ => 0))].
-    intros c. rewrite value_moves_with_exchanges. cbn [improved exchanges]. ring.
+    intros c Hc. rewrite value_moves_with_exchanges by easy. cbn [improved exchanges]. ring.
   Qed.
 End Settling.
 
 Theorem some_settled_schedule_is_no_worse p s : well_formed p -> valid p s ->
   exists other, valid p other /\ settled p other /\ no_better (value p s) (value p other) (criteria p).
 Proof.
-  intros well is_valid. destruct (shape_of p) as [| | |L K] eqn:Hshape.
-  1-3: exists s; split; [easy|]; split; [intros ? ? ? ? E; congruence|apply no_better_refl].
+  intros well is_valid. destruct (batch_of p) as [[L K]|] eqn:Hshape.
+  2: exists s; split; [easy|]; split; [intros ? ? ? ? E; congruence|apply no_better_refl].
   eexists. split; [apply (improved_is_valid p s L K)|split; [apply (improved_is_settled p s L K)|apply (improved_is_no_worse p s L K)]]; easy.
 Qed.

@@ -144,17 +144,17 @@ End Altruists.
 (** ** The value of a valid batch *)
 
 Lemma measure_by_exchange p s L K m :
-  well_formed p -> valid p s -> shape_of p = Batch L K -> m <> Longest ->
-  measure_of p s m == idle_measure (pool_of p) m + sum (net_measure p m) (exchanges s).
+  well_formed p -> valid p s -> batch_of p = Some (L, K) -> no_discount (frames_of (shape_of p)) ->
+  m <> Longest -> measure_of p s m == idle_measure (pool_of p) m + sum (net_measure p m) (exchanges s).
 Proof.
-  intros Hp Hs Hshape Hm.
+  intros Hp Hs Hshape Hfree Hm.
   destruct (batch_splits _ _ _ _ (valid_in_batch _ _ Hs _ _ Hshape)) as (Hsame & Honce & HX).
   unfold measure_of, net_measure. destruct m as [w|w|]; [destruct (success p)| |easy].
   - simpl. lra.
   - cbn [idle_measure]. rewrite Qplus_0_l, (sum_ext _ _ _ (fun x _ => total_is_sum _ (steps x))).
     rewrite <- sum_flat_map, <- (sum_permutation _ _ _ Hsame), sum_map.
-    apply sum_ext. intros x Hx%(valid_frames _ _ Hs). unfold discount_at. rewrite Hshape in *.
-    cbn [frames_of] in *. destruct (same (time x) 1); [apply Qmult_1_l|easy].
+    apply sum_ext. intros x Hx%(valid_frames _ _ Hs). unfold discount_at.
+    destruct (frames_of _ (time x)) as [f|] eqn:Hf; [|easy]. rewrite (Hfree _ _ Hf). apply Qmult_1_l.
   - unfold over_exchanges. rewrite (unused_is_idle_less_forgone _ _ (pool_well_formed _ Hp) _ HX).
     + enough (sum (exchange_worth (pool_of p) (has_edge (pool_of p)) w) (exchanges s) ==
               sum (fun x => fast_worth (pool_of p) w x - forgone (pool_of p) w x) (exchanges s) +
@@ -165,10 +165,10 @@ Proof.
 Qed.
 
 Theorem value_by_exchange p s L K c :
-  well_formed p -> valid p s -> shape_of p = Batch L K -> measured c <> Longest ->
-  value p s c == idle_value p c + sum (net_value p c) (exchanges s).
+  well_formed p -> valid p s -> batch_of p = Some (L, K) -> no_discount (frames_of (shape_of p)) ->
+  measured c <> Longest -> value p s c == idle_value p c + sum (net_value p c) (exchanges s).
 Proof.
-  intros Hp Hs Hshape Hm. unfold value, idle_value, net_value, signed.
+  intros Hp Hs Hshape Hfree Hm. unfold value, idle_value, net_value, signed.
   destruct (minimised c); rewrite (measure_by_exchange p s L K) by assumption; [|reflexivity].
   induction (exchanges s); simpl; lra.
 Qed.
@@ -179,7 +179,7 @@ Definition allowed (p : problem) (x : exchange) : bool :=
   few_groups (max_distinct p) x && not_forbidden (criteria p) x.
 
 Theorem valid_exchanges_are_allowed p s L K x :
-  valid p s -> shape_of p = Batch L K -> In x (exchanges s) -> allowed p x = true.
+  valid p s -> batch_of p = Some (L, K) -> In x (exchanges s) -> allowed p x = true.
 Proof.
   intros Hs Hbatch%(valid_in_batch _ _ Hs) Hx. apply andb_true_intro. split; apply forallb_forall.
   - intros [G most] Hrule. apply N.leb_le, (batch_max_distinct _ _ _ _ Hbatch _ _ _ Hrule Hx).

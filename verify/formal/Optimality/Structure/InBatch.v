@@ -8,7 +8,7 @@ Proof. unfold is_altruist. now destruct (donors_of P c), (patients_of P c). Qed.
 
 Section InBatch.
   Variables (p : problem) (s : schedule) (L K : nat).
-  Hypotheses (well : well_formed p) (is_valid : valid p s) (batch : shape_of p = Batch L K).
+  Hypotheses (well : well_formed p) (is_valid : valid p s) (batch : batch_of p = Some (L, K)).
   Let P := pool_of p.
   Let made := map via (transplants s).
 

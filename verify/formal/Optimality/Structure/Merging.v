@@ -1,17 +1,19 @@
 (** * Frames without end can be cut to so many
 
     Go through a row of equally discounted frames, and merge each into the one before if both fit in
-    one. That breaks no rule, since each prefix of the merged frames was a prefix before. Any two
-    neighbours then hold more than the cap K, so n patients need at most 2 * (n / (K + 1)) + 1 frames. *)
+    one. That breaks no rule, since each prefix of the merged frames was a prefix before, and a
+    batch keeps its exchanges. Any two neighbours then hold more than the cap K, so n patients
+    need at most 2 * (n / (K + 1)) + 1 frames. *)
 
 From Coq Require Import Lqa Qpower.
 From Kx Require Export Optimality.Structure.Room Optimality.Basics.Ranking.
-From Kx Require Import Validity.Precedence.
+From Kx Require Import Lemmas.Discounts Validity.Precedence.
 Local Open Scope Z_scope.
 
 Definition with_shape (p : problem) (s : shape) : problem :=
-  {| pool_of := pool_of p; shape_of := s; calendar_of := calendar_of p; required := required p;
-     limits := limits p; max_distinct := max_distinct p; success := success p; criteria := criteria p |}.
+  {| pool_of := pool_of p; shape_of := s; batch_of := batch_of p; calendar_of := calendar_of p;
+     required := required p; limits := limits p; max_distinct := max_distinct p;
+     success := success p; criteria := criteria p |}.
 
 Definition enough_frames (P : pool) (K : N) : id := Z.to_pos (2 * (size_of (patients P) / (K + 1)) + 1).
 
@@ -103,7 +105,7 @@ End Packing.
 Section Merging.
   Variables (p : problem) (s : schedule) (K : N) (ratio : Q).
   Hypotheses (well : well_formed p) (is_valid : valid p s).
-  Hypotheses (endless : shape_of p = Row K None ratio) (no_discount : (ratio == 1)%Q).
+  Hypotheses (endless : shape_of p = Row K None ratio) (ratio_is_one : (ratio == 1)%Q).
   Let last := enough_frames (pool_of p) K.
   Let cut := with_shape p (Row K (Some last) ratio).
   Let move := merged K (transplants s).
@@ -144,7 +146,8 @@ Section Merging.
     - unfold matches_required. rewrite map_map. apply is_valid.
     - intros L HL. unfold keeps_limit. cbn [moved transplants] in Hedges. rewrite Hedges.
       now apply (valid_limits _ _ is_valid).
-    - easy.
+    - intros L M Hbatch%(valid_in_batch _ _ is_valid). split; try apply Hbatch.
+      unfold splits_into. cbn [moved transplants]. rewrite !map_map. apply Hbatch.
   Qed.
 
   Lemma moved_has_same_value c : (value p s c == value cut moved c)%Q.
@@ -156,21 +159,21 @@ Section Merging.
     unfold discounted, discount_at. cbn [moved transplants]. rewrite sum_map. apply sum_ext. intros x _.
     cbn [time via].
     rewrite moved_frame_is_offered, endless. cbn [frames_of row_frame discount].
-    now rewrite no_discount, !Qpower_1.
+    now rewrite ratio_is_one, !Qpower_1.
   Qed.
 End Merging.
 
 Lemma with_enough_frames_well_formed p : well_formed p -> well_formed (with_enough_frames p).
 Proof.
-  intros well. unfold with_enough_frames. destruct (shape_of p) as [K [|] ratio| | |] eqn:Hshape; trivial.
-  destruct (Qeq_bool ratio 1); [|easy]. destruct well as [Hpool Hframes Hchances Hbatch].
-  rewrite Hshape in *.
-  split; trivial. now destruct Hbatch as [(L & K' & [=])|H]; right.
+  intros well. unfold with_enough_frames. destruct (shape_of p) as [K [|] ratio| |] eqn:Hshape; trivial.
+  destruct (Qeq_bool ratio 1) eqn:Hratio; [|easy]. destruct well as [Hpool Hframes Hchances Hbatch].
+  rewrite Hshape in *. split; trivial. destruct Hbatch as [[Hbatch _]|H]; [left|now right].
+  split; [easy|]. apply discount_free_sound. cbn. now rewrite Hratio.
 Qed.
 
 Lemma with_enough_frames_criteria p : criteria (with_enough_frames p) = criteria p.
 Proof.
-  unfold with_enough_frames. destruct (shape_of p) as [K [|] ratio| | |]; trivial.
+  unfold with_enough_frames. destruct (shape_of p) as [K [|] ratio| |]; trivial.
   now destruct (Qeq_bool _ _).
 Qed.
 
@@ -179,7 +182,7 @@ Theorem enough_frames_lose_nothing p s : well_formed p -> valid p s ->
                 no_better (value p s) (value (with_enough_frames p) other) (criteria p).
 Proof.
   intros well is_valid. unfold with_enough_frames.
-  destruct (shape_of p) as [K [|] ratio| | |] eqn:Hshape; eauto using no_better_refl.
+  destruct (shape_of p) as [K [|] ratio| |] eqn:Hshape; eauto using no_better_refl.
   destruct (Qeq_bool ratio 1) eqn:Hratio; [apply Qeq_bool_eq in Hratio|eauto using no_better_refl].
   eexists. split; [now apply (moved_is_valid p s K ratio)|].
   induction (criteria p); [easy|]. right. split; [now apply moved_has_same_value|easy].

@@ -69,7 +69,6 @@ Proof.
   - apply row_frame_is in E as ->. simpl. destruct (same_spec t 1); [easy|]. intros [<-|[]]. lia.
   - apply listed_frame in E. intros Hu. now apply (proj2 Hs t f E).
   - simpl in E. destruct (same t 1); [injection E as <-|]; easy.
-  - simpl in E. destruct (same t 1); [injection E as <-|]; easy.
 Qed.
 
 (** ** The numbers of the frames, unless there is no end to them *)
@@ -78,16 +77,15 @@ Definition last_frame (s : shape) : option id :=
   match s with
   | Row _ most _ => most
   | Dag listed => Some (fold_right Pos.max 1%positive (map fst listed))
-  | Uncapped | Batch _ _ => Some 1%positive
+  | Uncapped => Some 1%positive
   end.
 
 Lemma none_after_last s last t : last_frame s = Some last -> frames_of s t <> None -> (t <= last)%positive.
 Proof.
-  intros Hlast Ht. destruct s as [K most ratio|listed| |]; simpl in Hlast.
+  intros Hlast Ht. destruct s as [K most ratio|listed|]; simpl in Hlast.
   - subst most. simpl in Ht. now destruct (Pos.leb_spec t last).
   - destruct (frames_of (Dag listed) t) eqn:E; [|easy]. apply listed_frame in E. injection Hlast as <-.
     clear Ht. induction listed; [easy|]. destruct E as [->|E%IHlisted]; simpl; lia.
-  - simpl in Ht. destruct (same_spec t 1); [lia|easy].
   - simpl in Ht. destruct (same_spec t 1); [lia|easy].
 Qed.
 

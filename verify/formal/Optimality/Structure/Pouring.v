@@ -13,12 +13,11 @@ Definition overflow (F : frames) (layers : list id) (room : id -> Z) (heaviest t
 
 Lemma discount_not_negative s t : well_formed_shape s -> 0 <= discount_at (frames_of s) t.
 Proof.
-  intros Hs. unfold discount_at. destruct s as [K [most|] ratio|listed| |]; cbn [frames_of].
+  intros Hs. unfold discount_at. destruct s as [K [most|] ratio|listed|]; cbn [frames_of].
   - destruct (t <=? most)%positive; [now apply Qpower_0_le|lra].
   - now apply Qpower_0_le.
   - destruct (find _ listed) as [[u f]|] eqn:E; simpl; [|lra].
     apply find_some in E as [Hin _]. apply (proj2 Hs _ _ Hin).
-  - destruct (same t 1); simpl; lra.
   - destruct (same t 1); simpl; lra.
 Qed.
 

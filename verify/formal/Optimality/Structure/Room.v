@@ -8,24 +8,32 @@ Local Open Scope Z_scope.
 Definition centres_in (P : pool) (G : grouping) : list id :=
   nodup Pos.eq_dec (map (group_of_donor G) (donors P) ++ map (group_of_patient G) (patients P)).
 
-Definition room_of (p : problem) (t : id) : Z :=
-  match frames_of (shape_of p) t with
+Definition room_of (p : problem) : id -> Z :=
+  let all_centres := centres_in (pool_of p) (centres (calendar_of p)) in
+  fun t => match frames_of (shape_of p) t with
   | None => 0
   | Some f =>
       let everyone := size_of (patients (pool_of p)) in
       let by_cap := match cap f with Some K => Z.min K everyone | None => everyone end in
       match theatres f with
-      | Some rooms => Z.min by_cap (zsum rooms (centres_in (pool_of p) (centres (calendar_of p))) / 2)
+      | Some rooms => Z.min by_cap (zsum rooms all_centres / 2)
       | None => by_cap
       end
   end.
 
-(** The room in all frames together, and in the widest. *)
-Definition total_room (p : problem) : Z :=
-  match last_frame (shape_of p) with
-  | Some last => zsum (room_of p) (up_to last)
-  | None => size_of (patients (pool_of p))
-  end.
+(** Only a row can be without end, and Merging.v cuts it short unless it is discounted. *)
+Definition has_end (p : problem) : bool := is_some (last_frame (shape_of p)).
+
+Definition final_frame (p : problem) : id :=
+  match last_frame (shape_of p) with Some last => last | None => 1%positive end.
+
+Definition all_frames (p : problem) : list id := up_to (final_frame p).
+
+Lemma offered_frame p t : has_end p = true -> frames_of (shape_of p) t <> None -> In t (all_frames p).
+Proof.
+  unfold has_end, all_frames, final_frame. destruct (last_frame _) eqn:Hlast; [intros _ Ht|easy].
+  now apply in_up_to, (none_after_last _ _ _ Hlast).
+Qed.
 
 Definition widest_room (p : problem) : Z :=
   match last_frame (shape_of p) with
@@ -75,19 +83,12 @@ Section Room.
   Lemma time_up_to_last last x : last_frame (shape_of p) = Some last -> In x S -> In (time x) (up_to last).
   Proof. intros Hlast Hx. apply in_up_to, (none_after_last _ _ _ Hlast). now apply is_valid. Qed.
 
-  Theorem all_within_total_room : count (fun _ => true) S <= total_room p.
-  Proof.
-    unfold total_room. destruct (last_frame _) as [last|] eqn:Hlast; [|apply count_within_patients].
-    rewrite (count_by_key_le time (up_to last)) by auto using time_up_to_last.
-    apply zsum_le. intros t _. apply frame_within_room.
-  Qed.
-
   Theorem frame_within_widest t : count (in_frame t) S <= widest_room p.
   Proof.
     unfold widest_room. destruct (last_frame _) as [last|] eqn:Hlast.
     - destruct (count_zero_or_witness (in_frame t) S) as [->|(x & Hx & <-%same_true)];
         [apply highest_not_negative|].
       rewrite frame_within_room. auto using highest_covers, time_up_to_last.
-    - rewrite frame_within_room. unfold room_of. destruct (shape_of p) as [K [|] ratio| | |]; easy.
+    - rewrite frame_within_room. unfold room_of. destruct (shape_of p) as [K [|] ratio| |]; easy.
   Qed.
 End Room.

@@ -17,18 +17,18 @@ Definition cycle_length (L : nat) (t : id) : nat := if (Pos.to_nat t <=? L)%nat 
 Definition chain_stride (K : nat) (t : id) : nat := if (Pos.to_nat t <=? K)%nat then 1%nat else O.
 
 Definition chance_view (p : problem) (k : census) : option view :=
-  match shape_of p, success p with
-  | Batch L K, Some (OneChance q) =>
+  match batch_of p, success p with
+  | Some (L, K), Some (OneChance q) =>
       let P := pool_of p in
       let last := last_position P L K in
       let on_cycles := filter (may_cycle P k) (edges P) in
       let links := filter (may_link P k) (edges P) in
       let owed := cached (clubs P) (fun c => Z.max 0 (allowance k c 0)) in
-      Some {| timed := false;
+      Some {| timed := None;
               parted := true;
               level _ := level_row P (up_to last) (fun t => (q ^ Zpos t)%Q);
               listing := None;
-              ceiling _ gain := cycles_ceiling P (up_to last) (cycle_length L) on_cycles gain +
+              ceiling _ gain := cycles_ceiling P (up_to last) (cycle_length L) (fun _ => on_cycles) gain +
                                 walks_ceiling P previous last (chain_stride K) links owed gain |}
   | _, _ => None
   end.
@@ -140,7 +140,7 @@ Qed.
 
 Section Chance.
   Variables (p : problem) (s : schedule) (L K : nat).
-  Hypotheses (well : well_formed p) (is_valid : valid p s) (batch : shape_of p = Batch L K).
+  Hypotheses (well : well_formed p) (is_valid : valid p s) (batch : batch_of p = Some (L, K)).
   Let P := pool_of p.
   Let k := take_census p.
   Let X := exchanges s.
@@ -149,7 +149,7 @@ Section Chance.
   Let is_made := step_is_made p s L K is_valid batch.
   Let in_batch := valid_in_batch _ _ is_valid _ _ batch.
 
-  Lemma positions_stand_for_batch : stands_for s false all.
+  Lemma positions_stand_for_batch : stands_for s None all.
   Proof.
     split; [|easy]. rewrite (made_are_steps p s L K is_valid batch). unfold all. fold X.
     induction X as [|x rest IH]; [easy|]. simpl. now rewrite map_app, arcs_of_exchange, IH.
@@ -204,7 +204,7 @@ Section Chance.
     apply count_some with x; [easy|]. simpl. rewrite gift_is_across. apply Hacross. now left.
   Qed.
 
-  Lemma positions_balance : cycles_balance P all.
+  Lemma positions_balance : cycles_balance P cyclic all.
   Proof.
     intros c. unfold all. rewrite !count_as_zsum, !zsum_flat_map. apply zsum_ext.
     intros [l|l final] Hx; rewrite <- !count_as_zsum.
@@ -235,10 +235,10 @@ Section Chance.
 
   Lemma rings_within_ceiling gain :
     zsum gain (map single (flat_map ring (rings_among X))) <=
-    cycles_ceiling P (up_to last) (cycle_length L) (filter (may_cycle P k) (edges P)) gain.
+    cycles_ceiling P (up_to last) (cycle_length L) (fun _ => filter (may_cycle P k) (edges P)) gain.
   Proof.
     apply cycles_ceiling_bounds.
-    - intros e [He _]%filter_In. apply giver_in_clubs; [apply well|easy].
+    - intros _ e [He _]%filter_In. apply giver_in_clubs; [apply well|easy].
     - apply Forall_forall. intros c ([l|] & Hx & Hc)%in_flat_map; [destruct Hc as [<-|[]]|easy].
       pose proof (cycle_is_simple p s L K is_valid batch l Hx) as Hcycle.
       pose proof (exchange_is_short _ Hx) as Hlast.
@@ -306,12 +306,13 @@ End Chance.
 
 Theorem chance_view_sound p v : well_formed p -> chance_view p (take_census p) = Some v -> is_sound p v.
 Proof.
-  intros well. unfold chance_view. destruct (shape_of p) as [| | |L K] eqn:batch; try easy.
+  intros well. unfold chance_view. destruct (batch_of p) as [[L K]|] eqn:batch; try easy.
   destruct (success p) as [[q|]|] eqn:Hq; try easy. intros [= <-] s is_valid _.
   exists (map single (flat_map positioned (exchanges s))). split; cbn [timed parted level listing ceiling].
   - rewrite items_of_singles. now apply (positions_stand_for_batch p s L K).
+  - easy.
   - intros _. rewrite items_of_singles. split; [now apply (positions_balance p s L K)|].
-    intros D _ [|HD]; [easy|now apply (positions_enter_sets p s L K)].
+    intros D _ [[]|HD]; [easy|now apply (positions_enter_sets p s L K)].
   - intros _ a scale layer_scale f _. apply level_row_holds; rewrite items_of_singles.
     + now apply positions_are_valued.
     + now apply (positions_are_layers p s L K).

@@ -15,13 +15,12 @@ Definition linked_view (p : problem) (k : census) (lay : layout) (list_them : bo
     Some (parted_view p lay list_them (fun e => negb (starter k (giver P e)) && across P e) (links_ceiling P lay links))
   else None.
 
-Theorem linked_view_sound p b lay list_them dead v :
-  well_formed p -> lay_out p b = Some lay -> linked_view p (take_census p) lay list_them dead = Some v ->
-    is_sound p v.
+Theorem linked_view_sound p lay list_them dead v :
+  well_formed p -> is_layout p lay -> linked_view p (take_census p) lay list_them dead = Some v -> is_sound p v.
 Proof.
   intros well Hlay. unfold linked_view. destruct (_ || _) eqn:Hdead; [intros [= <-]|easy].
   intros s is_valid _.
-  apply (lay_out_sound p s _ _ well is_valid) in Hlay. set (P := pool_of p) in *.
+  specialize (Hlay s is_valid). set (P := pool_of p) in *.
   set (k := take_census p) in *.
   set (dependent := fun e => negb (starter k (giver P e)) && across P e).
   assert (Hdepend : forall e, across P e = true -> starter k (giver P e) = false -> dependent e = true).
@@ -32,8 +31,9 @@ Proof.
   assert (Hmade : incl links (transplants s)) by (intros x Hx; rewrite Hplaced; auto with datatypes).
   apply (parted_view_represents p s lay dependent rings links); trivial;
     [intros c e Hc; apply (Hcycle c Hc)|].
-  intros gain. apply links_ceiling_bounds; [|now apply (parts_have_distinct_patients p s lay rings links)].
-  intros x Hx. split; [now apply Hlay, Hmade|]. apply filter_In. split; [now apply is_valid, Hmade|].
+  intros gain. apply (links_ceiling_bounds p s); trivial;
+    [|now apply (parts_have_distinct_patients p s lay rings links)].
+  intros x Hx. apply filter_In. split; [now apply is_valid, Hmade|].
   apply negb_true_iff, not_true_iff_false. intros [Hfrom Hacross]%andb_prop.
   apply orb_prop in Hdead as [->%is_empty_true|Hdead]; [now apply member_of_true in Hfrom|].
   (* A link from a dead club would need a link into the dead, or a surplus on one of their cycles. *)

@@ -9,12 +9,8 @@ Local Open Scope Z_scope.
 Definition parted_view (p : problem) (lay : layout) (list_them : bool) (on_cycles : edge -> bool)
     (by_links : (column -> Z) -> Z) : view :=
   let by_rings := rings_ceiling p lay list_them (filter on_cycles (edges (pool_of p))) in
-  {| timed := by_frame lay; parted := true; level := level_in (pool_of p) lay; listing := None;
+  {| timed := Some (place lay); parted := true; level := level_in (pool_of p) lay; listing := None;
      ceiling := fun _ gain => by_rings gain + by_links gain |}.
-
-Lemma count_on_cycles lay rounds links test :
-  count (fun i => cyclic i && test i) (laid lay rounds links) = count (fun x => test (item_of lay true x)) rounds.
-Proof. unfold laid. rewrite count_app, !count_map, (count_none _ links) by easy. apply Z.add_0_r. Qed.
 
 Section Parted.
   Variables (p : problem) (s : schedule) (lay : layout) (dependent : edge -> bool).
@@ -33,34 +29,33 @@ Section Parted.
     distinct_patients P (map (item_of lay true) rounds) /\
       distinct_patients P (map (item_of lay false) links).
   Proof.
-    destruct (items_have_distinct_patients _ _ _ (laid_stands s lay _ _ all_placed) p well is_valid)
-      as [Hnew Hin].
+    destruct (items_have_distinct_patients _ _ _ (laid_stands s lay _ _ all_placed _ (Permutation_refl _))
+                p well is_valid) as [Hnew Hin].
     unfold laid in *. rewrite map_app in *. apply distinct_parts in Hnew. apply incl_app_inv in Hin.
     now repeat split.
   Qed.
 
-  Lemma laid_cycles_balance : cycles_balance P (laid lay rounds links).
+  Lemma laid_cycles_balance : cycles_balance P cyclic (laid lay rounds links).
   Proof.
     intros c. rewrite !count_on_cycles.
     apply (rounds_give_what_they_get P dependent rings c (fun _ => true) rings_are_cycles).
   Qed.
 
   Lemma laid_sets_are_entered D :
-    down_set (frames_of (shape_of p)) D -> visible (by_frame lay) D ->
-      sets_are_entered P k D (laid lay rounds links).
+    down_set (frames_of (shape_of p)) (fun t => D (place lay t)) ->
+    sets_are_entered P k D (laid lay rounds links).
   Proof.
-    intros HD Hvisible inside i Hdebt_free.
-    assert (Hplace : forall t, D (place lay t) = D t).
-    { intros t. unfold place. destruct Hvisible as [->|H]; [|rewrite !H]; easy. }
-    intros [(x & <- & Hx)%in_map_iff|(x & <- & Hx)%in_map_iff]%in_app_or; [easy|]. simpl. rewrite Hplace.
+    intros HD inside i Hdebt_free.
+    intros [(x & <- & Hx)%in_map_iff|(x & <- & Hx)%in_map_iff]%in_app_or; [easy|]. simpl.
     intros _ Hacross Hinside Hin.
-    destruct (set_is_entered p s well is_valid dependent rings links) with (inside := inside) (D := D) (x := x)
+    destruct (set_is_entered p s well is_valid dependent rings links)
+      with (inside := inside) (D := fun t => D (place lay t)) (x := x)
       as [(y & Hy & H)|(u & Hu & H)]; trivial; [left|right].
-    - exists (item_of lay false y). simpl. rewrite Hplace. unfold laid. auto using in_or_app, in_map.
+    - exists (item_of lay false y). simpl. unfold laid. auto using in_or_app, in_map.
     - exists u. split; [easy|].
       rewrite (count_ext _ (fun i => cyclic i && (D (layer i) && same (taker P (arc i)) u)))
         by (intros; ring).
-      rewrite count_on_cycles. simpl. erewrite count_ext; [exact H|]. intros. simpl. now rewrite Hplace.
+      rewrite count_on_cycles. exact H.
   Qed.
 
   Theorem parted_view_represents list_them on_cycles by_links :
@@ -73,8 +68,10 @@ Section Parted.
     { unfold columns, items, laid. rewrite flat_map_app.
       f_equal; [apply items_of_rings|apply items_of_singles]. }
     exists columns. split; rewrite ?E.
-    - now apply laid_stands.
-    - auto using laid_cycles_balance, laid_sets_are_entered.
+    - now apply (laid_stands s lay rounds links).
+    - apply (laid_cycles_are_whole p s lay rounds links); trivial. intros c D.
+      now apply rounds_give_what_they_get with dependent.
+    - intros _. split; [apply laid_cycles_balance|]. intros D HD _. now apply laid_sets_are_entered.
     - intros n a scale layer_scale f _. now apply (laid_levels p s lay rounds links).
     - intros gain. unfold columns. rewrite zsum_app. apply Z.add_le_mono; [|easy].
       apply (rings_ceiling_bounds p s lay dependent rings links); trivial.

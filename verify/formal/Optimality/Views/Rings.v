@@ -1,24 +1,13 @@
 (** * The cycles of a view: priced edge by edge, or listed
 
     A listed cycle is one column, so a rounded row can count it as a whole. Only those are listed
-    that would fit their frame's theatres on their own. *)
+    that fit a frame of their layer. *)
 
 From Kx Require Export Optimality.Views.Layout Optimality.Pricing.Listing Optimality.Structure.Decomposition.
 Local Open Scope Z_scope.
 
 Definition longest_cycle (p : problem) (lay : layout) (t : id) : nat :=
-  Z.to_nat match shape_of p with Batch L _ => Z.min (Z.of_nat L) (room lay t) | _ => room lay t end.
-
-(** Whether the last edge of a path, which is written backwards, leaves its centres enough theatres. *)
-Definition fits_theatres (p : problem) (lay : layout) (t : id) : list edge -> bool :=
-  let C := calendar_of p in
-  match by_frame lay, option_map theatres (frames_of (shape_of p) t) with
-  | true, Some (Some rooms) => fun path =>
-      let enough centre := theatres_used C (round_of (t, path)) t centre <=? rooms centre in
-      if_any (hd_error path) (fun e =>
-        enough (group_of_donor (centres C) (donor e)) && enough (group_of_patient (centres C) (patient e)))
-  | _, _ => fun _ => true
-  end.
+  Z.to_nat match batch_of p with Some (L, _) => Z.min (Z.of_nat L) (room lay t) | _ => room lay t end.
 
 Definition whole_ring (c : id * list edge) : column := Column (ring c) [].
 
@@ -26,10 +15,12 @@ Definition rings_ceiling (p : problem) (lay : layout) (list_them : bool) (usable
   : (column -> Z) -> Z :=
   let P := pool_of p in
   if list_them then
-    let in_layer t := list_cycles P usable (fits_theatres p lay t) (longest_cycle p lay t) in
-    let columns := flat_map (fun t => map (fun l => whole_ring (t, l)) (in_layer t)) (layers lay) in
-    listed_ceiling P columns
-  else cycles_ceiling P (layers lay) (longest_cycle p lay) usable.
+    let longest := Z.to_nat (highest (fun t => Z.of_nat (longest_cycle p lay t)) (layers lay)) in
+    let in_layers l := map (fun t => whole_ring (t, l)) (filter (fits lay l) (layers lay)) in
+    listed_ceiling P (flat_map in_layers (list_cycles P usable (fits_somewhere lay) longest))
+  else
+    let in_layer := cached (layers lay) (fun t => filter (fun e => fits lay [e] t) usable) in
+    cycles_ceiling P (layers lay) (longest_cycle p lay) in_layer.
 
 Definition ring_columns (lay : layout) (list_them : bool) (rings : list (id * list edge)) : list column :=
   let in_layers := map (fun c => (place lay (fst c), snd c)) rings in
@@ -78,24 +69,26 @@ Section Rings.
   Lemma ring_is_short t l : In (t, l) rings -> (length l <= longest_cycle p lay (place lay t))%nat.
   Proof.
     intros H. pose proof (ring_within_frame t l H). pose proof (within_room _ _ _ layout_fits t).
-    unfold longest_cycle, size_of in *. destruct (shape_of p) as [| | |L K] eqn:Hshape; try lia.
+    unfold longest_cycle, size_of in *. destruct (batch_of p) as [[L K]|] eqn:Hshape; try lia.
     enough (length l <= L)%nat by lia.
     apply (any_cycle_is_short p s L K); trivial; [apply (ring_is_cycle _ H)|].
     intros e He. now apply (in_map via _ (Transplant t e)), ring_is_made with l.
   Qed.
 
-  Lemma ring_fits_theatres t l1 l2 : In (t, l1 ++ l2) rings ->
-    fits_theatres p lay (place lay t) (rev l1) = true.
+  Lemma ring_has_a_frame t l : In (t, l) rings -> exists e, In (Transplant t e) (transplants s).
   Proof.
-    intros H. unfold fits_theatres, place. destruct (by_frame lay); [|easy].
-    destruct (frames_of _ t) as [f|] eqn:Hf; [simpl|easy].
-    destruct (theatres f) as [rooms|] eqn:Hrooms; [|easy].
-    assert (Hpart : forall test, count test (round_of (t, rev l1)) <= count test (transplants s)).
-    { intros test. rewrite <- (ring_counts_within test _ H). unfold round_of. simpl.
-      rewrite !count_map, count_app, <- (count_reordered _ _ _ (Permutation_rev l1)).
-      rewrite <- Z.add_0_r at 1. apply Z.add_le_mono_l, count_not_negative. }
-    destruct (hd_error _); [|easy]. apply andb_true_intro. split; apply Z.leb_le.
-    all: rewrite <- (valid_theatres _ _ is_valid t f rooms _ Hf Hrooms); apply Z.add_le_mono; apply Hpart.
+    intros H. destruct (ring_is_cycle _ H) as [[Hsome _] _]. destruct l as [|e l]; [easy|].
+    exists e. apply (ring_is_made _ _ _ H). now left.
+  Qed.
+
+  Lemma ring_has_a_layer t l : In (t, l) rings -> In (place lay t) (layers lay).
+  Proof. intros [e He]%ring_has_a_frame. apply (placed_in_layers _ _ _ layout_fits _ He). Qed.
+
+  Lemma part_of_ring_fits t l part :
+    In (t, l) rings -> NoDup part -> incl part l -> fits lay part (place lay t) = true.
+  Proof.
+    intros H Hnew Hpart. destruct (ring_has_a_frame _ _ H) as [e He].
+    apply (part_fits _ _ _ layout_fits _ _ He Hnew). intros d Hd. now apply (ring_is_made _ _ _ H), Hpart.
   Qed.
 
   Theorem rings_ceiling_bounds list_them test gain :
@@ -106,21 +99,27 @@ Section Rings.
     intros Htest Honce. rewrite <- (items_of_rings lay list_them) in Honce. set (usable := filter _ _).
     assert (Hknown : forall e, In e usable -> In (giver P e) (clubs P)).
     { intros e [He _]%filter_In. apply giver_in_clubs; [apply well|easy]. }
-    assert (Hfits : forall t l, In (t, l) rings -> ring_fits P (layers lay) (longest_cycle p lay) usable (place lay t, l)).
-    { intros t l H. destruct (ring_is_cycle _ H) as [Hcycle _].
-      split; [|split; [easy|split; [now apply ring_is_short|]]].
-      - destruct l as [|e l]; [now destruct Hcycle|].
-        apply (placed_in_layers _ _ _ layout_fits (Transplant t e)), (ring_is_made _ _ _ H). now left.
-      - intros e He. apply filter_In. split; [|now apply (Htest _ _ H)].
-        now apply (valid_edges _ _ is_valid (Transplant t e)), (ring_is_made _ _ _ H). }
+    assert (Husable : forall t l, In (t, l) rings -> incl l usable).
+    { intros t l H e He. apply filter_In. split; [|now apply (Htest _ _ H)].
+      now apply (valid_edges _ _ is_valid (Transplant t e)), (ring_is_made _ _ _ H). }
     unfold ring_columns, rings_ceiling in *. destruct list_them.
     - apply listed_ceiling_bounds; trivial; intros c (? & <- & ([t l] & <- & H)%in_map_iff)%in_map_iff;
-        destruct (Hfits t l H) as (Ht & Hcycle & Hlength & Husable); simpl in *;
+        destruct (ring_is_cycle _ H) as (Hcycle & Hleast & _); cbn [fst snd] in *;
         (destruct l as [|first rest]; [now destruct Hcycle|]); [|easy].
-      apply in_flat_map. exists (place lay t). split; [easy|]. apply (in_map (fun l => whole_ring (_, l))).
-      apply cycles_listed; auto with datatypes; [apply (ring_is_cycle _ H)|].
-      intros l1 l2 E. apply ring_fits_theatres with l2. now rewrite <- E.
-    - apply cycles_ceiling_bounds; [easy| |now rewrite items_of_singles in Honce].
-      apply Forall_map, Forall_forall. intros [t l]. apply Hfits.
+      pose proof (NoDup_map_inv _ _ (proj2 (proj2 Hcycle))) as Hnew.
+      pose proof (ring_has_a_layer _ _ H) as Hlayer. apply in_flat_map. exists (first :: rest). split.
+      + apply cycles_listed; [easy|easy| |eauto|apply Hknown, (Husable _ _ H); now left|].
+        * pose proof (ring_is_short _ _ H).
+          apply (highest_covers (fun t => Z.of_nat (longest_cycle p lay t))) in Hlayer. lia.
+        * intros l1 l2 E. rewrite E in *. apply existsb_exists. exists (place lay t). split; [easy|].
+          apply (part_of_ring_fits _ _ _ H); [now apply NoDup_rev, (distinct_parts l1 l2)|].
+          intros e He%in_rev. auto with datatypes.
+      + apply (in_map (fun t => whole_ring (t, _))), filter_In. split; [easy|now apply (part_of_ring_fits _ _ _ H)].
+    - apply cycles_ceiling_bounds; [| |now rewrite items_of_singles in Honce].
+      + intros t e. rewrite cached_is. intros [He _]%filter_In. auto.
+      + apply Forall_map, Forall_forall. intros [t l] H. unfold ring_fits. cbn [fst snd]. rewrite cached_is.
+        split; [now apply ring_has_a_layer with l|]. split; [apply (ring_is_cycle _ H)|].
+        split; [now apply ring_is_short|]. intros e He. apply filter_In. split; [now apply (Husable _ _ H)|].
+        apply (edge_fits p s lay layout_fits _ (ring_is_made _ _ _ H He)).
   Qed.
 End Rings.

@@ -7,7 +7,7 @@ From Kx Require Export Optimality.Rows.Reach Optimality.Rows.Levels Optimality.S
 Local Open Scope Z_scope.
 
 Record view := {
-  timed : bool;                   (* the layers are the frames *)
+  timed : timing;                 (* the layer of each frame, if layers hold frames *)
   parted : bool;                  (* the rows of Rows/Reach.v hold *)
   level : nat -> aim -> Q -> Q -> option form;  (* the row for an aim at a criterion, given scales *)
   listing : option (list column); (* every possible column, if the view lists them all *)
@@ -17,9 +17,10 @@ Definition listed (v : view) : list column := match listing v with Some l => l |
 
 Record represents (p : problem) (s : schedule) (v : view) (columns : list column) : Prop := {
   view_stands : stands_for s (timed v) (items columns);
+  view_cycles : forall place, timed v = Some place -> cycles_are_whole (pool_of p) s place (items columns);
   view_parted : parted v = true ->
-    cycles_balance (pool_of p) (items columns) /\
-    forall D, down_set (frames_of (shape_of p)) D -> visible (timed v) D ->
+    cycles_balance (pool_of p) cyclic (items columns) /\
+    forall D, down_set (frames_of (shape_of p)) (frames_within (timed v) D) -> visible (timed v) D ->
       sets_are_entered (pool_of p) (take_census p) D (items columns);
   view_levels : forall n a scale layer_scale f,
     nth_error (criteria p) n = Some (aimed_at a) -> meets p s a ->
