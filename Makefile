@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard plugins/kx_auto/kernels/*.py plugins/kx_auto/kernels/*.pxd)
 
-.PHONY: demo test formal lint docs benchmark mutation
+.PHONY: demo quick test formal lint docs benchmark mutation
 
 demo: .venv/.installed
 	$(BIN)/kx demo
+
+quick: .venv/.installed-test
+	$(BIN)/pytest -q -n auto -m "not slow"
 
 test: .venv/.installed-test
 	$(BIN)/pytest -q -n auto

@@ -17,7 +17,6 @@ from kxcore.version import __version__
 
 if TYPE_CHECKING:
     from kxcore import formulations, set_packing
-    from kxcore.answers.reading import read_plan
     from kxcore.backend.api import Answer, Backend, SideRow, Task
     from kxcore.backend.graph import Graph
     from kxcore.backend.machine import cores
@@ -28,11 +27,19 @@ if TYPE_CHECKING:
         find_backend,
     )
     from kxcore.backend.scope import Scope
-    from kxcore.benchmarking.running import Benchmark, benchmark
-    from kxcore.checking.campaign import crosscheck_random
-    from kxcore.checking.compare import crosscheck
-    from kxcore.checking.experiments import Checked, crosscheck_files
-    from kxcore.conformance.suite import Conformance, check_backend
+    from kxcore.checking.conformance.check_backend import Conformance, check_backend
+    from kxcore.checking.crosscheck.compare_backends import crosscheck
+    from kxcore.checking.crosscheck.compare_files import Checked, crosscheck_files
+    from kxcore.checking.crosscheck.random_campaign import crosscheck_random
+    from kxcore.checking.formal.both_checkers import (
+        DisagreementError,
+        FormalVerdict,
+        verify_formally,
+    )
+    from kxcore.checking.review.comparison import Assessment, Comparison
+    from kxcore.checking.review.evidence import Result
+    from kxcore.checking.review.review_answer import Review, review
+    from kxcore.checking.review.verify_answer import verify
     from kxcore.errors import (
         BackendError,
         Declined,
@@ -41,22 +48,21 @@ if TYPE_CHECKING:
         InputWarning,
         TimeLimitError,
     )
-    from kxcore.formal.verdict import DisagreementError, FormalVerdict, verify_formally
+    from kxcore.experiments.benchmarking.run_benchmark import Benchmark, benchmark
+    from kxcore.experiments.simulation.run_simulation import simulate
+    from kxcore.experiments.studies.run_study import study
+    from kxcore.formats.answers.read_plan import read_plan
     from kxcore.formats.api import Format
-    from kxcore.formats.files import read, read_frames, write
+    from kxcore.formats.read_and_write import read, read_frames, write
     from kxcore.formats.registry import FormatInfo, file_formats
     from kxcore.formats.source import Source
     from kxcore.generators.api import Draft, Generator, Parameter
     from kxcore.generators.demo import demo_pool
     from kxcore.generators.generating import generate, generate_instance
-    from kxcore.generators.ladder import write_ladder
+    from kxcore.generators.hard_ladder import write_ladder
+    from kxcore.generators.instance import Instance
     from kxcore.generators.registry import list_generators
-    from kxcore.generators.writing import Instance
     from kxcore.hooks import hookimpl
-    from kxcore.judging.examining import verify
-    from kxcore.judging.results import Result
-    from kxcore.judging.reviewing import Review, review
-    from kxcore.judging.verdicts import Assessment, Comparison
     from kxcore.model.club import Club, Edge
     from kxcore.model.criteria import minimize
     from kxcore.model.exchanges import Exchange, Exchanges, per_exchange
@@ -68,47 +74,45 @@ if TYPE_CHECKING:
     from kxcore.programme.advance import advance
     from kxcore.programme.expectation import Expectation, expected_transplants
     from kxcore.programme.explain import Explanation, explain
+    from kxcore.programme.reporting.report_page import report
     from kxcore.registering import register, unregister
-    from kxcore.reporting.page import report
-    from kxcore.simulation.running import simulate
     from kxcore.solving.export import export
     from kxcore.solving.settings import Interrupted, Progress
     from kxcore.solving.solve import alternatives, solve
-    from kxcore.studies.running import study
     from kxverify import Verdict, Violation
 
 # Names load on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "kxcore.answers.reading": "read_plan",
+    "kxcore.formats.answers.read_plan": "read_plan",
     "kxcore.backend.api": "Answer Backend SideRow Task",
     "kxcore.backend.machine": "cores",
     "kxcore.backend.graph": "Graph",
     "kxcore.backend.options": "Option",
     "kxcore.backend.scope": "Scope",
     "kxcore.registering": "register unregister",
-    "kxcore.conformance.suite": "Conformance check_backend",
+    "kxcore.checking.conformance.check_backend": "Conformance check_backend",
     "kxcore.backend.registry": "BackendInfo backends find_backend",
-    "kxcore.benchmarking.running": "Benchmark benchmark",
-    "kxcore.checking.experiments": "Checked crosscheck_files",
-    "kxcore.checking.campaign": "crosscheck_random",
-    "kxcore.checking.compare": "crosscheck",
+    "kxcore.experiments.benchmarking.run_benchmark": "Benchmark benchmark",
+    "kxcore.checking.crosscheck.compare_files": "Checked crosscheck_files",
+    "kxcore.checking.crosscheck.random_campaign": "crosscheck_random",
+    "kxcore.checking.crosscheck.compare_backends": "crosscheck",
     "kxcore.errors": "Declined BackendError InfeasibleError InputError InputWarning TimeLimitError",
     "kxcore.formats.api": "Format",
     "kxcore.formats.registry": "FormatInfo file_formats",
     "kxcore.formats.source": "Source",
-    "kxcore.formal.verdict": "DisagreementError FormalVerdict verify_formally",
-    "kxcore.formats.files": "read read_frames write",
+    "kxcore.checking.formal.both_checkers": "DisagreementError FormalVerdict verify_formally",
+    "kxcore.formats.read_and_write": "read read_frames write",
     "kxcore.generators.demo": "demo_pool",
     "kxcore.generators.api": "Draft Generator Parameter",
     "kxcore.generators.generating": "generate generate_instance",
     "kxcore.generators.registry": "list_generators",
-    "kxcore.generators.ladder": "write_ladder",
-    "kxcore.generators.writing": "Instance",
+    "kxcore.generators.hard_ladder": "write_ladder",
+    "kxcore.generators.instance": "Instance",
     "kxcore.hooks": "hookimpl",
-    "kxcore.judging.examining": "verify",
-    "kxcore.judging.results": "Result",
-    "kxcore.judging.reviewing": "Review review",
-    "kxcore.judging.verdicts": "Assessment Comparison",
+    "kxcore.checking.review.verify_answer": "verify",
+    "kxcore.checking.review.evidence": "Result",
+    "kxcore.checking.review.review_answer": "Review review",
+    "kxcore.checking.review.comparison": "Assessment Comparison",
     "kxcore.model.club": "Club Edge",
     "kxcore.model.criteria": "minimize",
     "kxcore.model.exchanges": "Exchange Exchanges per_exchange",
@@ -120,12 +124,12 @@ _HOMES = {
     "kxcore.programme.advance": "advance",
     "kxcore.programme.expectation": "Expectation expected_transplants",
     "kxcore.programme.explain": "Explanation explain",
-    "kxcore.reporting.page": "report",
-    "kxcore.simulation.running": "simulate",
+    "kxcore.programme.reporting.report_page": "report",
+    "kxcore.experiments.simulation.run_simulation": "simulate",
     "kxcore.solving.export": "export",
     "kxcore.solving.settings": "Interrupted Progress",
     "kxcore.solving.solve": "alternatives solve",
-    "kxcore.studies.running": "study",
+    "kxcore.experiments.studies.run_study": "study",
     "kxverify": "Verdict Violation",
 }
 _MODULES = ("formulations", "set_packing")

@@ -13,9 +13,9 @@ from typing import Any, ClassVar
 import pytest
 
 from kxcore.backend.registry import BackendSource, find_backend
-from kxcore.conformance import cases
-from kxcore.conformance.checks import GROUPS
-from kxcore.conformance.suite import Session
+from kxcore.checking.conformance import suite_problems
+from kxcore.checking.conformance.check_backend import Session
+from kxcore.checking.conformance.contract_checks import GROUPS
 
 __all__ = ["BackendSuite"]
 
@@ -57,11 +57,11 @@ class BackendSuite:
         if outcome.status != "passed":
             pytest.skip(outcome.status)
 
-    @pytest.mark.parametrize("case", cases.KNOWN)
+    @pytest.mark.parametrize("case", suite_problems.KNOWN)
     def test_known_optimum(self, case: str) -> None:
         self._check("known optima", case)
 
-    @pytest.mark.parametrize("case", cases.KNOWN_WITH_CAPABILITIES)
+    @pytest.mark.parametrize("case", suite_problems.KNOWN_WITH_CAPABILITIES)
     def test_capability_is_honoured_or_not_declared(self, case: str) -> None:
         self._check("known optima", case)
 

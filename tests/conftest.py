@@ -6,7 +6,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import wait_for
+import kxcore as kx
+from tests.support import ROOT, wait_for
 
 settings.register_profile(
     "seeded",
@@ -26,6 +27,28 @@ def here(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def install(here):
+    """Installs modules as plugins, and returns the environment in which `kx` finds them."""
+
+    def install(**modules):
+        for name, source in modules.items():
+            info = here / "site" / f"{name}-1.dist-info"
+            info.mkdir(parents=True)
+            (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
+            (info / "entry_points.txt").write_text(f"[kxcore]\nplugin = {name}\n")
+            (here / "site" / f"{name}.py").write_text(source)
+        kx.write(kx.demo_pool(), here / "pool.json")
+        return {"PYTHONPATH": str(here / "site")}
+
+    return install
+
+
+@pytest.fixture
+def bad(install):
+    return install(misbehaving=(ROOT / "tests/backend/misbehaving.py").read_text())
 
 
 class Dask:

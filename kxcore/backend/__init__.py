@@ -1,1 +1,1 @@
-"""What a solver backend is, how one is found, and how one is run."""
+"""States the backend's contract, finds backends and runs them."""

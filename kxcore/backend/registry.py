@@ -26,7 +26,7 @@ from kxcore.errors import InputError, quote, suggestion
 from kxcore.hooks import Catalogue
 
 AUTO = "auto"
-_SHIPPED = Path(__file__).parents[1] / "outside"
+_SHIPPED = Path(__file__).parents[1] / "external"
 BackendSource = str | os.PathLike[str] | Backend
 """A backend, its name, or the path of a backend file."""
 
@@ -107,7 +107,7 @@ def shipped_files() -> dict[str, Path]:
 
 def _from_file(path: Path) -> Backend:
     # Like a plugin, the reader lies in a higher layer, and so is found by its name.
-    reader = import_module("kxcore.outside.files")
+    reader = import_module("kxcore.external.backend_files")
     found: Backend = reader.read_backend(path, _named)
     return found
 

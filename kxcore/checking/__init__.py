@@ -1,1 +1,1 @@
-"""Comparing backends with each other and with brute force."""
+"""Says whether an answer or a backend is right."""

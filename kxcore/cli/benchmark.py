@@ -30,7 +30,7 @@ def _progress(done: int, total: int, run: dict[str, Any]) -> None:
 
 
 def _show(found: "kx.Benchmark", crashes: list[str]) -> None:
-    from kxcore.benchmarking.scores import for_people
+    from kxcore.experiments.benchmarking.scores import for_people
 
     click.echo(table(*for_people(found.table)) + "\n")
     for text in found.disagreements:

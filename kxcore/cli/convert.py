@@ -12,7 +12,7 @@ from kxcore.errors import InputError, printable
 
 def _holds_its_people(source: str, encoding: str | None) -> bool:
     """Whether a file is a whole pool, and not just a table of matches."""
-    from kxcore.formats.choosing import format_of
+    from kxcore.formats.detection import format_of
     from kxcore.formats.source import Source
 
     try:
@@ -40,8 +40,8 @@ def convert(
     kx convert pool.json template.xlsx
     kx convert pool.json matches.csv --people people.csv
     """
-    from kxcore.formats.files import TABLES
-    from kxcore.formats.text import suffix, warn
+    from kxcore.formats.decoding import suffix, warn
+    from kxcore.formats.read_and_write import TABLES
 
     written = people and suffix(Path(target)) in TABLES and _holds_its_people(source, encoding)
     theirs, ours = (None, people) if written else (people, None)

@@ -10,10 +10,10 @@ import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.backend_lists import backend_list, chosen_backends
 from kxcore.cli.backend_options import option
-from kxcore.cli.comparisons import has_crash, side_by_side, statuses
+from kxcore.cli.crosscheck_display import has_crash, side_by_side, statuses
+from kxcore.cli.crosscheck_totals import Outcome
 from kxcore.cli.display import Ticker
 from kxcore.cli.help import Command
-from kxcore.cli.outcomes import Outcome
 from kxcore.errors import InputError
 
 SHOWN = 5
@@ -22,7 +22,7 @@ SHOWN = 5
 
 def _campaign(outcome: Outcome, count: int, **how: Any) -> Exception | None:
     """Returns the error that cut the run short, if one did."""
-    from kxcore.checking.campaign import UnfinishedError, most_telling
+    from kxcore.checking.crosscheck.random_campaign import UnfinishedError, most_telling
 
     try:
         with Ticker() as ticker:
@@ -44,8 +44,8 @@ def _campaign(outcome: Outcome, count: int, **how: Any) -> Exception | None:
 def _by_brute_force(
     pools: Iterable[str], rules: dict[str, Any], reading: dict[str, Any], how: dict[str, Any]
 ) -> Iterator["kx.Checked"]:
-    from kxcore.checking.findings import by_brute_force
-    from kxcore.checking.pool_files import Reading, pool_files
+    from kxcore.checking.crosscheck.findings import by_brute_force
+    from kxcore.checking.crosscheck.pool_files import Reading, pool_files
 
     for file in pool_files(pools):
         pool, stated = file.read(rules, Reading(**reading))
@@ -75,9 +75,9 @@ def _reproduce(
 
     Where only a file is at fault there is nothing to run again, so it is saved only on request.
     """
-    from kxcore.checking.campaign import most_telling
-    from kxcore.checking.reproducing import culprits, save, shrunk
-    from kxcore.checking.running import chosen_backends as found_backends
+    from kxcore.checking.crosscheck.random_campaign import most_telling
+    from kxcore.checking.crosscheck.reproducers import culprits, save, shrunk
+    from kxcore.checking.crosscheck.timed_runner import chosen_backends as found_backends
 
     folder, time_limit = Path(given["output"] or "kx-disagreements"), given["time_limit"]
     if not (given["count"] or given["output"]):

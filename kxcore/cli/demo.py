@@ -5,7 +5,7 @@ import click
 import kxcore as kx
 from kxcore.cli import options
 from kxcore.cli.help import Command
-from kxcore.cli.plans import show_plans
+from kxcore.cli.plan_display import show_plans
 
 
 @click.command(cls=Command)

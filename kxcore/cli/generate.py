@@ -13,7 +13,7 @@ from kxcore.errors import InputError, printable
 
 if TYPE_CHECKING:
     from kxcore.generators.api import Generator, Parameter
-    from kxcore.generators.writing import Instance
+    from kxcore.generators.instance import Instance
 
 LADDER = "Every hard family at rising sizes, in the folder that -o names."
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
@@ -85,8 +85,8 @@ def _wrote(path: str, instance: "Instance") -> None:
 
 def _write_packing(instance: "Instance", output: str) -> None:
     """A planted packing is also written in its own terms."""
-    from kxcore.formats.output import write_file
-    from kxcore.generators.writing import companion
+    from kxcore.formats.whole_files import write_file
+    from kxcore.generators.instance import companion
 
     assert instance.plan is not None
     made, path = kx.set_packing.recover(instance.pool), companion(output, "optimum")
@@ -98,8 +98,8 @@ def _write_packing(instance: "Instance", output: str) -> None:
 
 
 def _write_one(kind: str, output: str, seed: int, given: dict[str, Any]) -> None:
-    from kxcore.generators.records import record_of
-    from kxcore.generators.writing import companion
+    from kxcore.generators.instance import companion
+    from kxcore.generators.origin_record import record_of
 
     options.check_outputs([output], [given.get("from")])
     if "from" in given:

@@ -181,10 +181,12 @@ def read_with_calendar(
     path: str, people: str | None, encoding: str | None
 ) -> "tuple[kx.Pool, kx.Frames | None]":
     """The command's pool under its --format and --zeros, and its workbook's calendar if any."""
-    from kxcore.formats import files
+    from kxcore.formats import read_and_write
 
     noted = click.get_current_context().meta
-    return files.read_with_calendar(path, people, encoding, noted.get("format"), noted.get("zeros"))
+    return read_and_write.read_with_calendar(
+        path, people, encoding, noted.get("format"), noted.get("zeros")
+    )
 
 
 def read_pool(path: str, people: str | None = None, encoding: str | None = None) -> "kx.Pool":
@@ -196,7 +198,7 @@ def read_problem(
     path: str, people: str | None, encoding: str | None, rules: dict[str, Any]
 ) -> "kx.Problem":
     """A workbook's calendar gives the frames, unless the `stated` rules do."""
-    from kxcore.formats.notices import unheeded
+    from kxcore.formats.pool_warnings import unheeded
     from kxcore.model.rules import chooses_frames
 
     pool, calendar = read_with_calendar(path, people, encoding)
@@ -217,7 +219,7 @@ def check_outputs(
     outputs: Iterable[str | None], inputs: Iterable[str | None], way_out: str = ""
 ) -> None:
     """Before any work: every output can be written, and none would replace an input or another."""
-    from kxcore.formats.output import check_writable
+    from kxcore.formats.whole_files import check_writable
 
     taken = {os.path.realpath(path) for path in inputs if path}
     for path in (path for path in outputs if path is not None):

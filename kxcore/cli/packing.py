@@ -26,7 +26,7 @@ def packing(pool_path: str, plan_path: str, as_json: bool) -> None:
     kx solve pool.json --uncapped -o plan.json
     kx packing pool.json plan.json
     """
-    from kxcore.generators.records import record_of
+    from kxcore.generators.origin_record import record_of
     from kxcore.solving.verification import require_valid
 
     pool, plan = kx.read(pool_path), kx.read_plan(plan_path)

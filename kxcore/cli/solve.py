@@ -11,12 +11,12 @@ from kxcore.cli import options
 from kxcore.cli.backend_options import chosen_options, option
 from kxcore.cli.display import Ticker
 from kxcore.cli.help import Command
-from kxcore.cli.plans import show_plans
+from kxcore.cli.plan_display import show_plans
 from kxcore.errors import counted
 
 
 def _numbered(path: str, number: int) -> Path:
-    from kxcore.formats.text import uncompressed
+    from kxcore.formats.decoding import uncompressed
 
     plain = uncompressed(Path(path))
     return plain.with_name(f"{plain.stem}.alt{number}{Path(path).name[len(plain.stem) :]}")
@@ -83,7 +83,7 @@ def solve(
     kx solve pool.json --frames-file calendar.csv --balance country=2
     kx solve matches.csv --people people.csv --require p7 --report plan.html
     """
-    from kxcore.formats.notices import contents
+    from kxcore.formats.pool_warnings import contents
 
     began, code = time.monotonic(), 0
     options.check_outputs(

@@ -38,7 +38,7 @@ def _with_calendar(
     rules: dict[str, Any], calendar: "kx.Frames | None", answer: "kx.Plan"
 ) -> dict[str, Any]:
     """A workbook's calendar gives the frames, unless the answer or the options do."""
-    from kxcore.answers.submission import Submission
+    from kxcore.formats.answers.submission import Submission
     from kxcore.model.rules import chooses_frames
 
     silent = isinstance(answer, Submission) and answer.assumed

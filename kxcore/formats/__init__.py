@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Turns files into pools and answers, and back."""

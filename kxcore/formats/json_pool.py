@@ -4,8 +4,8 @@ from pathlib import Path
 
 from kxcore.errors import located
 from kxcore.formats import native
-from kxcore.formats.output import Files, json_text
 from kxcore.formats.source import Source
+from kxcore.formats.whole_files import Files, json_text
 from kxcore.model.plan import Plan, plan_document
 from kxcore.model.pool import Pool
 from kxverify.reading import parse_json
@@ -16,7 +16,7 @@ def read(source: Source) -> Pool:
         document = parse_json(source.text)
         if not isinstance(document, dict) or document.keys() & {"format", "clubs"}:
             return native.parse_pool(document)
-        from kxcore.formats.uk import parse_uk
+        from kxcore.formats.uk.uk_reading import parse_uk
 
         return parse_uk(document, source)
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from kxcore.errors import quote
-from kxcore.formats.text import warn
+from kxcore.formats.decoding import warn
 from kxcore.model.club import Club
 from kxcore.model.pool import Pool
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from kxcore.errors import Problems
-from kxcore.formats.output import json_text
+from kxcore.formats.whole_files import json_text
 from kxcore.model.club import Club
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.numbers import decimal_text

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from kxcore.errors import InputError, described, located, quote, suggestion
 from kxcore.formats.api import JOBS, Format, Job, check_format
+from kxcore.formats.decoding import uncompressed
 from kxcore.formats.source import Source
-from kxcore.formats.text import uncompressed
 from kxcore.hooks import GROUP, Catalogue
 
-_BUILT_IN = ["kxcore.formats.built_in", "kxcore.answers.built_in"]
+_BUILT_IN = ["kxcore.formats.built_in", "kxcore.formats.answers.built_in"]
 FORMATS = Catalogue("kx_formats", Format, _BUILT_IN, check_format)
 
 

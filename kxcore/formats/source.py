@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, Literal
 
 from kxcore.errors import InputError, quote
-from kxcore.formats.text import PathLike, beside, decode, opening, warn
+from kxcore.formats.decoding import PathLike, beside, decode, opening, warn
 from kxverify.reading import MAX_BYTES, read_bytes
 
 Zeros = Literal["edges", "incompatible"]

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from kxcore.errors import located
-from kxcore.formats import unos
-from kxcore.formats.calendars import calendar_sheet
-from kxcore.formats.output import Files
+from kxcore.formats.published import unos
 from kxcore.formats.source import Source
-from kxcore.formats.table_writing import plan_sheets, pool_sheets
-from kxcore.formats.tables.matches import read_tables
-from kxcore.formats.workbook import Workbook
-from kxcore.formats.workbook_writing import workbook_bytes
+from kxcore.formats.tables.calendar_files import calendar_sheet
+from kxcore.formats.tables.matches_table import read_tables
+from kxcore.formats.tables.table_writing import plan_sheets, pool_sheets
+from kxcore.formats.tables.workbook import Workbook
+from kxcore.formats.tables.workbook_writing import workbook_bytes
+from kxcore.formats.whole_files import Files
 from kxcore.model.frames import Frames
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool

@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from kxcore.formulations.debt import integer_debt
     from kxcore.formulations.framed import formulation_one
     from kxcore.formulations.incumbent import Incumbent
-    from kxcore.formulations.ladder import ladders
     from kxcore.formulations.mincut import starved, starved_sets
     from kxcore.formulations.ordering import arrange
     from kxcore.formulations.placing import placement
     from kxcore.formulations.program import Program, Row
     from kxcore.formulations.reach import Reach
     from kxcore.formulations.soft import SoftProgram
+    from kxcore.formulations.soft_objective import ladders
     from kxcore.formulations.untimed import selection
 
 _HOMES = {
@@ -29,7 +29,7 @@ _HOMES = {
     "arrange": "kxcore.formulations.ordering",
     "formulation_one": "kxcore.formulations.framed",
     "integer_debt": "kxcore.formulations.debt",
-    "ladders": "kxcore.formulations.ladder",
+    "ladders": "kxcore.formulations.soft_objective",
     "picef": "kxcore.formulations.batch",
     "placement": "kxcore.formulations.placing",
     "plain_bound": "kxcore.backend.bounds",

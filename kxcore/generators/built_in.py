@@ -5,11 +5,11 @@ from typing import Any
 from attrs import evolve
 
 from kxcore.errors import InputError
-from kxcore.generators import families
+from kxcore.generators import hard_families
 from kxcore.generators.api import Draft, Generator, Parameter
-from kxcore.generators.packing import drawing, files
+from kxcore.generators.packing import random_packings, set_files
 from kxcore.generators.packing.reduction import Reduction
-from kxcore.generators.pools import draw_pool
+from kxcore.generators.random_pools import draw_pool
 from kxcore.hooks import hookimpl
 from kxcore.version import __version__
 
@@ -34,7 +34,7 @@ _PACKING = (
     Parameter(
         "as",
         str,
-        f"What that file holds or asks for: {', '.join(files.READINGS)}.",
+        f"What that file holds or asks for: {', '.join(set_files.READINGS)}.",
         metavar="READING",
     ),
 )
@@ -50,11 +50,11 @@ def _population(name: str, summary: str) -> Generator:
 def _reduction(seed: int, planted: bool, **settings: Any) -> Reduction:
     given = {name: value for name, value in settings.items() if value is not None}
     if given.keys() - {"as"} == {"from"} and not planted:
-        return files.read(given["from"], given.get("as"))
+        return set_files.read(given["from"], given.get("as"))
     if given.keys() == {"preset"}:
-        return drawing.preset(given["preset"], plant=planted, seed=seed)
+        return random_packings.preset(given["preset"], plant=planted, seed=seed)
     if given.keys() - {"set_size"} == {"items", "sets"}:
-        draw, items = drawing.planted if planted else drawing.random, given["items"]
+        draw, items = random_packings.planted if planted else random_packings.random, given["items"]
         return draw(items, given["sets"], given.get("set_size", min(3, items)), seed=seed)
     raise InputError(
         "set-packing takes --items N --sets M, or --preset NAME, either perhaps with --planted; "
@@ -71,27 +71,27 @@ def _set_packing(**settings: Any) -> Draft:
 def kx_generators() -> list[Generator]:
     hard = {
         "exact-cover": (
-            families.exact_cover,
+            hard_families.exact_cover,
             "Uncapped: find the sets that partition the items.",
             (88, 220, 440, 660, 1320, 2640),
         ),
         "triangles": (
-            families.triangles,
+            hard_families.triangles,
             "A batch: cover every pair with 3-cycles.",
             (12, 60, 150, 300, 600, 1500),
         ),
         "path": (
-            families.path,
+            hard_families.path,
             "A cap of 1: lead one chain through every pair.",
             (11, 31, 101, 301, 3001, 30_001),
         ),
         "bins": (
-            families.bins,
+            hard_families.bins,
             "Frames of 24: fit long cycles into them with no room to spare.",
             (24, 48, 96, 384, 1536, 12_288),
         ),
         "residues": (
-            families.residues,
+            hard_families.residues,
             "A batch of 3-cycles in which it is hard to prove that three pairs must be left out.",
             (12, 30, 57, 111, 300, 3000),
         ),

@@ -11,10 +11,10 @@ from attrs import evolve
 from kxcore.errors import InputError, InputWarning, described, quote, suggestion
 from kxcore.generators.api import Draft, Generator, Parameter
 from kxcore.generators.dice import checked_seed
-from kxcore.generators.pools import draw_pool
-from kxcore.generators.records import recorded
+from kxcore.generators.instance import Instance
+from kxcore.generators.origin_record import recorded
+from kxcore.generators.random_pools import draw_pool
 from kxcore.generators.registry import GENERATORS
-from kxcore.generators.writing import Instance
 from kxcore.model.frames import Frames
 from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.pool import Pool

@@ -1,1 +1,1 @@
-"""Pools, frames, problems and plans."""
+"""Says what pools, rules, problems and plans are."""

@@ -131,13 +131,13 @@ class Pool:
 
         `zeros` says what a 0 in a matrix means.
         """
-        from kxcore.formats.dataframes import read_dataframes
+        from kxcore.formats.tables.dataframes import read_dataframes
 
         return read_dataframes(people, matches, zeros)
 
     def to_pandas(self) -> tuple[Any, Any]:
         """The DataFrames of people and matches. A number that no float holds is a `Fraction`."""
-        from kxcore.formats.dataframes import as_dataframes
+        from kxcore.formats.tables.dataframes import as_dataframes
 
         return as_dataframes(self)
 
@@ -150,7 +150,7 @@ class Pool:
         A node is an altruist if it is among `altruists` or has a true "altruist" or "ndd".
         `weight` names the edges' key, if that is not "weight" or "score".
         """
-        from kxcore.formats.graphs import read_graph
+        from kxcore.formats.networkx_graphs import read_graph
 
         return read_graph(graph, altruists, weight)
 
@@ -159,7 +159,7 @@ class Pool:
 
         It can be saved as GraphML, and `from_networkx` takes back what is read from such a file.
         """
-        from kxcore.formats.graphs import as_graph
+        from kxcore.formats.networkx_graphs import as_graph
 
         return as_graph(self)
 

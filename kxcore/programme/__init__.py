@@ -1,1 +1,1 @@
-"""Running a programme: recording what was done, and explaining a plan."""
+"""Advances a pool past its transplants, and explains and reports a plan."""

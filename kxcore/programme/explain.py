@@ -13,8 +13,8 @@ from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, clubs_as_ruled
 from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
-from kxcore.programme.inquiry import Inquiry, values
-from kxcore.programme.reasons import NO_CREDIT, NO_DONOR, quick_reasons
+from kxcore.programme.forced_match import Inquiry, values
+from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, quick_reasons
 from kxcore.solving.verification import require_valid, stated_problem
 from kxverify.reading import ident
 from kxverify.terminal import for_terminal

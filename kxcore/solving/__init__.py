@@ -1,1 +1,1 @@
-"""From a problem to a verified plan."""
+"""Takes a problem to a verified plan."""

@@ -8,8 +8,8 @@ from attrs import evolve
 
 from kxcore.backend.api import Task
 from kxcore.errors import BackendError, InputError, located, quote
-from kxcore.exporting.models import inexact, kind_of, write_task
-from kxcore.formats.text import PathLike, warn
+from kxcore.external.model_files import inexact, kind_of, write_task
+from kxcore.formats.decoding import PathLike, warn
 from kxcore.model.numbers import Numeric, exact
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem

@@ -15,7 +15,7 @@ from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, BackendSource, find_backend
 from kxcore.backend.replies import call, fault
 from kxcore.errors import InputError, InputWarning, TimeLimitError, quote
-from kxcore.formats.notices import unheeded
+from kxcore.formats.pool_warnings import unheeded
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem

@@ -9,9 +9,9 @@ from typing import Any, Unpack
 import numpy as np
 
 import kxverify.verdict
-from kxcore.answers.submission import Submission
 from kxcore.backend.api import Schedule
 from kxcore.errors import InputError, InputWarning, quote
+from kxcore.formats.answers.submission import Submission
 from kxcore.model.frames import Frames
 from kxcore.model.overriding import warn_of_lapsed
 from kxcore.model.plan import Plan, plan_document

@@ -7,8 +7,8 @@ import pytest
 from attrs import evolve
 
 import kxcore as kx
-from kxcore.checking.brute import best_values
-from kxcore.checking.kinds import drawn_problem
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.problem_kinds import drawn_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
 

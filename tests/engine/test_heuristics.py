@@ -18,7 +18,7 @@ from kx_auto.relaxation.base_rows import base_rows
 from kx_auto.relaxation.layers import only_chains
 from kx_auto.tuning import TUNING
 from kx_auto.views import Chains
-from kxcore.checking.kinds import drawn_problem
+from kxcore.checking.oracle.problem_kinds import drawn_problem
 from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
 from kxcore.solving.verification import ScheduleJudge

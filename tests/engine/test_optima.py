@@ -4,8 +4,8 @@ import pytest
 
 import kxcore as kx
 from kx_auto import Auto
-from kxcore.checking.brute import best_values
-from kxcore.checking.kinds import drawn_problem, problem_with
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.problem_kinds import drawn_problem, problem_with
 from kxcore.solving import goals
 from tests.benchmarks.workloads import joined_clubs
 from tests.support import pool_of

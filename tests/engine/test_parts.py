@@ -8,8 +8,8 @@ from kx_auto.kernels import compiled
 from kx_auto.search.branch_and_price import BranchAndPrice
 from kx_auto.search.proof import write_proof
 from kx_auto.views import Frames
-from kxcore.checking.brute import best_values
-from kxcore.checking.kinds import drawn_problem
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.problem_kinds import drawn_problem
 from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
 from tests.benchmarks import programmes

@@ -10,7 +10,7 @@ import kxcore as kx
 from kx_auto import assignment
 from kx_auto.kernels.matching import Matching
 from kx_auto.master.simplex import Simplex
-from kxcore.checking.brute import best_values
+from kxcore.checking.oracle.brute_force import best_values
 from tests.support import pool_of
 
 RULES = [{"cap": 3}, {"cap": 3, "frames": 3, "discount": "0.9"}, {"cycle_cap": 3, "chain_cap": 3}]

@@ -16,7 +16,7 @@ from kx_auto.pricing.pricing import Pricing
 from kx_auto.strategy import Strategy
 from kx_auto.untimed.choosing import walker_for
 from kx_auto.untimed.filling import fill
-from kxcore.checking.brute import best_values
+from kxcore.checking.oracle.brute_force import best_values
 from kxcore.formulations import Reach, arrange
 from kxcore.solving.goals import goals
 from kxcore.solving.verification import ScheduleJudge

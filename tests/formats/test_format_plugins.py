@@ -104,7 +104,7 @@ def test_the_built_in_formats_need_no_entry_points(here):
     code = (
         "import sys, kxcore as kx, kxcore.hooks; kx.write(kx.read('x.json'), 'x.wmd');"
         "assert not kxcore.hooks._installed.cache_info().misses;"
-        "assert 'kxcore.formats.uk' not in sys.modules"
+        "assert 'kxcore.formats.uk.uk_reading' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
 

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 import kxcore as kx
-from kxcore.formats.choosing import is_companion
-from kxcore.formats.notices import contents, unheeded
+from kxcore.formats.detection import is_companion
+from kxcore.formats.pool_warnings import contents, unheeded
 
 DZN = """% three pairs
 K = 2;

@@ -11,7 +11,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import kxcore as kx
-from kxcore.formats.notices import unheeded
+from kxcore.formats.pool_warnings import unheeded
 from kxverify.cpra import cpra_shares
 
 PAIRS = "da,donor,a,\npa,patient,a,\ndb,donor,b,\npb,patient,b,\n"

@@ -9,7 +9,7 @@ import warnings
 import pytest
 
 import kxcore as kx
-from kxcore.formats.notices import contents, unheeded
+from kxcore.formats.pool_warnings import contents, unheeded
 from tests.support import run
 
 NEW_WMD = """# NUMBER ALTERNATIVES: 3

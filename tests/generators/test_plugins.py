@@ -1,7 +1,6 @@
 import pytest
 
 import kxcore as kx
-from tests.backends.conftest import install  # noqa: F401
 from tests.support import pool_of, run
 
 PLUGIN = """
@@ -20,7 +19,7 @@ def kx_generators():
 """
 
 
-def test_plugins_add_kinds_and_bad_ones_stop_nothing(here, install):  # noqa: F811
+def test_plugins_add_kinds_and_bad_ones_stop_nothing(here, install):
     env = install(
         a_broken="import no_such_library",
         b_thief=PLUGIN.format(name="path", best="ring"),

@@ -18,7 +18,7 @@ import pytest
 
 import kxcore as kx
 from kxcore.cli.help import COMMANDS, load_command
-from tests.formal.support import NOT_BUILT
+from tests.checking.formal.support import NOT_BUILT
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

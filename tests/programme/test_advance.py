@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import kxcore as kx
-from kxcore.checking.cases import random_problem
+from kxcore.checking.oracle.tiny_problems import random_problem
 from tests.support import pool_of, run
 
 TWINS = kx.Club("t", ["x", "y"], "p", "5/2")

@@ -3,11 +3,11 @@ import datetime
 import pytest
 
 import kxcore as kx
-from kxcore.checking.brute import best_values, valid_selections
-from kxcore.checking.cases import random_problem
-from kxcore.checking.kinds import problem_with
-from kxcore.checking.programme_rules import RULES
-from kxcore.programme.reasons import quick_reasons
+from kxcore.checking.oracle.brute_force import best_values, valid_selections
+from kxcore.checking.oracle.problem_kinds import problem_with
+from kxcore.checking.oracle.random_rules import RULES
+from kxcore.checking.oracle.tiny_problems import random_problem
+from kxcore.programme.unmatched_reasons import quick_reasons
 from tests.support import pool_of
 
 POOL = pool_of("n>a:5 a>b n>c lone>d r1>r2 r2>r3 r3>r4 r4>r1 s1>s2 s2>s1 s2>e")

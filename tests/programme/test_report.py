@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 import kxcore as kx
-from kxcore.reporting.batch import batch_exchanges
+from kxcore.programme.reporting.batch_section import batch_exchanges
 from tests.support import pool_of
 
 HOSTILE = [

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kxcore as kx
-from kxcore.checking.brute import best_values
-from kxcore.checking.cases import random_problem
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.tiny_problems import random_problem
 from tests.support import SOLVERS, pool_of
 
 # Three swaps that overlap in pairs: half of each is worth 3, so the proof must branch.

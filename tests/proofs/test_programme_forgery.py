@@ -7,9 +7,9 @@ import pytest
 from attrs import evolve
 
 import kxcore as kx
-from kxcore.checking.brute import best_values
-from kxcore.checking.kinds import problem_with
-from kxcore.checking.programme_rules import RULES
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.problem_kinds import problem_with
+from kxcore.checking.oracle.random_rules import RULES
 from tests.proofs.test_forgery import mutate
 from tests.support import pool_of
 

@@ -10,18 +10,18 @@ import openpyxl
 import pytest
 
 import kxcore as kx
-from kxcore.checking.brute import best_values, matchings, valid_selections
-from kxcore.checking.kinds import batch_on_frames, drawn_problem
-from kxcore.checking.shrink import shrink
+from kxcore.checking.oracle.brute_force import best_values, matchings, valid_selections
+from kxcore.checking.oracle.problem_kinds import batch_on_frames, drawn_problem
+from kxcore.checking.oracle.shrinking import shrink
+from kxcore.experiments.simulation.policy_terms import terms_of
+from kxcore.experiments.simulation.programme_run import Programme
+from kxcore.experiments.simulation.rates import Rates
+from kxcore.experiments.simulation.replayed_world import replayed_world
 from kxcore.formulations import Reach, arrange
 from kxcore.model.problem import clubs_as_ruled
-from kxcore.simulation.rates import Rates
-from kxcore.simulation.replay import replayed_world
-from kxcore.simulation.run import Programme
-from kxcore.simulation.terms import terms_of
 from kxcore.solving.lowering import lower
 from kxcore.solving.verification import ScheduleJudge
-from tests.answers.programs import DECIDERS, OPTIMISERS, SOLUTION
+from tests.external.programs import DECIDERS, OPTIMISERS, SOLUTION
 from tests.support import pool_of, run
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore:.*centre")]

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 import kxcore as kx
-from kxcore.checking.brute import best_values
+from kxcore.checking.oracle.brute_force import best_values
 from kxcore.solving import horizon
 from tests.support import SOLVERS, pool_of
 

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import accumulate, product
 from math import floor
 
-from kxcore.checking.definitions import Definitions, Exchange
+from kxcore.checking.oracle.rule_definitions import Definitions, Exchange
 from kxcore.model.problem import clubs_as_ruled
 from kxcore.solving.lowering import offered_frames
 from kxcore.solving.requirements import requirements

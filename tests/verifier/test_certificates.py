@@ -7,9 +7,9 @@ from functools import cache
 import pytest
 
 import kxcore as kx
-from kxcore.checking.brute import best_values
-from kxcore.checking.cases import random_problem
-from kxcore.checking.kinds import batch_on_frames
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.problem_kinds import batch_on_frames
+from kxcore.checking.oracle.tiny_problems import random_problem
 from kxcore.solving.verification import checked_pool
 from kxverify.certificates.certificate import proven_bound
 from kxverify.certificates.ranked import Ranked

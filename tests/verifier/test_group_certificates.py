@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from kxcore.checking.definitions import is_on_exchanges
+from kxcore.checking.oracle.rule_definitions import is_on_exchanges
 from kxcore.solving.lowering import offered_frames
 from tests.verifier.reference_groups import GroupedEdges, GroupedExchanges
 from tests.verifier.test_programme_certificates import (

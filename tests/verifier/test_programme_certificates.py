@@ -9,10 +9,10 @@ from itertools import permutations
 import pytest
 
 import kxcore as kx
-from kxcore.checking.brute import best_values
-from kxcore.checking.cases import random_problem
-from kxcore.checking.definitions import is_on_exchanges
-from kxcore.checking.kinds import batch_on_frames, problem_with
+from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.oracle.problem_kinds import batch_on_frames, problem_with
+from kxcore.checking.oracle.rule_definitions import is_on_exchanges
+from kxcore.checking.oracle.tiny_problems import random_problem
 from kxcore.solving.verification import checked_pool
 from kxverify import InputError
 from kxverify.certificates.certificate import proven_bound

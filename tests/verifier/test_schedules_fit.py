@@ -11,7 +11,7 @@ from itertools import product
 
 import pytest
 
-from kxcore.checking.brute import valid_selections
+from kxcore.checking.oracle.brute_force import valid_selections
 from kxcore.solving.verification import checked_pool
 from kxverify import InputError
 from kxverify.certificates.certificate import view_of

@@ -1,1 +1,1 @@
-"""What tables of people and matches mean, whichever file or library they came from."""
+"""People, matches and calendars as tables: CSV, workbooks and DataFrames."""

@@ -1,7 +1,7 @@
 (** * Reading a problem and a plan from a tree
 
     The theorems speak of the problem as it is read here, so this file is trusted.
-    kxcore/formal/translation.py writes the same parts in the same order. *)
+    kxcore/checking/formal/translation.py writes the same parts in the same order. *)
 
 From Kx Require Import Spec.Problem Input.Tree Input.Tables.
 

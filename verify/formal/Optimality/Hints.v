@@ -1,7 +1,7 @@
 (** * Reading the hints
 
     Nothing is proved of this file, and nothing need be: whatever it reads is then checked.
-    kxcore/formal/hints writes what it reads, and docs/proved-checker.md gives the layout. *)
+    kxcore/checking/formal/hints writes what it reads, and docs/proved-checker.md gives the layout. *)
 
 From Kx Require Export Input.Tree Optimality.Rules.
 From Kx Require Import Input.Tables Optimality.Rows.Debt.

@@ -1,0 +1,1 @@
+"""Comparing backends with each other, with outside answers and with brute force."""

@@ -1,0 +1,127 @@
+"""Running several backends on one problem, and setting their answers beside other people's."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+from attrs import evolve, frozen
+
+from kxcore.backend.api import Backend
+from kxcore.backend.machine import cores
+from kxcore.checking.crosscheck.outside_answers import Outside, case_of, read_answer
+from kxcore.checking.crosscheck.timed_runner import Run, chosen_backends, run_all
+from kxcore.checking.review.comparison import Comparison
+from kxcore.checking.review.evidence import Result, disagreements, has_plan
+from kxcore.errors import InputError, printable, quote
+from kxcore.formats.decoding import PathLike
+from kxcore.model.plan import Plan
+from kxcore.model.pool import Pool
+from kxcore.model.problem import Problem, Rules
+from kxcore.solving.attempt import proves
+from kxcore.solving.solve import check_limit
+
+NOT_NEEDED = "not needed, as the optimum is certified"
+
+
+@frozen
+class Panel:
+    """The backends that are to answer, and how they are run. `named` says who chose them."""
+
+    backends: Sequence[Backend]
+    named: bool
+    time_limit: float | None
+    memory_limit: float | None
+    jobs: int
+    formal: bool
+
+    @classmethod
+    def of(
+        cls,
+        backends: Iterable[str | Backend] | None,
+        time_limit: float | None,
+        memory_limit: float | None,
+        jobs: int | None,
+        formal: bool,
+    ) -> "Panel":
+        check_limit(time_limit, "time limit")
+        check_limit(memory_limit, "memory limit")
+        if formal:
+            from kxcore.checking.formal.checker_program import find_program
+
+            find_program()
+        chosen, jobs = chosen_backends(backends), max(1, jobs or cores())
+        return cls(chosen, backends is not None, time_limit, memory_limit, jobs, formal)
+
+    def _run(self, problem: Problem, positions: Sequence[int]) -> dict[int, Result]:
+        limits = self.time_limit, self.memory_limit
+        runs = [Run(problem, self.backends[position], *limits) for position in positions]
+        return {positions[done.position]: done.result for done in run_all(runs, self.jobs)}
+
+    def _results(self, problem: Problem, only_to_judge: bool) -> list[Result]:
+        """To judge an answer, a certificate is enough, so those who can write one go first."""
+        everyone = range(len(self.backends))
+        first = [i for i in everyone if proves(self.backends[i]) or not only_to_judge]
+        rest, found = [i for i in everyone if i not in first], self._run(problem, first)
+        if any(result.certified for result in found.values()):
+            found |= {i: Result(self.backends[i].name, "skipped", note=NOT_NEEDED) for i in rest}
+        else:
+            found |= self._run(problem, rest)
+        return [found[i] for i in everyone]
+
+    def compare(
+        self, subject: Pool | Problem, rules: Mapping[str, Any], answers: Sequence[Outside]
+    ) -> Comparison:
+        problem, rules_from, outside = case_of(subject, rules, answers, self.time_limit)
+        only_to_judge = not self.named and any(not answer.known for answer in answers)
+        results = [*self._results(problem, only_to_judge), *outside]
+        found = list(disagreements(results))
+        if self.formal:
+            results = [_asked_formally(problem, result, found) for result in results]
+        return Comparison(problem, tuple(results), tuple(found), rules_from=rules_from)
+
+
+def _asked_formally(problem: Problem, result: Result, found: list[str]) -> Result:
+    """Where the two checkers differ, that joins what was `found` and the answer counts for none."""
+    from kxcore.checking.formal.both_checkers import DisagreementError, verify_formally
+
+    if result.plan is None or not has_plan(result):
+        return result
+    try:
+        return evolve(result, formal=verify_formally(problem.pool, result.plan).status)
+    except DisagreementError as error:
+        note = " ".join(str(error).split())
+        found.append(printable(f"{result.name}: {note}"))
+        return Result(result.name, "invalid", note=note, from_file=result.from_file)
+
+
+def _answer(name: str, given: Plan | PathLike, pool: Pool, model: PathLike | None) -> Outside:
+    if isinstance(given, Plan):
+        return Outside(name, given, given.rules)
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{quote(given)} is no Plan and no file's name.")
+    return read_answer(given, pool, model)._replace(name=name)
+
+
+def crosscheck(
+    pool: Pool | Problem,
+    *,
+    backends: Iterable[str | Backend] | None = None,
+    plans: Mapping[str, Plan | PathLike] | None = None,
+    model: PathLike | None = None,
+    time_limit: float | None = 60,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    formal: bool = False,
+    **rules: Unpack[Rules],
+) -> Comparison:
+    """Give one problem to each backend, by default all, in parallel and in isolation.
+
+    `plans` are other solvers' answers by name, as plans or as files, and `model` is the export
+    that such a file answers. With no rules given, those that an answer states are taken. With
+    `plans` and no `backends`, a certified optimum spares the other backends. `time_limit` is for
+    each backend, and `formal` also gives every plan to the proved checker.
+    """
+    panel = Panel.of(backends, time_limit, memory_limit, jobs, formal)
+    people = pool.pool if isinstance(pool, Problem) else Problem(pool).pool
+    answers = [_answer(name, given, people, model) for name, given in (plans or {}).items()]
+    return panel.compare(pool, rules, answers)

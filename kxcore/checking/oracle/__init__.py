@@ -1,0 +1,1 @@
+"""Problems whose truth can be known: brute force, tiny problems and shrinking."""

@@ -1,0 +1,1 @@
+"""Does many runs in a folder that can be resumed."""

@@ -1,0 +1,70 @@
+"""What a benchmark keeps of each pool: who it is, its family, and its known best plan."""
+
+import hashlib
+import json
+import os
+from typing import Any
+
+from attrs import frozen
+
+from kxcore.checking.review.evidence import Result
+from kxcore.generators.origin_record import record_of
+from kxcore.model.numbers import exact
+from kxcore.model.problem import Problem
+from kxcore.solving.verification import ScheduleJudge, checked_pool
+from kxverify.reading import fields, whole
+
+KNOWN = "the known answer"
+
+
+@frozen
+class Entry:
+    """`digest` covers the pool and its rules. `known` is the verified plan that came with it."""
+
+    path: str
+    digest: str
+    family: str
+    size: int
+    rules: str
+    known: Result | None
+
+
+def _family(problem: Problem, path: str) -> str:
+    """The family that the pool records, or else the name of its folder."""
+    family = record_of(problem.pool).get("family")
+    folder = os.path.basename(os.path.dirname(os.path.abspath(path)))
+    return str(family or folder).strip() or "pools"
+
+
+def entry_for(path: str, problem: Problem, known: Result | None) -> Entry:
+    facts = [
+        checked_pool(problem.pool).digest(),
+        ScheduleJudge(problem).referee.attributes_digest(),
+        dict(problem.rules),
+    ]
+    digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
+    if known is not None:  # Only its values are kept, and not the plan.
+        known = Result(KNOWN, known.status, known.values, known.bound, from_file=True)
+    size, rules = len(problem.pool.clubs), problem.parsed.describe()
+    return Entry(path, f"sha256:{digest}", _family(problem, path), size, rules, known)
+
+
+def entry_document(entry: Entry) -> dict[str, Any]:
+    found = {key: getattr(entry, key) for key in ("path", "digest", "family", "size", "rules")}
+    if entry.known is not None:
+        found["known"] = [str(value) for value in entry.known.values]
+        found["known_status"] = entry.known.status
+    return found
+
+
+def parse_entry(value: object) -> Entry:
+    stated = fields(value, "a pool", "path digest family size rules", "known known_status")
+    known = None
+    if "known" in stated:
+        values = tuple(exact(each, '"known"') for each in stated["known"])
+        optimal = stated.get("known_status") == "optimal"
+        known = Result(KNOWN, "optimal" if optimal else "feasible", values, from_file=True)
+    path, digest, family, rules = (
+        str(stated[key]) for key in ("path", "digest", "family", "rules")
+    )
+    return Entry(path, digest, family, whole(stated["size"], '"size"'), rules, known)

@@ -1,0 +1,117 @@
+"""What SAT, MaxSAT, pseudo-Boolean and SMT solvers print. Each reader gives None for another's."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+
+from kxcore.errors import InputError, quote
+from kxcore.formats.answers.raw_solution import Line, Point, Status, lines, named_values, stated
+from kxcore.formats.answers.submission import CUT_SHORT
+
+_SAT = "the SAT solver"
+_STATUS: dict[str, Status] = {
+    "OPTIMUM FOUND": "optimal",
+    "SATISFIABLE": "feasible",
+    "SAT": "feasible",
+    "UNSATISFIABLE": "infeasible",
+    "UNSAT": "infeasible",
+}
+_LITERAL = re.compile(r"([-~]?)x?([0-9]{1,9})")
+_TRUTH = Fraction(0), Fraction(1)
+
+_INTEGER = r"(\(\s*-\s*[\d.]+\s*\)|-?[\d.]+)"
+_DEFINED = re.compile(
+    rf"\(\s*(?:define-fun\s+)?(x\d+|value)\s+(?:\(\s*\)\s*Int\s+)?{_INTEGER}\s*\)"
+)
+
+
+def _literals(rows: list[Line]) -> tuple[dict[int, Fraction], bool]:
+    """The last assignment, and whether a 0 closes it. Solvers may print each that they find."""
+    values: dict[int, Fraction] = {}
+    closed = False
+    for number, words in rows:
+        for word in words:
+            literal = _LITERAL.fullmatch(word)
+            if literal is None:
+                raise InputError(f"line {number}: {quote(word)} is no literal. {CUT_SHORT}")
+            variable = int(literal[2])
+            if closed or variable in values:
+                values = {}
+            closed = variable == 0
+            if variable:
+                values[variable] = _TRUTH[not literal[1]]
+    return values, closed
+
+
+def _assignment(rows: list[Line]) -> tuple[dict[int, Fraction], int | None]:
+    """The values, and how far they go unless they are known to be complete."""
+    if all(len(words) == 1 and not words[0].strip("01") for _, words in rows):
+        bits = rows[-1][1][0]
+        return {j: _TRUTH[1] for j, bit in enumerate(bits, 1) if bit == "1"}, len(bits)
+    values, closed = _literals(rows)
+    return values, None if closed and 0 not in values.values() else max(values, default=0)
+
+
+def competition(text: str) -> Point | None:
+    """The competitions' lines: `s` for the status, `o` for a cost, and `v` for the values."""
+    said = stated(r"s +([A-Z][A-Z ]*)$", text)
+    rows = [(number, words[1:]) for number, words in lines(text) if words[0] == "v" and words[1:]]
+    objective = stated(r"o +(-?\d+)\s*$", text)
+    if said is None and not rows and objective is None and not re.match(r"\s*c\s", text):
+        return None
+    if said is None and len(rows) < len(list(lines(text))):
+        raise InputError(f'it has no "s" line with the solver\'s verdict. {CUT_SHORT}')
+    status = _STATUS.get((said or "").upper(), "feasible" if rows else "none")
+    if status in ("infeasible", "none"):
+        return Point(_SAT, status, said or "")
+    if not rows:
+        raise InputError(
+            f'it says {quote(said)}, but has no "v" line with the values. Ask the solver to print '
+            f"its model. {CUT_SHORT}"
+        )
+    values, listed = _assignment(rows)
+    return Point(_SAT, status, said or "", values, objective, listed)
+
+
+def minisat(text: str) -> Point | None:
+    """MiniSat's result file: one word, and then the literals."""
+    head = re.match(r"\s*(SAT|UNSAT|INDET)\s*$", text, re.MULTILINE)
+    if head is None:
+        return None
+    status = _STATUS.get(head[1], "none")
+    values, closed = _literals(list(lines(text))[1:])
+    if status == "feasible" and not closed:
+        raise InputError(f"its literals do not end with 0. {CUT_SHORT}")
+    return Point(_SAT, status, head[1], values)
+
+
+def _definitions(text: str) -> Iterator[tuple[int, str, str]]:
+    """Each constant's line, name and value."""
+    line, passed = 1, 0
+    for found in _DEFINED.finditer(text):
+        line, passed = line + text.count("\n", passed, found.start()), found.start()
+        yield line, found[1], re.sub(r"[\s()]", "", found[2])
+
+
+def smt(text: str) -> Point | None:
+    """`sat`, then a model as `get-model` or `get-value` prints it. Z3 adds its `objectives`."""
+    solver = "the SMT solver"
+    said = stated(r"(sat|unsat|unknown|timeout)\s*$", text)
+    if said is None and not re.match(r"\s*(\(\s*(\(|model|error)|unsupported)", text):
+        return None
+    if said == "unsat":
+        return Point(solver, "infeasible", said)
+    goals = re.search(r"\(objectives(.*?)\n\)", text, re.DOTALL)
+    entries = list(_definitions(text))
+    values = named_values(entry for entry in entries if entry[1] != "value")
+    objective = next((value for _, name, value in reversed(entries) if name == "value"), None)
+    error = stated(r'\(error "([^"\n]*)', text)
+    if not values and error:
+        hint = " Only Z3 can maximize; for others, export with --at-least." * ("maximize" in text)
+        raise InputError(f"the solver stopped with the error {quote(error)}.{hint}")
+    if not values and said in ("unknown", "timeout"):
+        return Point(solver, "none", said)
+    if text.count("(") != text.count(")") or not values:
+        raise InputError(f"it has no whole model. {CUT_SHORT}")
+    optimal = said == "sat" and goals is not None and bool(_DEFINED.search(goals[1]))
+    return Point(solver, "optimal" if optimal else "feasible", said or "", values, objective)

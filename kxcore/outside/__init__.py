@@ -1,1 +1,0 @@
-"""Backend files, and the outside programs that they name."""
