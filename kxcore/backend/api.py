@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from attrs import field, frozen
 
+from kxcore.backend.meanings import Absences, HeldLevel, Meaning, Theatres
 from kxcore.backend.options import Option
 from kxcore.backend.scope import Scope
 from kxcore.model.club import Edge
@@ -57,6 +58,12 @@ class SideRow:
     at_least: int
     proof_name: tuple[object, ...] | None = field(default=None, repr=False)
     by_exchange: Ints | None = field(default=None, kw_only=True)
+    _meaning: Meaning | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def holds_level(self) -> bool:
+        """Whether it keeps an earlier criterion at the value that was reached."""
+        return isinstance(self._meaning, HeldLevel)
 
     def holds(self, placed: Iterable[tuple[int, int]], chosen: Iterable[int] = ()) -> bool:
         """`chosen` is the schedule's exchanges, for a row with `by_exchange`."""
@@ -226,7 +233,17 @@ class Task:
             chosen = self.chosen(placed)
         except KeyError:
             return False
-        return all(row.holds(placed, chosen) for row in self.side_rows)
+        in_frame: dict[int, Placed] = {}
+        for edge, frame in placed:
+            in_frame.setdefault(frame, []).append((edge, frame))
+
+        def counted(row: SideRow) -> Placed:
+            """A calendar has thousands of rows, each of which looks at one frame."""
+            if isinstance(row._meaning, Theatres | Absences):
+                return in_frame.get(row._meaning.frame, [])
+            return placed
+
+        return all(row.holds(counted(row), chosen) for row in self.side_rows)
 
     def value(self, placed: Iterable[tuple[int, int]]) -> Fraction:
         """The exact value of a schedule given by position."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kxcore.formulations.reach import Reach
     from kxcore.formulations.soft import SoftProgram
     from kxcore.formulations.soft_objective import ladders
+    from kxcore.formulations.timetable import Timetable
     from kxcore.formulations.untimed import selection
 
 _HOMES = {
@@ -26,6 +27,7 @@ _HOMES = {
     "Reach": "kxcore.formulations.reach",
     "Row": "kxcore.formulations.program",
     "SoftProgram": "kxcore.formulations.soft",
+    "Timetable": "kxcore.formulations.timetable",
     "arrange": "kxcore.formulations.ordering",
     "formulation_one": "kxcore.formulations.framed",
     "integer_debt": "kxcore.formulations.debt",
@@ -45,6 +47,7 @@ __all__ = [
     "Reach",
     "Row",
     "SoftProgram",
+    "Timetable",
     "arrange",
     "formulation_one",
     "integer_debt",

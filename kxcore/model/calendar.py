@@ -102,9 +102,3 @@ class Availability:
 
     def away(self, role: Role, when: datetime.date) -> Mask:
         return np.array([when < a or b < when for a, b in self.spans[role]], dtype=bool)
-
-    def barred(self, when: datetime.date) -> Mask:
-        """The edges whose donor or patient cannot come."""
-        arrays = self.pool.arrays
-        found: Mask = self.away("donor", when)[arrays.donor]
-        return found | self.away("patient", when)[arrays.patient]

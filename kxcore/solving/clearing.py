@@ -108,7 +108,7 @@ def clear(
     task = ranked[0].task
     check_task(backend, task, bool(besides or len(ranked) > 1))
     checker = ScheduleJudge(problem)
-    ranking = Ranking(checker, settings)
+    ranking = Ranking(checker, settings.before_checking(len(ranked) * len(task.pool.edges)))
     try:
         if not ranking.run(ranked, [other_than(task, transplants) for transplants in besides]):
             return None

@@ -7,6 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from kxcore.backend.api import CAPABILITIES, SideRow, Task
+from kxcore.backend.meanings import HeldLevel
 from kxcore.model.exchange_listing import MAX_EXCHANGES, TooManyExchangesError
 from kxcore.model.frames import whole_discounts
 from kxcore.model.problem import Problem, clubs_as_ruled, levels
@@ -43,11 +44,12 @@ class Goal:
         if task.exchanges is not None:
             nothing = np.zeros(len(task.pool.edges), dtype=np.int64)
             at_least = int((value - self.offset) / task.exchanges.unit)
-            alike = (1,) * len(task.frames)
-            return SideRow(nothing, alike, at_least, name, by_exchange=task.exchanges.values)
+            alike, values = (1,) * len(task.frames), task.exchanges.values
+            return SideRow(nothing, alike, at_least, name, by_exchange=values, meaning=HeldLevel())
         discounts, unit = whole_discounts(task.frames)
         at_least = int(value / (unit * task.pool.arrays.unit))
-        return SideRow(task.pool.arrays.weight, tuple(discounts), at_least, name)
+        weights = task.pool.arrays.weight
+        return SideRow(weights, tuple(discounts), at_least, name, meaning=HeldLevel())
 
 
 def _listed(problem: Problem, base: Task, most: int) -> list[Goal]:

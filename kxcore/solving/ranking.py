@@ -13,7 +13,7 @@ from kxcore.model.plan import Scalar
 from kxcore.solving.attempt import Attempt, Judge, proves, summed
 from kxcore.solving.goals import Goal
 from kxcore.solving.lowering import pruned
-from kxcore.solving.settings import Progress, Settings
+from kxcore.solving.settings import LEVEL_SHARE, Progress, Settings
 
 PROOF_SHARE = 0.1
 """The part of a time limit that is kept back to prove another backend's schedule."""
@@ -77,6 +77,7 @@ class Ranking:
     def __init__(self, judge: Judge, settings: Settings) -> None:
         self.judge, self.settings = judge, settings
         self.attempts: list[Attempt] = []
+        self._share: float = 1
         self._replaced: list[Mapping[str, Scalar]] = []
 
     @property
@@ -91,6 +92,7 @@ class Ranking:
             if level:
                 held.append(goals[level - 1].held(level - 1, self.attempts[-1].values[level - 1]))
             goal = evolve(goal, task=evolve(goal.task, side_rows=(*goal.task.side_rows, *held)))
+            self._share = LEVEL_SHARE if level + 1 < len(goals) else 1
             if not (self._attempt if goal.length is None else self._shorten)(goal, level):
                 return False
         return True
@@ -102,7 +104,10 @@ class Ranking:
         self._replaced += [each.statistics for each in self.attempts[level:]]
         self.attempts[level:] = [attempt]
         if attempt.frames is None or not self.settings.out_of_time:
-            _solve(attempt, self.settings)
+            _solve(attempt, self.settings.with_share(self._share))
+        cut_short = self._share < 1 and self.settings.deadline is not None
+        if attempt.frames is None and cut_short and not attempt.infeasible:
+            _solve(attempt, self.settings)  # A first plan matters more than the later criteria.
         if attempt.infeasible:
             return False
         if attempt.frames is None and goal.task.allows([]):

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kxcore.backend.api import SideRow
+from kxcore.backend.meanings import Absences, Theatres
 from kxcore.errors import counted, quote
 from kxcore.model.calendar import Availability, centres
 from kxcore.model.frames import Frame, Frames
 from kxcore.model.limits import Total, totals
-from kxcore.model.numbers import show
+from kxcore.model.numbers import Ints, show
+from kxcore.model.people import ROLES
 from kxcore.model.problem import Problem
 
 
@@ -40,32 +42,41 @@ def _when(frame: Frame) -> str:
 
 
 def _only(frames: Frames, position: int) -> tuple[int, ...]:
-    return tuple(int(t == position) for t in range(len(frames)))
+    return (0,) * position + (1,) + (0,) * (len(frames) - position - 1)
 
 
 def _theatres(problem: Problem, frames: Frames) -> Iterator[Requirement]:
     if all(frame.theatres is None for frame in frames):
         return
-    arrays, (names, donors, patients) = problem.pool.arrays, centres(problem.pool, frames)
-    for code, centre in enumerate(names):
-        used = (donors == code)[arrays.donor].astype(np.int64) + (patients == code)[arrays.patient]
-        by_edge = -used
-        for t, frame in enumerate(frames):
+    arrays, places = problem.pool.arrays, centres(problem.pool, frames)
+    only = [_only(frames, t) for t in range(len(frames))]
+    for code, centre in enumerate(places.names):
+        by_edge = -(places.donors == code)[arrays.donor].astype(np.int64)
+        by_edge -= (places.patients == code)[arrays.patient]
+        for t, frame in enumerate(frames if by_edge.any() else ()):
             if frame.theatres is not None:
                 count = frame.theatres.get(centre, 0)
                 name = "limit", "theatres", frame.id, centre
+                row = SideRow(by_edge, only[t], -count, name, meaning=Theatres(t, code, places))
                 text = f"centre {quote(centre)} has {counted(count, 'theatre')} {_when(frame)}"
-                yield Requirement(SideRow(by_edge, _only(frames, t), -count, name), text)
+                yield Requirement(row, text)
 
 
 def _availability(problem: Problem, frames: Frames) -> Iterator[Requirement]:
     if all(frame.date is None for frame in frames):
         return
-    availability = Availability(problem.pool)
+    availability, arrays = Availability(problem.pool), problem.pool.arrays
+    by_absent: dict[bytes, Ints] = {}  # Days on which the same people are away share an array.
     for t, frame in enumerate(frames):
-        if frame.date is not None:
-            by_edge = -availability.barred(frame.date).astype(np.int64)
-            row = SideRow(by_edge, _only(frames, t), 0, ("limit", "available", frame.id))
+        if frame.date is None:
+            continue
+        donors, patients = (availability.away(role, frame.date) for role in ROLES)
+        absent = donors.tobytes() + patients.tobytes()
+        if absent not in by_absent:
+            by_absent[absent] = -(donors[arrays.donor] | patients[arrays.patient]).astype(np.int64)
+        if by_absent[absent].any():
+            name, meaning = ("limit", "available", frame.id), Absences(t, donors, patients)
+            row = SideRow(by_absent[absent], _only(frames, t), 0, name, meaning=meaning)
             yield Requirement(row, f"only those who are available take part {_when(frame)}")
 
 
@@ -96,9 +107,6 @@ def _sums(problem: Problem, frames: Frames) -> Iterator[Requirement]:
 
 def requirements(problem: Problem, frames: Frames) -> list[Requirement]:
     """All but those that no schedule could break."""
-    return [
-        found
-        for kind in (_required, _sums, _theatres, _availability)
-        for found in kind(problem, frames)
-        if found.row.at_least > 0 or (found.row.by_edge < 0).any()
-    ]
+    sums = [*_required(problem, frames), *_sums(problem, frames)]
+    breakable = [each for each in sums if each.row.at_least > 0 or (each.row.by_edge < 0).any()]
+    return [*breakable, *_theatres(problem, frames), *_availability(problem, frames)]

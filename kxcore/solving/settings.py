@@ -3,16 +3,20 @@
 import time
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from kxcore.backend.api import Backend, Effort
 from kxcore.model.plan import Plan
 from kxcore.solving.attempt import Runner
 
-CHECKING_SECONDS, CHECKING_SHARE = 1.3, 0.13
-"""A limit holds to within two seconds or a fifth. The rest of that is for writing the plan."""
+CHECKING_SECONDS, CHECKING_SHARE = 0.5, 0.05
+"""A limit holds to a twentieth plus one second. The rest of that is for start-up and writing."""
+SECONDS_FOR_EACH_EDGE = 6e-6
+"""About how long it takes to check the proof of one level."""
+LEVEL_SHARE = 0.75
+"""Of the time that is left, the most that a criterion gets if others come after it."""
 
 
 class Progress(NamedTuple):
@@ -50,7 +54,21 @@ class Settings:
         """Checking a proof may run past the limit, but only so far that the limit still holds."""
         if self.deadline is None:
             return None
-        return self.deadline + max(CHECKING_SECONDS, CHECKING_SHARE * (self.deadline - self.began))
+        return self.deadline + CHECKING_SECONDS + CHECKING_SHARE * (self.deadline - self.began)
+
+    def before_checking(self, edges: int) -> Self:
+        """For a search whose proofs, which cover so many edges in all, must still be checked."""
+        if self.deadline is None or self.certify is False:
+            return self
+        kept_back = min(edges * SECONDS_FOR_EACH_EDGE, (self.deadline - self.began) / 4)
+        return evolve(self, deadline=self.deadline - kept_back)
+
+    def with_share(self, share: float) -> Self:
+        """For work that may take only so much of the time that is left."""
+        if self.deadline is None:
+            return self
+        now = time.monotonic()
+        return evolve(self, deadline=now + share * (self.deadline - now))
 
     @property
     def out_of_time(self) -> bool:

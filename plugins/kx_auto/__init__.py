@@ -35,7 +35,9 @@ def _warn_if_uncompiled(task: kx.Task, answer: kx.Answer) -> None:
 class Auto(kx.Backend):
     """`skip` leaves out the first so many methods."""
 
-    capabilities = frozenset({"batch", "side_rows", "exchanges", "success", "certificates"})
+    capabilities = frozenset(
+        {"batch", "batch_on_frames", "side_rows", "exchanges", "success", "certificates"}
+    )
     options = kx.Option.SEED, kx.Option.GAP, kx.Option.LOG
 
     def __init__(self, skip: int = 0) -> None:

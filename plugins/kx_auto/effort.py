@@ -1,6 +1,8 @@
 """How far one view is searched, and when SCIP takes over."""
 
 from kx_auto.handover import hand_over
+from kx_auto.heuristics.guide import Guide
+from kx_auto.heuristics.improving import Wanderer
 from kx_auto.heuristics.walker import Walker
 from kx_auto.incumbent import Incumbent
 from kx_auto.relaxation.relaxation import Relaxation
@@ -14,6 +16,14 @@ def _has_had_its_try(tree: BranchAndPrice) -> bool:
     return tree.nodes >= TUNING.hand_over_nodes or tree.work >= TUNING.hand_over_work
 
 
+def bound_at_root(relaxation: Relaxation, best: Incumbent) -> Guide | None:
+    """Take the bound of the approximate root alone, and return what its prices say."""
+    solver = Solver(relaxation, best)
+    solver.run(lambda _: True)
+    prices = solver.search.tree.root.prices
+    return prices and Guide.priced(solver.search.rows, prices)
+
+
 def search(
     relaxation: Relaxation,
     best: Incumbent,
@@ -21,12 +31,13 @@ def search(
     walker: Walker | None,
     nodes: float,
     patience: float,
+    wanderer: Wanderer | None = None,
 ) -> int:
     """For at most so many `nodes`, and a `patience` of selections that the frames cannot hold.
 
     Returns how many of those it met. The LP starts from the edges in `seeds`.
     """
-    solver, effort = Solver(relaxation, best, walker), best.task.effort
+    solver, effort = Solver(relaxation, best, walker, wanderer), best.task.effort
     solver.search.master.add_columns(relaxation.first_columns(seeds))
     nodes = min(nodes, TUNING.brief_nodes) if effort == "brief" else nodes
     proving_from: int | None = None

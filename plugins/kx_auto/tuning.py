@@ -61,6 +61,11 @@ class Tuning:
     """In a row of frames with more places than this, links make better columns than chains."""
     most_cells: int = 12_000_000
     """Edges times layers. Past this the LP would fill memory, so the plan keeps its gap."""
+    calendar_cells: int = 2_000_000
+    cells_per_second: int = 12_000
+    """The same for a calendar, whose LP is far slower, and for each second of a time limit."""
+    unplaced_selections: int = 6
+    """Selections that could not be placed, before smaller groups of frames are tried."""
     brief_nodes: int = 12
     """How far a search goes that is asked only for a quick bound."""
     unordered_selections: int = 40
@@ -83,6 +88,8 @@ class Tuning:
     """Edges that are tried at the end of a path, and those that could still close a cycle."""
     listed_columns: int = 250_000
     """Cycles in all frames."""
+    listed_fitting_cycles: int = 120_000
+    """Cycles that fit some day."""
     listed_batch_cycles: int = 60_000
     """Cycles in a batch with no chains."""
 

@@ -46,7 +46,7 @@ def walked(problem, work):
 
 
 def before_any_lp(monkeypatch, made):
-    monkeypatch.setattr(Strategy, "_run", lambda *_: 0)
+    monkeypatch.setattr(Strategy, "_run", lambda *_, **__: 0)
     return kx.solve(made.pool, **made.rules)
 
 

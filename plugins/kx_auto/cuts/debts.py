@@ -7,7 +7,7 @@ import numpy as np
 
 from kx_auto.relaxation.columns import VIOLATED, Point
 from kx_auto.relaxation.debts import Debt, debt_row, hull_sides
-from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.relaxation.relaxation import Relaxation, Solution
 from kx_auto.relaxation.rows import Row
 from kx_auto.tuning import TUNING
 from kxcore.formulations import starved
@@ -47,6 +47,18 @@ def down_set_rows(relaxation: Relaxation, debts: Sequence[Debt], point: Point) -
             worst = excess[last].sum()
         if worst > debt.c + VIOLATED:
             yield debt_row(relaxation, debt, tuple(last))
+
+
+def order_rows(relaxation: Relaxation, solution: Solution) -> list[Row]:
+    """Where whole chains may go back in time, those that make a pair receive before it gives."""
+    if not relaxation.ordered or len(relaxation.layers) < 2:
+        return []
+    clubs = enumerate(zip(relaxation.donors_of, relaxation.patients_of, strict=True))
+    pairs = [
+        Debt(club, 1, 1, 0, donors, patients) for club, (donors, patients) in clubs if patients
+    ]
+    point = solution.point.where(relaxation.reach.across[solution.point.item])
+    return list(down_set_rows(relaxation, pairs, point))
 
 
 def subset_rows(relaxation: Relaxation, point: Point) -> Iterator[Row]:

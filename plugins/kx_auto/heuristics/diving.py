@@ -40,7 +40,7 @@ class Dive:
         self.misfits = root.rows.misfits(root.room)
         self.steps = Steps(self.relaxation)
         self.ready = self.steps.at_outset(self.relaxation)
-        self.piecewise = len(self.steps.slots) > 1
+        self.piecewise = len(self.steps.slots) > 1 and not self.steps.any_slot
 
     def run(self, least: float) -> Columns | None:
         """A schedule's columns, or None once the LP is worth less than `least`.
@@ -100,6 +100,7 @@ class Dive:
         pieces, amounts = self._candidates()
         # Frames are filled from the first, since a chain cannot go back to one that it has passed.
         depth = self.relaxation.depths[self.relaxation.layer_of[pieces.slot[pieces.first[:-1]]]]
+        depth = depth * (len(self.relaxation.chain_layers) > 1)
         delay = TUNING.dive_haste * (depth - depth.min(initial=len(self.relaxation.layers)))
         merit = np.ldexp(amounts * self.rng.uniform(1, 1.3, len(amounts)), -delay)
         order = falling(merit)
@@ -196,7 +197,7 @@ class Dives:
         rng, share = self.rng, self.rng.uniform(0.2, 0.8)
         keep = rng.random(len(current)) < share
         counts = current.lengths * (keep & self.relaxation.stand_alone(current))
-        if len(self.relaxation.layers) > 1:
+        if len(self.relaxation.chain_layers) > 1:
             # A dive fills frames in order, so it gets all of them from some point on.
             depths = self.relaxation.depths[self.relaxation.layer_of[current.slot]]
             early = current.totals((depths < share * (self.relaxation.depths.max() + 1)) + 0)

@@ -9,11 +9,12 @@ import numpy as np
 import kxcore as kx
 from kx_auto.arrays import Ints, Placed, best_of, groups, offsets, shares
 from kx_auto.clock import OutOfTime
+from kx_auto.heuristics.placing import place
 from kx_auto.pricing.cycles import gaining_cycles
 from kx_auto.randomness import generator
 from kx_auto.relaxation.layers import frame_caps
 from kx_auto.tuning import TUNING
-from kxcore.formulations import Reach, arrange
+from kxcore.formulations import Reach
 
 
 class _Greedy:
@@ -116,4 +117,4 @@ def greedy(task: kx.Task, reach: Reach, keep: Iterable[int] = (), cycles: bool =
                 state.pack_cycles(room, rng)
     state.spend_credit()
     state.give_within_clubs()
-    return arrange(task, state.chosen)
+    return place(task, reach, state.chosen)

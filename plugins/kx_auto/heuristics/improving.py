@@ -46,14 +46,17 @@ class Wanderer(Protocol):
 
 def can_improve(relaxation: Relaxation) -> bool:
     over_frames = relaxation.timed and len(relaxation.layers) > 1 and bool(relaxation.slots)
-    return relaxation.whole or over_frames
+    return relaxation.has_dives or over_frames
 
 
 class Improver:
-    def __init__(self, root: RoughMaster, pricing: Pricing, best: Incumbent) -> None:
+    def __init__(
+        self, root: RoughMaster, pricing: Pricing, best: Incumbent, wanderer: Wanderer | None = None
+    ) -> None:
+        root.keep(root.relaxation.placeable(root.columns))
         self.root, self.pricing, self.best, self.task = root, pricing, best, best.task
         self.builder: Builder = Dives(root, pricing) if root.relaxation.whole else BeamRuns(root)
-        self._wanderer: Wanderer | None = None
+        self._wanderer: Wanderer | None = wanderer
         self._wandered_to: Fraction | None = None
         """The value of the best schedule that the wanderer knows."""
         self._current = best.placed

@@ -6,6 +6,7 @@ import numpy as np
 
 from kx_auto.arrays import Placed, falling
 from kx_auto.heuristics.greedy import greedy
+from kx_auto.heuristics.placing import place
 from kx_auto.kernels.descent import pack
 from kx_auto.relaxation.columns import WHOLE, Point
 from kx_auto.relaxation.relaxation import Relaxation, Rounded, Solution
@@ -52,10 +53,21 @@ def extended(relaxation: Relaxation, placed: Placed) -> Placed:
 def arranged(relaxation: Relaxation, point: Point, whole: bool) -> Rounded:
     """The edges that a point mostly uses, put in order whatever their frames in it."""
     chosen = mostly_used(relaxation, point)
-    schedules = [placed := arrange(relaxation.task, chosen)]
+    schedules = [placed := place(relaxation.task, relaxation.reach, chosen)]
     if len(placed) < len(chosen) or not whole:
         schedules.append(extended(relaxation, placed))
     return Rounded(schedules, sorted(set(chosen) - {edge for edge, _ in placed}))
+
+
+def on_groups(relaxation: Relaxation, solution: Solution, whole: bool) -> Rounded:
+    """For whole exchanges on groups of frames. A point is a schedule if each is one frame."""
+    if not whole:
+        return Rounded([packed(relaxation, solution)])
+    if relaxation.ordered:
+        return Rounded([as_it_stands(relaxation, solution.point)])
+    chosen = mostly_used(relaxation, solution.point)
+    placed = place(relaxation.task, relaxation.reach, chosen)
+    return Rounded([placed], sorted(set(chosen) - {edge for edge, _ in placed}))
 
 
 def at_random(relaxation: Relaxation, point: Point, rng: np.random.Generator) -> Iterator[Placed]:

@@ -37,8 +37,10 @@ class RoughMaster:
 
     @staticmethod
     def _firmness(rows: list[Row]) -> Floats:
+        """A row that many columns share would slow each of them, were it as firm as a person's."""
         personal = [row.kind in ("patient", "donor") for row in rows]
-        return np.where(personal, 1.0, TUNING.side_stiffness)
+        room = [max(1, row.limit) if row.kind in ("theatres", "visits") else 1 for row in rows]
+        return np.where(personal, 1.0, TUNING.side_stiffness / np.array(room, dtype=float))
 
     def copy(self) -> "RoughMaster":
         return copy.copy(self)

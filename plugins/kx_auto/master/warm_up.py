@@ -19,17 +19,25 @@ def _noisy_columns(
     return pricing.columns(gains + noise * (rng.random(gains.shape[1]) - 0.5))
 
 
-def find_long_cycles(rough: RoughMaster, pricing: Pricing) -> Iterator[None]:
-    """Cheap rounds that bound nothing, while they raise the LP's value. It pauses now and then."""
+def price_heuristically(rough: RoughMaster, pricing: Pricing) -> Iterator[None]:
+    """Cheap rounds that bound nothing, for as long as the caller likes."""
     task, noise = rough.relaxation.task, TUNING.root_noise
-    rng, before = generator(task), -np.inf
+    rng = generator(task)
+    while True:
+        check_time(task)
+        rough.add_columns(_noisy_columns(rough, pricing, rng, noise := 0.9 * noise))
+        rough.solve(TUNING.root_sweeps // 2)
+        rough.purge(TUNING.columns_each * len(rough.rows))
+        yield
+
+
+def find_long_cycles(rough: RoughMaster, pricing: Pricing) -> Iterator[None]:
+    """Such rounds, while they raise the LP's value. It pauses now and then."""
+    rounds, before = price_heuristically(rough, pricing), -np.inf
     while rough.objective - before > TUNING.long_progress * abs(rough.objective):
         before = rough.objective
         for _ in range(TUNING.long_rounds):
-            check_time(task)
-            rough.add_columns(_noisy_columns(rough, pricing, rng, noise := 0.9 * noise))
-            rough.solve(TUNING.root_sweeps // 2)
-            rough.purge(TUNING.columns_each * len(rough.rows))
+            next(rounds)
         yield
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from kx_auto.arrays import Ints, Numbers, offsets
 from kx_auto.kernels.chains import look_ahead, look_behind, trace
+from kx_auto.pricing.links import LinkSlots
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.pricer import Focus, Found
 from kx_auto.relaxation.relaxation import Relaxation
@@ -16,12 +17,13 @@ class Steps:
     """The places for one transplant of a chain, as a DAG. Step number `count` is "none yet"."""
 
     def __init__(self, relaxation: Relaxation) -> None:
-        self.count = sum(layer.steps for layer in relaxation.layers)
+        layers = relaxation.chain_layers
+        self.count = sum(layer.steps for layer in layers)
         self.first_in: list[int] = []
         """Each layer's first step."""
         earlier: list[list[int]] = []
         last_steps: list[list[int]] = []
-        for layer in relaxation.layers:
+        for layer in layers:
             self.first_in.append(len(earlier))
             before = sorted({step for t in layer.parents for step in last_steps[t]}) or [self.count]
             for _ in range(layer.steps):
@@ -31,8 +33,12 @@ class Steps:
         self.first = offsets(np.array([len(steps) for steps in earlier], dtype=np.int64))
         self.earlier = np.array([step for steps in earlier for step in steps], dtype=np.int64)
         self.slots = np.flatnonzero(~relaxation.on_cycle)
-        """The slots of links. `row` says which of them each step is in."""
-        counts = [relaxation.layers[t].steps for t in relaxation.layer_of[self.slots]]
+        """The slots of links. `row` says which of them each step is in, if it has its own."""
+        self.any_slot = len(layers) < len(relaxation.layers)
+        """Whether each step may be in whichever suits its edge best."""
+        counts = [
+            layers[t].steps for t in ([0] if self.any_slot else relaxation.layer_of[self.slots])
+        ]
         self.row = np.arange(len(counts)).repeat(np.array(counts, dtype=np.int64))
 
     def at_outset(self, relaxation: Relaxation) -> Ints:
@@ -45,7 +51,8 @@ class ChainPricer:
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation, self.steps = relaxation, Steps(relaxation)
-        self.edges = relaxation.slots[self.steps.slots[0]].edges
+        self.links = LinkSlots(relaxation)
+        self.edges = self.links.edges
         self.owed = np.array([most[0] for most in relaxation.reach.allowances])
 
     def search(self, gains: Numbers, focus: Focus | None, hurry: bool) -> Found:
@@ -53,7 +60,11 @@ class ChainPricer:
         edges = self.edges if focus is None else self.edges[focus.edges[self.edges]]
         ready = steps.at_outset(self.relaxation) if focus is None else focus.ready
         giver, taker = arrays.giver[edges], arrays.taker[edges]
-        gain = np.ascontiguousarray(gains[steps.slots].take(edges, axis=1))
+        if steps.any_slot:
+            gain, slot = (each[None] for each in self.links.best(gains, edges))
+        else:
+            gain = np.ascontiguousarray(gains[steps.slots].take(edges, axis=1))
+            slot = np.broadcast_to(steps.slots[:, None], gain.shape)
         graph = steps.first, steps.earlier, steps.row, giver, taker, gain
         shape = steps.count + 1, len(ready)
 
@@ -75,4 +86,4 @@ class ChainPricer:
         trace(steps.first, steps.earlier, giver, taker, behind, came, goes, clubs, by_step, moves)
         step, edge = np.divmod(np.maximum(moves, 0), len(edges))
         items = np.where(moves >= 0, edges[edge], -1)
-        return Found(Columns.of(items, steps.slots[steps.row[step]]), most)
+        return Found(Columns.of(items, slot[steps.row[step], edge]), most)

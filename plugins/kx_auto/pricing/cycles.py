@@ -18,9 +18,18 @@ _STEPS = 2**25
 """About so many steps of the search lie between two looks at the clock."""
 
 
-def _by_club(clubs: Ints, size: int) -> Ints:
+def by_club(clubs: Ints, size: int) -> Ints:
     """A stable order. Narrow keys get NumPy's radix sort."""
     return np.argsort(clubs.astype(np.uint16 if size < 2**16 else int), stable=True)
+
+
+def by_giver(giver: Ints, gain: Numbers, size: int) -> Ints:
+    """The order of edges by club, and within a club by falling gain."""
+    if gain.dtype == object:
+        return np.lexsort((-gain, giver))
+    order = falling(gain)
+    found: Ints = order[by_club(giver[order], size)]
+    return found
 
 
 def gaining_cycles(
@@ -41,16 +50,11 @@ def gaining_cycles(
     arrays, size = task.pool.arrays, len(best)
     useful = gain > -(longest - 1) * gain.max(initial=0)
     edges, gain = edges[useful], gain[useful]
-    giver = arrays.giver[edges]
-    if gain.dtype == object:
-        order = np.lexsort((-gain, giver))
-    else:
-        order = falling(gain)
-        order = order[_by_club(giver[order], size)]
+    order = by_giver(arrays.giver[edges], gain, size)
     edges, gain = edges[order], gain[order]
     giver, taker = arrays.giver[edges], arrays.taker[edges]
     outward = offsets(np.bincount(giver, minlength=size)), taker, gain
-    inward = offsets(np.bincount(taker, minlength=size)), _by_club(taker, size), giver
+    inward = offsets(np.bincount(taker, minlength=size)), by_club(taker, size), giver
     breadth = TUNING.rough_breadth if roughly else len(edges)
     walks = np.full((size * each, longest), -1)
     chunk = max(1, _STEPS // (1 + len(edges) * longest))
@@ -94,30 +98,35 @@ class CyclePricer:
         self.rng = generator(relaxation.task)
         self.potentials: Floats | None = None
         # Where links are columns, the debt rows' prices are potentials already.
-        if relaxation.whole and len(self.slots) == 1:
+        if relaxation.whole and (len(self.slots) == 1 or relaxation.grouping):
             self.potentials = np.zeros(relaxation.reach.size)
 
-    def _balanced(self, edges: Ints, gain: Floats, potentials: Floats) -> Floats:
-        """New potentials, from 0 up."""
-        arrays, potentials = self.relaxation.task.pool.arrays, potentials.copy()
+    def shifts(self, gains: Floats, focus: Focus | None) -> Floats:
+        """Balance the potentials anew. Returns what they add to each edge, in every slot."""
+        assert self.potentials is not None
+        arrays, potentials = self.relaxation.task.pool.arrays, self.potentials.copy()
+        best = np.full(self.relaxation.edge_count, -np.inf)
+        for s in self.slots:
+            edges = self.relaxation.slots[s].edges
+            best[edges] = np.maximum(best[edges], gains[s, edges])
+        edges = np.flatnonzero((best > -np.inf) & (True if focus is None else focus.edges))
         first = offsets(np.bincount(arrays.giver[edges], minlength=len(potentials)))
-        balance(first, arrays.taker[edges], gain, potentials, 4)
-        found: Floats = np.rint((potentials - potentials.min()) / _GRAIN) * _GRAIN
+        balance(first, arrays.taker[edges], best[edges], potentials, 4)
+        self.potentials = np.rint((potentials - potentials.min()) / _GRAIN) * _GRAIN
+        found: Floats = self.potentials[arrays.taker] - self.potentials[arrays.giver]
         return found
 
     def search(self, gains: Numbers, focus: Focus | None, hurry: bool) -> Found:
         relaxation, task = self.relaxation, self.relaxation.task
         if hurry and self.can_wait:
             return Found(Columns.joined(), None)
-        arrays, potentials = task.pool.arrays, None
+        balanced = self.potentials is not None and gains.dtype != object
+        shift = self.shifts(gains, focus) if balanced else None
         best, found = np.zeros(relaxation.reach.size, dtype=gains.dtype), []
         for s in self.slots:
             layer, _, edges, _ = relaxation.slots[s]
             edges = edges if focus is None else edges[focus.edges[edges]]
-            gain = gains[s, edges]
-            if self.potentials is not None and gains.dtype != object:
-                potentials = self.potentials = self._balanced(edges, gain, self.potentials)
-                gain += potentials[arrays.taker[edges]] - potentials[arrays.giver[edges]]
+            gain = gains[s, edges] if shift is None else gains[s, edges] + shift[edges]
             if gain.max(initial=0) > 0:
                 own = np.zeros_like(best)
                 longest, roughly = relaxation.layers[layer].longest, focus is not None
@@ -125,4 +134,5 @@ class CyclePricer:
                 walks = gaining_cycles(task, edges, gain, longest, own, 2, roughly, sampler)
                 found.append(Columns.of(_simple_cycles(task, walks), s))
                 best = np.maximum(best, own)
+        potentials = self.potentials if balanced else None
         return Found(Columns.joined(found), (best * self.patients).sum(), potentials)

@@ -2,11 +2,29 @@
 
 import numpy as np
 
-from kx_auto.arrays import Numbers, best_of, shares
+from kx_auto.arrays import Ints, Numbers, best_of, shares
 from kx_auto.randomness import generator
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.pricer import Focus, Found
 from kx_auto.relaxation.relaxation import Relaxation
+
+
+class LinkSlots:
+    """The slots in which each edge may be a link."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.slots, self.rng = np.flatnonzero(~relaxation.on_cycle), generator(relaxation.task)
+        self.allowed = np.zeros((len(self.slots), relaxation.edge_count), dtype=bool)
+        for allowed, slot in zip(self.allowed, self.slots.tolist(), strict=True):
+            allowed[relaxation.slots[slot].edges] = True
+        self.edges = np.flatnonzero(self.allowed.any(axis=0))
+
+    def best(self, gains: Numbers, edges: Ints) -> tuple[Numbers, Ints]:
+        """The most that each of the edges gains, and where. Ties are spread at random."""
+        gain, allowed = gains[self.slots].take(edges, axis=1), self.allowed[:, edges]
+        most = np.where(allowed, gain, gain.min(initial=0)).max(axis=0)
+        tied = allowed & (gain == most)
+        return most, self.slots[(tied * (1 + self.rng.random(tied.shape))).argmax(axis=0)]
 
 
 class LinkPricer:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kx_auto.arrays import Ints, Numbers, shares, spans
+from kx_auto.pricing.links import LinkSlots
 from kx_auto.randomness import generator
 from kx_auto.relaxation.columns import Columns
 from kx_auto.relaxation.pricer import Focus, Found
@@ -40,3 +41,21 @@ class ListPricer:
         np.maximum.at(top, patient, scores)
         chosen: Ints = gaining.repeat(sizes)[scores == top[patient]]
         return chosen
+
+
+class ListedChainPricer(ListPricer):
+    """For chains from the list, each of whose links stands in the slot that suits it best."""
+
+    def __init__(self, relaxation: Relaxation, chains: Ints) -> None:
+        super().__init__(relaxation)
+        self.chains, self.links = chains, LinkSlots(relaxation)
+
+    def search(self, gains: Numbers, focus: Focus | None, hurry: bool) -> Found:
+        best = np.zeros(len(self.relaxation.task.pool.patients), dtype=gains.dtype)
+        # An exchange's own item gains the same in every slot.
+        gain, slot, edges = gains[0].copy(), np.zeros(gains.shape[1], np.int64), self.links.edges
+        gain[edges], slot[edges] = self.links.best(gains, edges)
+        totals = self.listing.totals(gain.take(self.listing.item))
+        gaining = self.chains[totals[self.chains] > 0]
+        found = self.listing.take(self._share_out(gaining, totals[gaining], best))
+        return Found(Columns(found.first, slot[found.item], found.item), best.sum())

@@ -8,6 +8,7 @@ from kx_auto.relaxation.debts import debt_row, debts
 from kx_auto.relaxation.layers import timeless
 from kx_auto.relaxation.relaxation import Relaxation
 from kx_auto.relaxation.rows import Row, Rows, Term
+from kx_auto.relaxation.theatres import theatre_rows
 
 
 def _people(relaxation: Relaxation) -> Iterator[Row]:
@@ -38,4 +39,6 @@ def base_rows(relaxation: Relaxation) -> Rows:
             relaxation.side_row(side, [(relaxation.all_slots, h) for h in side.by_frame[:1]])
         )
     rows += relaxation.rows_by_frame()
+    if relaxation.grouping is not None:
+        rows += theatre_rows(relaxation, relaxation.grouping)
     return Rows(len(relaxation.slots), len(relaxation.worth)).plus(rows)

@@ -1,6 +1,5 @@
 """A task's frames, or the positions of its batch, as the layers of a view."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
@@ -10,7 +9,7 @@ import numpy as np
 
 import kxcore as kx
 from kx_auto.arrays import Mask
-from kxcore.formulations import Reach
+from kxcore.formulations import Reach, Timetable
 
 
 class Layer(NamedTuple):
@@ -24,28 +23,11 @@ class Layer(NamedTuple):
     """The most transplants of one chain, where chains are columns."""
 
 
-def theatre_rows(task: kx.Task) -> list[list[kx.SideRow]]:
-    """For each frame, the side rows that count its theatres."""
-    found: dict[object, list[kx.SideRow]] = defaultdict(list)
-    for row in task.side_rows:
-        if row.proof_name and row.proof_name[:2] == ("limit", "theatres"):
-            found[row.proof_name[2]].append(row)
-    return [found[frame.id] for frame in task.frames]
-
-
 def frame_caps(task: kx.Task) -> list[int]:
-    """A transplant takes two theatres, wherever side rows count both of them."""
-    caps = []
-    for frame, rows in zip(task.frames, theatre_rows(task), strict=True):
-        cap = len(task.pool.patients) if frame.cap is None else frame.cap
-        if frame.theatres is not None and rows and np.all(sum(row.by_edge for row in rows) == -2):
-            # An idle centre has no row, but the checker counts its theatres.
-            cap = min(cap, sum(frame.theatres.values()) // 2)
-        caps.append(cap)
-    return caps
+    return Timetable.of(task).caps
 
 
-def _on_grid(factors: Sequence[Fraction]) -> tuple[list[int], Fraction]:
+def on_grid(factors: Sequence[Fraction]) -> tuple[list[int], Fraction]:
     """Coprime whole numbers, and the unit that turns them back into the factors."""
     unit = Fraction(
         gcd(*(f.numerator for f in factors)) or 1, lcm(*(f.denominator for f in factors))
@@ -54,7 +36,7 @@ def _on_grid(factors: Sequence[Fraction]) -> tuple[list[int], Fraction]:
 
 
 def frame_layers(task: kx.Task) -> tuple[list[Layer], Fraction]:
-    factors, unit = _on_grid([frame.discount for frame in task.frames])
+    factors, unit = on_grid([frame.discount for frame in task.frames])
     everyone = len(task.pool.patients)
     described = zip(frame_caps(task), factors, task.frames.parents(), strict=True)
     layers = [
@@ -70,7 +52,7 @@ def batch_layers(task: kx.Task) -> tuple[list[Layer], Fraction]:
     longest, steps = min(task.cycle_cap or 0, everyone), min(task.chain_cap or 0, everyone)
     if task.success is None:
         return [Layer(everyone, 1, (), longest, steps)], Fraction(1)
-    factors, unit = _on_grid([task.success ** (k + 1) for k in range(max(longest, steps))])
+    factors, unit = on_grid([task.success ** (k + 1) for k in range(max(longest, steps))])
     layers = [
         Layer(everyone, factor, [k - 1] if k else [], k + 1 if k < longest else 0, int(k < steps))
         for k, factor in enumerate(factors)

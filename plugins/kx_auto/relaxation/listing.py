@@ -4,7 +4,7 @@ A search for cycles knows only their length, so its LP fills a day with fraction
 day could hold. A list has only those that keep the day's theatres, and cuts can round them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
@@ -15,9 +15,10 @@ import kxcore as kx
 from kx_auto.arrays import Ints, offsets, spans
 from kx_auto.clock import check_time
 from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.layers import theatre_rows
-from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.relaxation.layers import able_to_give
+from kx_auto.relaxation.relaxation import Relaxation, Slot
 from kx_auto.tuning import TUNING
+from kxcore.formulations import Reach, Timetable
 
 View = TypeVar("View", bound=Relaxation)
 
@@ -49,8 +50,16 @@ def _distances(giver: Ints, taker: Ints, size: int, longest: int) -> Ints:
     return distance
 
 
+def theatres_taken(task: kx.Task, edges: Ints) -> Ints:
+    """[e, c]: how many of centre c's theatres an edge takes."""
+    arrays, timetable = task.pool.arrays, Timetable.of(task)
+    at = np.eye(len(timetable.centres), dtype=np.int16)
+    taken: Ints = at[timetable.donor_centre[arrays.donor[edges]]]
+    return taken + at[timetable.patient_centre[arrays.patient[edges]]]
+
+
 def list_cycles(
-    task: kx.Task, edges: Ints, longest: int, theatres: Sequence[kx.SideRow] = ()
+    task: kx.Task, edges: Ints, longest: int, theatres: Ints | None = None
 ) -> Columns | None:
     """Every cycle on these edges that keeps the theatres, from its first club. None if too many."""
     arrays, size = task.pool.arrays, len(task.pool.clubs)
@@ -61,12 +70,12 @@ def list_cycles(
         giver.searchsorted(np.arange(size + 1)),
         _distances(giver, taker, size, longest),
     )
-    needs = np.array([-row.by_edge[edges] for row in theatres], dtype=np.int32)
-    needs = needs.reshape(len(theatres), len(edges)).T
+    theatres = np.zeros(0, np.int64) if theatres is None else theatres
+    needs = theatres_taken(task, edges)[:, : len(theatres)]
     # Each path has its first club, its last, its edges and the theatres that it leaves.
     start = end = np.arange(size)
     paths = np.zeros((size, 0), dtype=np.int32)
-    room = np.tile(np.array([-row.at_least for row in theatres], dtype=np.int32), (size, 1))
+    room = np.tile(np.minimum(theatres, 2**14).astype(np.int16), (size, 1))
     found, tried, followed = [], 0, 0
     for left in range(longest - 1, -1, -1):
         check_time(task)
@@ -91,7 +100,7 @@ def list_cycles(
     return Columns.joined(found)
 
 
-Lister = Callable[[Ints, int, Sequence[kx.SideRow]], Columns | None]
+Lister = Callable[[Ints, int, Ints], Columns | None]
 """From a frame's edges, longest cycle and theatres, the columns that fit it."""
 
 
@@ -101,7 +110,7 @@ def with_listed_cycles(view: View) -> View:
 
 def with_listing(view: View, lister: Lister, most: int) -> View:
     """A timed view with each frame's columns listed. As it is, if all frames have over `most`."""
-    theatres = theatre_rows(view.task)
+    theatres = Timetable.of(view.task).theatres
     if not view.on_cycle.any():
         return view
     numbers: dict[tuple[int, ...], int] = {}
@@ -110,8 +119,7 @@ def with_listing(view: View, lister: Lister, most: int) -> View:
     for s in np.flatnonzero(view.on_cycle).tolist():
         t, edges = slots[s].layer, slots[s].edges
         longest, own = view.layers[t].longest, theatres[t]
-        room = [(row.proof_name[3], row.at_least) for row in own if row.proof_name]
-        kind = longest, edges.tobytes(), *room
+        kind = longest, edges.tobytes(), own.tobytes()
         if kind not in alike:
             if (cycles := lister(edges, longest, own)) is None:
                 return view
@@ -122,6 +130,37 @@ def with_listing(view: View, lister: Lister, most: int) -> View:
             return view
     first = offsets(np.array([len(cycle) for cycle in numbers], dtype=np.int64))
     edges = np.array([edge for cycle in numbers for edge in cycle], dtype=np.int64)
+    return _listed(view, slots, first, edges)
+
+
+def fitting_cycles(task: kx.Task, reach: Reach) -> Columns | None:
+    """The cycles of pairs that fit at least one frame. None if they are too many."""
+    arrays, timetable = task.pool.arrays, Timetable.of(task)
+    every_frame = [list(range(len(task.frames)))]
+    pairs = ~reach.across | (able_to_give(reach) & ~reach.starter)[arrays.giver]
+    pairs &= timetable.fitting(np.arange(len(pairs) + 1), np.arange(len(pairs)), every_frame)[0]
+    longest = min(reach.longest, max(timetable.caps, default=0))
+    # On a short path, counting theatres costs more than it saves.
+    room = timetable.theatres.max(axis=0) if longest > 3 else None
+    cycles = list_cycles(task, np.flatnonzero(pairs), longest, room)
+    if cycles is None or len(cycles) > 2 * TUNING.listed_fitting_cycles:
+        return None
+    cycles = cycles.take(timetable.fitting(cycles.first, cycles.item, every_frame)[0])
+    return cycles if len(cycles) <= TUNING.listed_fitting_cycles else None
+
+
+def with_fitting_cycles(view: View, cycles: Columns) -> View:
+    """A view on groups of frames, with those of the cycles listed that fit each group."""
+    assert view.grouping is not None
+    fits = view.grouping.fitting(cycles)
+    slots = [
+        slot._replace(listed=np.flatnonzero(fits[slot.layer])) if slot.on_cycle else slot
+        for slot in view.slots
+    ]
+    return _listed(view, slots, cycles.first, cycles.item)
+
+
+def _listed(view: View, slots: list[Slot], first: Ints, edges: Ints) -> View:
     listing = with_own_items(first, edges, view.edge_count)
     worth = np.concatenate([view.worth, np.zeros(len(listing), view.worth.dtype)])
     return evolve(view, slots=slots, worth=worth, listing=listing)

@@ -16,11 +16,13 @@ from attrs import field, frozen
 import kxcore as kx
 from kx_auto.arrays import Floats, Ints, Mask, Placed
 from kx_auto.relaxation.columns import Columns, Point
+from kx_auto.relaxation.grouping import Grouping
 from kx_auto.relaxation.layers import Layer, pasts, timeless
 from kx_auto.relaxation.people import People
 from kx_auto.relaxation.pricer import Pricer
 from kx_auto.relaxation.rows import Name, Row, Rows, Slots, Term
 from kx_auto.tuning import TUNING
+from kxcore.formulations import Timetable
 
 DownSet = tuple[int, ...] | None
 """The last layers of a down-set, or None for all layers."""
@@ -34,11 +36,20 @@ class Slot(NamedTuple):
     """Its columns' positions in the listing, if they are listed."""
 
 
-def slots_for(layers: Sequence[Layer], links: Mask, cycles: Mask, shortest: int) -> list[Slot]:
+def slots_for(
+    layers: Sequence[Layer],
+    links: Mask,
+    cycles: Mask,
+    shortest: int,
+    grouping: Grouping | None = None,
+) -> list[Slot]:
     """Those in which some column can stand. A cycle has at least `shortest` transplants."""
     link_edges, cycle_edges = np.flatnonzero(links), np.flatnonzero(cycles)
     slots = []
     for t, layer in enumerate(layers):
+        if grouping is not None:
+            fits = grouping.fitting_edges[t]
+            link_edges, cycle_edges = np.flatnonzero(links & fits), np.flatnonzero(cycles & fits)
         if len(link_edges) and layer.steps:
             slots.append(Slot(t, False, link_edges))
         if len(cycle_edges) and layer.longest >= shortest:
@@ -83,10 +94,12 @@ class Relaxation(People, ABC):
     """Whether short cycles are told from links."""
     listing: Columns | None = field(default=None, kw_only=True)
     """The listed exchanges, if any. Each is its edges, and then an item of its own."""
+    grouping: Grouping | None = field(default=None, kw_only=True)
+    """The frames of each layer, in a view that takes several together."""
 
     @property
     def timed(self) -> bool:
-        """Whether the layers are the task's frames."""
+        """Whether the layers are the task's frames, and each column keeps their order."""
         return False
 
     @property
@@ -97,6 +110,19 @@ class Relaxation(People, ABC):
     def stand_alone(self, columns: Columns) -> Mask:
         """Those that a dive may fix. `placed_of` finds what goes with them."""
         return np.ones(len(columns), dtype=bool)
+
+    def placeable(self, columns: Columns) -> Mask:
+        """False for those that are columns only because a bound must cover them."""
+        return np.ones(len(columns), dtype=bool)
+
+    @property
+    def has_dives(self) -> bool:
+        return self.whole
+
+    @property
+    def chain_layers(self) -> Sequence[Layer]:
+        """Those through which a chain's column runs."""
+        return self.layers
 
     @property
     def root_rounds(self) -> int:
@@ -110,12 +136,24 @@ class Relaxation(People, ABC):
 
     def rows_by_frame(self) -> Iterator[Row]:
         """The side rows that tell frames apart, as far as this view can."""
-        for side in self.task.side_rows if self.timed else ():
+        if self.grouping is not None:
+            groups, sides = self.grouping.groups, Timetable.of(self.task).other_rows
+        else:
+            groups = [[t] for t in range(len(self.task.frames))]
+            sides = list(self.task.side_rows) if self.timed else []
+        for side in sides:
             if not timeless(side):
-                used = [
-                    (self.slots_in(t), factor) for t, factor in enumerate(side.by_frame) if factor
-                ]
-                yield self.side_row(side, used)
+                factors = [{side.by_frame[t] for t in frames} for frames in groups]
+                if all(len(own) == 1 for own in factors):
+                    used = [
+                        (self.slots_in(k), min(own)) for k, own in enumerate(factors) if any(own)
+                    ]
+                    yield self.side_row(side, used)
+
+    def cycle_terms(self, layer: int, edges: Ints) -> list[Term]:
+        """They count those of the edges that are on cycles in a layer."""
+        slots = tuple(s for s in self.slots_in(layer) if self.on_cycle[s])
+        return [Term(slots, edges, 1)] if slots else []
 
     def own_rows(self) -> Iterator[Row]:
         """Those that tie this view's columns together, besides the debt rows."""
@@ -203,7 +241,8 @@ class Relaxation(People, ABC):
 
     def proof_header(self) -> dict[str, object]:
         listed = self.listing is not None
-        return {"view": self.name, "cycles": "listed" if listed else self.cycles}
+        groups = {} if self.grouping is None else {"groups": self.grouping.groups}
+        return {"view": self.name, "cycles": "listed" if listed else self.cycles, **groups}
 
     @cached_property
     def listed_edges(self) -> Columns:

@@ -8,8 +8,6 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from kx_auto.arrays import Ints
 from kx_auto.pricing.pricing import Prices
 from kx_auto.relaxation.rows import Rows
@@ -28,8 +26,9 @@ class Screen(NamedTuple):
 
 
 class Screener:
-    def __init__(self, prices: Prices) -> None:
-        self.prices, relaxation = prices, prices.scale.relaxation
+    def __init__(self, prices: Prices, kept: Ints) -> None:
+        """`kept` is which of the task's exchanges are in the listing that was priced."""
+        self.prices, self.kept, relaxation = prices, kept, prices.scale.relaxation
         rows = Rows(1, len(relaxation.worth)).plus(prices.rows)
         by_item, listing = rows.gains(prices.scale.values, prices.amounts)[0], relaxation.listing
         assert listing is not None
@@ -42,4 +41,4 @@ class Screener:
         scale = self.prices.scale
         loss = Fraction(math.floor(2 * (self.prices.bound - cutoff)) + 1, 2)
         in_lp = float(loss * (1 << scale.tick_bits) / (1 << scale.bits))
-        return Screen(self.prices, loss, np.flatnonzero(self.gains > -in_lp - self.rounding))
+        return Screen(self.prices, loss, self.kept[self.gains > -in_lp - self.rounding])

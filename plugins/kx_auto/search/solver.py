@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from kx_auto.clock import OutOfTime, check_time
 from kx_auto.heuristics import rounding
-from kx_auto.heuristics.improving import Improver, can_improve
+from kx_auto.heuristics.improving import Improver, Wanderer, can_improve
 from kx_auto.heuristics.walker import Walker
 from kx_auto.incumbent import Incumbent
 from kx_auto.master.rough import RoughMaster
@@ -23,9 +23,13 @@ from kx_auto.views import Exchanges
 
 class Solver:
     def __init__(
-        self, relaxation: Relaxation, best: Incumbent, walker: Walker | None = None
+        self,
+        relaxation: Relaxation,
+        best: Incumbent,
+        walker: Walker | None = None,
+        wanderer: Wanderer | None = None,
     ) -> None:
-        self.best, self.task, self.walker = best, best.task, walker
+        self.best, self.task, self.walker, self.wanderer = best, best.task, walker, wanderer
         self.search = BranchAndPrice(relaxation, best)
         self.improver: Improver | None = None
         self.screen: Screen | None = None
@@ -59,7 +63,7 @@ class Solver:
     @property
     def _ranked(self) -> bool:
         """An earlier level's price is so high that the simplex method must find it first."""
-        return any(row.proof_name and row.proof_name[0] == "level" for row in self.task.side_rows)
+        return any(row.holds_level for row in self.task.side_rows)
 
     def _start_roughly(self) -> None:
         """Solve the root on the rough master, dive once, and hand its columns to the tree."""
@@ -111,7 +115,7 @@ class Solver:
     ) -> None:
         if self.finished or not can_improve(self.search.relaxation):
             return
-        self.improver = Improver(rough.copy(), pricing, self.best)
+        self.improver = Improver(rough.copy(), pricing, self.best, self.wanderer)
         if self._ranked:
             return
         if head_start:
@@ -196,21 +200,22 @@ class Solver:
     def _screen(self) -> None:
         """Start the tree again whenever the root's prices rule out most of the listed exchanges."""
         old, root = self.search, self.search.tree.root
-        if not isinstance(old.relaxation, Exchanges) or root.prices is None:
+        view = old.relaxation
+        if not isinstance(view, Exchanges) or len(view.slots) > 1 or root.prices is None:
             return
         if self._screener is None and old.nodes and not root.prices.scale.zoomed:
-            self._screener = Screener(root.prices)
+            self._screener = Screener(root.prices, view.kept)
         if self._screener is None or old.tree.cutoff == self._screened_at:
             return
         self._screened_at, screen = old.tree.cutoff, self._screener.screen(old.tree.cutoff)
-        if len(screen.kept) > len(old.relaxation.kept) * TUNING.screened_share:
+        if len(screen.kept) > len(view.kept) * TUNING.screened_share:
             return
-        relaxation = Exchanges.of(old.relaxation.task, old.relaxation.reach, screen.kept)
+        relaxation = Exchanges.of(view.task, view.reach, screen.kept, view.grouping)
         self.screen, self.search = screen, BranchAndPrice(relaxation, self.best)
         self.search.tree.root.tighten(screen.prices)
         self._tree_allowance -= old.work
         own = old.master.columns.item[old.master.columns.first[1:] - 1] - relaxation.edge_count
-        self.search.master.add_columns(relaxation.columns_for(old.relaxation.kept[own]))
+        self.search.master.add_columns(relaxation.columns_for(view.kept[own]))
         self._stop_improving()
         self.improver = None
         self._start_roughly()

@@ -5,14 +5,14 @@ all those that it pays for. Where no club has two patients, a day's transplants 
 exactly one way.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-import kxcore as kx
-from kx_auto.arrays import offsets
+from kx_auto.arrays import Ints, offsets
 from kx_auto.clock import check_time
 from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.listing import theatres_taken
 from kx_auto.relaxation.people import People
 from kx_auto.tuning import TUNING
 
@@ -23,14 +23,14 @@ Piece = tuple[int, ...]
 class _Growth:
     """A depth-first search for the pieces that begin with one donor's gift."""
 
-    def __init__(self, people: People, longest: int, theatres: Sequence[kx.SideRow]) -> None:
+    def __init__(self, people: People, longest: int, theatres: Ints) -> None:
         arrays = people.task.pool.arrays
         self.people, self.longest = people, longest
         self.giver, self.taker = arrays.giver.tolist(), arrays.taker.tolist()
         self.gifts = [edges.tolist() for edges in people.gifts]
-        self.needs = (-np.array([row.by_edge for row in theatres])).T.tolist()
+        self.needs = theatres_taken(people.task, np.arange(len(people.task.pool.edges))).tolist()
         self.least_need = min(map(sum, self.needs), default=0)
-        self.room = [-row.at_least for row in theatres]
+        self.room = theatres.tolist()
 
     def from_donor(self, donor: int) -> Iterator[Piece]:
         """A piece with a cycle is met from each donor on the cycle, so its edges are sorted."""
@@ -55,7 +55,7 @@ class _Growth:
                     yield from self._grown(longer, first, able[position + 1 :] + paid_for, left)
 
 
-def list_pieces(people: People, longest: int, theatres: Sequence[kx.SideRow]) -> Columns | None:
+def list_pieces(people: People, longest: int, theatres: Ints) -> Columns | None:
     """None as soon as it looks as if there will be too many."""
     growth, donors = _Growth(people, longest, theatres), len(people.gifts)
     within_clubs = np.flatnonzero(~people.reach.across).tolist()

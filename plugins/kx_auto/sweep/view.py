@@ -4,7 +4,7 @@ Where each link is a column, the LP runs a sliver of a chain through dozens of c
 Here it cannot, so its bound is far lower. No certificate has this view.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Self
 
@@ -19,7 +19,6 @@ from kx_auto.relaxation.layers import (
     frame_caps,
     frame_layers,
     gives_after_one_kidney,
-    theatre_rows,
 )
 from kx_auto.relaxation.listing import list_cycles, with_listing
 from kx_auto.relaxation.pricer import Pricer
@@ -27,12 +26,12 @@ from kx_auto.relaxation.relaxation import Relaxation, Rounded, Slot, Solution
 from kx_auto.relaxation.rows import Row, Term
 from kx_auto.sweep.pieces import list_pieces
 from kx_auto.tuning import TUNING
-from kxcore.formulations import Reach
+from kxcore.formulations import Reach, Timetable
 
 
 def applies(task: kx.Task, reach: Reach) -> bool:
     """To days in a row with few theatres, if each club has no patient, or one and no debt."""
-    days = zip(frame_caps(task), theatre_rows(task), strict=True)
+    days = zip(frame_caps(task), map(any, Timetable.of(task).limited), strict=True)
     narrow = all(not cap or (rows and cap <= TUNING.sweep_cap) for cap, rows in days)
     return gives_after_one_kidney(reach) and narrow and task.frames.in_a_row
 
@@ -43,9 +42,10 @@ def _edges_on(task: kx.Task, reach: Reach, day: int) -> Ints:
         return np.arange(len(task.pool.edges))
     able = able_to_give(reach)
     usable = able[task.pool.arrays.giver] | ~reach.across
-    for side in task.side_rows:
-        if side.proof_name and side.proof_name[:2] == ("limit", "available") and side.by_frame[day]:
-            usable &= side.by_edge == 0
+    timetable, arrays = Timetable.of(task), task.pool.arrays
+    usable &= (
+        ~timetable.donor_away[arrays.donor, day] & ~timetable.patient_away[arrays.patient, day]
+    )
     return np.flatnonzero(usable)
 
 
@@ -62,7 +62,7 @@ class Pieces(Relaxation):
         slots = [Slot(t, True, _edges_on(task, reach, t)) for t in open_days]
         bare = cls(task, reach, layers, slots, arrays.weight, arrays.unit * unit)
 
-        def lister(edges: Ints, longest: int, theatres: Sequence[kx.SideRow]) -> Columns | None:
+        def lister(edges: Ints, longest: int, theatres: Ints) -> Columns | None:
             if reach.live.any():
                 return list_pieces(bare, longest, theatres)
             return list_cycles(task, edges, longest, theatres)

@@ -11,6 +11,7 @@ from kx_auto.arrays import Placed, offsets
 from kx_auto.cuts.reach import reach_rows_by_frame
 from kx_auto.cuts.rounds import round_rows
 from kx_auto.heuristics import rounding
+from kx_auto.heuristics.placing import on_frames
 from kx_auto.pricing.chains import ChainPricer
 from kx_auto.pricing.cycles import CyclePricer
 from kx_auto.pricing.listed import ListPricer
@@ -53,8 +54,11 @@ class Chains(Relaxation):
     def pricers(self) -> list[Pricer]:
         pricers: list[Pricer] = [] if self.on_cycle.all() else [ChainPricer(self)]
         if self.on_cycle.any():
-            pricers.append(CyclePricer(self) if self.listing is None else ListPricer(self))
+            pricers.append(self._cycle_pricer())
         return pricers
+
+    def _cycle_pricer(self) -> Pricer:
+        return CyclePricer(self) if self.listing is None else ListPricer(self)
 
     def broken_rows(self, solution: Solution) -> list[Row]:
         point = solution.point.where(self.reach.across[solution.point.item])
@@ -76,6 +80,9 @@ class Chains(Relaxation):
         each = max(2, TUNING.dive_places // (int(self.depths.max(initial=0)) + 1))
         layers = [layer._replace(steps=min(layer.steps, each)) for layer in self.layers]
         return evolve(self, layers=layers) if self.timed and layers != self.layers else self
+
+    def placed_of(self, columns: Columns) -> Placed:
+        return on_frames(self.task, self.reach, super().placed_of(columns))
 
     @cached_property
     def _own_item(self) -> dict[frozenset[int], int]:

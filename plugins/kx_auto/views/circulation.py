@@ -13,9 +13,10 @@ from kx_auto.assignment import best_cycles
 from kx_auto.pricing.chains import ChainPricer
 from kx_auto.pricing.links import LinkPricer
 from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.flow import flow_rows, without_gaining_flow
 from kx_auto.relaxation.pricer import Pricer
 from kx_auto.relaxation.relaxation import Rounded, Solution
-from kx_auto.relaxation.rows import Row, Term
+from kx_auto.relaxation.rows import Row
 from kx_auto.tuning import TUNING
 from kx_auto.views.chains import Chains
 
@@ -41,14 +42,7 @@ class Circulation(Chains):
         return 2 * super().pricing_size
 
     def own_rows(self) -> Iterator[Row]:
-        slots = (self._flow,)
-        for club, donors, patients in zip(
-            self.task.pool.clubs, self.donors_of, self.patients_of, strict=True
-        ):
-            given = [Term(slots, self.gifts[donor], 1) for donor in donors]
-            received = [Term(slots, self.receipts[patient], -1) for patient in patients]
-            if received:
-                yield Row(("cycle", club.id), 0, given + received)
+        return flow_rows(self)
 
     def pricers(self) -> list[Pricer]:
         chains: list[Pricer] = [] if self.on_cycle.all() else [ChainPricer(self)]
@@ -75,20 +69,4 @@ class Circulation(Chains):
         return [(edge, 0) for edge in [*links.tolist(), *best_cycles(self.task, edges)]]
 
     def for_checker(self, rows: Sequence[Row], ticks: Ints, tick_bits: int) -> Ints:
-        """What an edge on a cycle could still gain is added to its patient's price.
-
-        The bound counts that gain once. A checker would count it for each club of a cycle.
-        """
-        arrays, edges = self.task.pool.arrays, self.slots[self._flow].edges
-        gains = self.worth.astype(object) << tick_bits
-        for row in np.flatnonzero(ticks).tolist():
-            for slots, items, coefficient in rows[row].terms:
-                if self._flow in slots:
-                    gains[items] -= np.asarray(coefficient).astype(object) * ticks[row]
-        edges = edges[gains[edges] > 0]
-        position = {row.name: k for k, row in enumerate(rows) if row.kind == "patient"}
-        raised = ticks.copy()
-        for patient, gain in zip(arrays.patient[edges].tolist(), gains[edges], strict=True):
-            row = position["patient", self.task.pool.patients[patient]]
-            raised[row] = max(raised[row], ticks[row] + gain)
-        return raised
+        return without_gaining_flow(self, rows, ticks, tick_bits)

@@ -11,13 +11,15 @@ import kxcore as kx
 from kx_auto.arrays import Ints, Placed, offsets, spans, widest
 from kx_auto.cuts.rounds import round_rows
 from kx_auto.heuristics import rounding
+from kx_auto.heuristics.placing import on_frames
 from kx_auto.pricing.listed import ListPricer
 from kx_auto.relaxation.columns import Columns
+from kx_auto.relaxation.grouping import Grouping
 from kx_auto.relaxation.layers import Layer, able_to_give
 from kx_auto.relaxation.listing import list_cycles, with_own_items
 from kx_auto.relaxation.pricer import Pricer
 from kx_auto.relaxation.relaxation import Relaxation, Rounded, Slot, Solution
-from kx_auto.relaxation.rows import Row
+from kx_auto.relaxation.rows import Row, Term
 from kx_auto.tuning import TUNING
 from kxcore.formulations import Reach
 
@@ -33,7 +35,10 @@ class Exchanges(Relaxation):
     """Which of the task's exchanges are in the listing."""
 
     @classmethod
-    def of(cls, task: kx.Task, reach: Reach, kept: Ints | None = None) -> Self:
+    def of(
+        cls, task: kx.Task, reach: Reach, kept: Ints | None = None, grouping: Grouping | None = None
+    ) -> Self:
+        """A `grouping` has all the frames in one group."""
         exchanges, count = task.exchanges, len(task.pool.edges)
         assert exchanges is not None
         kept = np.arange(len(exchanges)) if kept is None else kept
@@ -43,7 +48,21 @@ class Exchanges(Relaxation):
         worth = np.concatenate([np.zeros(count, exchanges.values.dtype), exchanges.values[kept]])
         layers = [Layer(len(task.pool.patients), 1)]
         slots = [Slot(0, True, np.arange(count), np.arange(len(kept)))]
-        return cls(task, reach, layers, slots, worth, exchanges.unit, listing=listing, kept=kept)
+        view = cls(task, reach, layers, slots, worth, exchanges.unit, listing=listing, kept=kept)
+        return evolve(view, layers=grouping.layers()[0], grouping=grouping) if grouping else view
+
+    @classmethod
+    def fitting(cls, task: kx.Task) -> Ints:
+        """The cycles that fit a frame, and the chains each of whose links does."""
+        exchanges, together = task.exchanges, Grouping.together(task)
+        assert exchanges is not None
+        if not together or not len(exchanges):
+            return np.arange(0)
+        listed = Columns(exchanges.first, exchanges.edges, exchanges.edges)
+        misfits = listed.totals(~together.fitting_edges[0][exchanges.edges] + 0)
+        cycles = np.flatnonzero(exchanges.closed & (misfits == 0))
+        misfits[cycles] = ~together.fitting(listed.take(cycles))[0]
+        return np.flatnonzero(misfits == 0)
 
     @classmethod
     def of_few_cycles(cls, task: kx.Task, reach: Reach) -> Self | None:
@@ -52,9 +71,7 @@ class Exchanges(Relaxation):
         None if there are too many cycles, or a side row that this view would count differently.
         """
         plain = task.cycle_cap and task.success is None and not reach.starter.any()
-        if not plain or any(
-            row.proof_name and row.proof_name[0] == "level" for row in task.side_rows
-        ):
+        if not plain or any(row.holds_level for row in task.side_rows):
             return None
         arrays = task.pool.arrays
         able = able_to_give(reach)
@@ -79,6 +96,8 @@ class Exchanges(Relaxation):
 
     def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
         """Packing adds up in floats, so it could miss a whole point that meets a limit exactly."""
+        if self.task.batch_on_frames:
+            return rounding.on_groups(self, solution, whole)
         if whole:
             return Rounded([self.placed_of(solution.columns.take(solution.x > 0.5))])
         return Rounded([rounding.packed(self, solution)])
@@ -89,7 +108,14 @@ class Exchanges(Relaxation):
         return np.concatenate([side.by_edge, side.by_exchange[self.kept]])
 
     def proof_header(self) -> dict[str, object]:
-        return {"view": self.name, "cycles": True}
+        return super().proof_header() | {"cycles": True}
+
+    def cycle_terms(self, layer: int, edges: Ints) -> list[Term]:
+        """Its one slot does not tell cycles from chains."""
+        return []
+
+    def placed_of(self, columns: Columns) -> Placed:
+        return on_frames(self.task, self.reach, super().placed_of(columns))
 
     def columns_of(self, placed: Placed) -> Columns:
         return self.columns_for(np.array(self.task.chosen(placed), dtype=np.int64))
