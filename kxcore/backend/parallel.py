@@ -14,7 +14,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
-def with_isolators(
+def _with_isolators(
     work: Callable[[Isolator, Item], Outcome],
     items: Sequence[Item],
     jobs: int,
@@ -53,19 +53,31 @@ def with_isolators(
                 thread.join()
 
 
+def spread(
+    items: Sequence[Item],
+    jobs: int | None,
+    scheduler: str | None,
+    *,
+    here: Callable[[Isolator, Item], Outcome],
+    on_a_worker: Callable[[Item], Outcome],
+) -> Iterator[Outcome]:
+    """Outcomes as they come: from a Dask cluster, or from `jobs` processes, one a core if None."""
+    if jobs is not None and jobs < 1:
+        raise InputError("the number of jobs is at least 1.")
+    if scheduler is not None and items:
+        from kxcore.backend.cluster import on_dask
+
+        return on_dask(on_a_worker, items, scheduler)
+    return _with_isolators(here, items, jobs or cores())
+
+
 def in_parallel(
     work: Callable[[Item], Outcome], items: Sequence[Item], jobs: int | None, scheduler: str | None
 ) -> Iterator[Outcome]:
-    """Outcomes as they come. By default there is a process for each core."""
-    if jobs is not None and jobs < 1:
-        raise InputError("the number of jobs is at least 1.")
-    if scheduler is not None:
-        from kxcore.backend.cluster import on_dask
-
-        return on_dask(work, items, scheduler)
+    """`spread`, for work that is done as a whole in another process."""
 
     def isolated(isolator: Isolator, item: Item) -> Outcome:
         outcome: Outcome = isolator.do(lambda _: work(item), "A worker", lambda _: None)
         return outcome
 
-    return with_isolators(isolated, items, jobs or cores())
+    return spread(items, jobs, scheduler, here=isolated, on_a_worker=work)

@@ -15,7 +15,8 @@ Files = dict[Path, str | bytes]
 
 
 @contextlib.contextmanager
-def _writing(path: PathLike) -> Iterator[None]:
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn a failure to write into an error that names the place."""
     try:
         yield
     except (OSError, ValueError) as error:
@@ -42,7 +43,7 @@ def _scratch(target: Path) -> tuple[int, Path]:
 
 def check_writable(path: PathLike) -> None:
     """Fail now, not after a long solve."""
-    with _writing(path):
+    with writing(path):
         if not _is_stream(Path(path)):
             handle, scratch = _scratch(Path(os.path.realpath(path)))
             os.close(handle)
@@ -65,7 +66,7 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in files.items():
             data = _packed(path, content)
-            with _writing(path):
+            with writing(path):
                 if _is_stream(path):
                     path.write_bytes(data)
                     continue
@@ -77,7 +78,7 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
                     out.flush()
                     os.fsync(handle)
         for scratch, target in ready:
-            with _writing(target):
+            with writing(target):
                 os.replace(scratch, target)
     finally:
         for scratch, _ in ready:
@@ -101,6 +102,6 @@ def json_text(document: Mapping[str, Any], raw: Mapping[str, list[str]] | None =
 
 
 def make_folder(path: Path) -> Path:
-    with _writing(path):
+    with writing(path):
         path.mkdir(parents=True, exist_ok=True)
     return path

@@ -4,7 +4,6 @@ import csv
 import json
 import shutil
 import subprocess
-import sys
 from fractions import Fraction
 
 import attrs
@@ -155,7 +154,6 @@ def test_a_new_benchmark_replaces_no_file(quick):
         assert not kx.benchmark("rings", "rings", backends=scripted(honest)).unread
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it has no lock on a folder")
 def test_two_benchmarks_cannot_use_a_folder_at_once(quick):
     def second(*_):
         kx.benchmark("rings", "out", backends=scripted(modest))

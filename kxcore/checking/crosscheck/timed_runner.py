@@ -16,7 +16,7 @@ from kxcore.backend import registry
 from kxcore.backend.api import Backend, Task
 from kxcore.backend.declarations import is_heuristic, reference, solver_of
 from kxcore.backend.isolation import Isolator
-from kxcore.backend.parallel import with_isolators
+from kxcore.backend.parallel import spread
 from kxcore.backend.replies import Listener, Reply, WrongAnswerError
 from kxcore.checking.crosscheck.hardware import this_machine
 from kxcore.checking.review.evidence import FOUND_NOTHING, PLAIN_BOUND, Result, Status, Values
@@ -169,25 +169,19 @@ class Finished(NamedTuple):
     machine: str
 
 
-def _on_a_worker(numbered: tuple[int, Run]) -> Finished:
+def _finished(isolator: Isolator, numbered: tuple[int, Run]) -> Finished:
     position, run = numbered
+    return Finished(position, run.perform(isolator), this_machine())
+
+
+def _on_a_worker(numbered: tuple[int, Run]) -> Finished:
     with Isolator(fork=False) as isolator:
-        return Finished(position, run.perform(isolator), this_machine())
+        return _finished(isolator, numbered)
 
 
 def run_all(runs: Sequence[Run], jobs: int, scheduler: str | None = None) -> Iterator[Finished]:
     """Results as they come: from up to `jobs` runs at once, or from a Dask cluster."""
-    if jobs < 1:
-        raise InputError("the number of jobs is at least 1.")
-    if scheduler is not None and runs:
-        from kxcore.backend.cluster import on_dask
-
-        return on_dask(_on_a_worker, list(enumerate(runs)), scheduler)
-
-    def here(isolator: Isolator, position: int) -> Finished:
-        return Finished(position, runs[position].perform(isolator), this_machine())
-
-    return with_isolators(here, range(len(runs)), jobs)
+    return spread([*enumerate(runs)], jobs, scheduler, here=_finished, on_a_worker=_on_a_worker)
 
 
 def check_comparable(problem: Problem) -> None:

@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 from attrs import evolve
@@ -25,12 +24,11 @@ from kxcore.experiments.benchmarking.run_records import (
     records_text,
     with_result,
 )
-from kxcore.experiments.folder import held
+from kxcore.experiments.folder import RunFolder
 from kxcore.formats.read_and_write import plan_text
 from kxcore.formats.whole_files import Files, make_folder, write_files
 from kxverify.reading import mapping
 
-FORMAT = "kx-benchmark"
 DEFAULT_TIME_LIMIT = 60.0
 _WAY_OUT = "Choose another folder, or delete its rows from runs.csv to run it again."
 
@@ -42,23 +40,23 @@ def file_name(text: str) -> str:
 class Folder:
     """All of a folder's runs share one time limit, and each name in it means one thing."""
 
-    def __init__(self, path: Path, time_limit: float | None) -> None:
+    def __init__(self, home: RunFolder, time_limit: float | None) -> None:
         """With no `time_limit`, a folder keeps the one that it has."""
-        self.path = path
+        self.home, self.path = home, home.path
         self.time_limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
         self.pools: dict[str, Entry] = {}
         self.backends: dict[str, Mapping[str, Any]] = {}
         self.machines: list[str] = []
         self._records: dict[str, dict[Key, Record]] = defaultdict(dict)
-        stated = held(path / "benchmark.json", FORMAT, "time_limit pools backends machines")
+        stated = home.stated("time_limit pools backends machines")
         self.is_resumed = stated is not None
         if stated is not None:
             self._resume(stated, time_limit)
 
     def _resume(self, stated: Mapping[str, Any], time_limit: float | None) -> None:
-        runs = self.path / "runs.csv"
+        runs = self.home.runs
         records = read_records(runs) if runs.exists() else []
-        with located(self.path / "benchmark.json"):
+        with located(self.home.description):
             try:
                 earlier, machines = float(stated["time_limit"]), [*map(str, stated["machines"])]
                 pools = {k: parse_entry(x) for k, x in mapping(stated["pools"], '"pools"').items()}
@@ -168,15 +166,13 @@ class Folder:
     def save(self, plans: Files | None = None) -> None:
         """A run is done once runs.csv has its row, so that file is replaced last."""
         stated = {
-            "format": FORMAT,
-            "version": 1,
             "time_limit": self.time_limit,
             "machines": self.machines,
             "backends": self.backends,
             "pools": {name: entry_document(entry) for name, entry in self.pools.items()},
         }
-        runs = make_folder(self.path) / "runs.csv"
-        described = {self.path / "benchmark.json": json.dumps(stated, indent=1) + "\n"}
+        runs, text = self.home.runs, json.dumps(self.home.described(stated), indent=1)
+        described = {self.home.description: text + "\n"}
         write_files({**(plans or {}), **described, runs: records_text(runs, self.records)})
 
     def disagreements(self) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from kxcore.errors import printable
 from kxcore.experiments.benchmarking.scores import Score, grouped
-from kxcore.experiments.studies.gains import pictures
+from kxcore.experiments.figures import pictures
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9")
 _DASHES = ("-", "--", "-.", ":")

@@ -18,7 +18,7 @@ from kxcore.experiments.benchmarking.benchmark_page import PAGE, check_room, wri
 from kxcore.experiments.benchmarking.pending_runs import Pools, Session
 from kxcore.experiments.benchmarking.run_records import row_of
 from kxcore.experiments.benchmarking.scores import scores, table_by_family
-from kxcore.experiments.locking import reserved
+from kxcore.experiments.folder import reserved
 from kxcore.formats.decoding import PathLike, read_text
 from kxcore.formats.source import Zeros
 from kxcore.model.problem import Rules
@@ -140,8 +140,8 @@ def benchmark(
     if not files or not chosen:
         raise InputError("a benchmark needs at least one pool and one backend.")
     entered = Pools(rules, Reading(people, encoding, format, zeros))
-    with reserved(Path(folder)):
-        home = Folder(Path(folder), time_limit)
+    with reserved(folder, "benchmark") as place:
+        home = Folder(place, time_limit)
         _enter(home, chosen, files, entered)
         how = repeats, give_up_after, memory_limit, jobs, scheduler
         session = Session(home, entered, chosen, *how)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from kxcore.experiments.folder import Row
+from kxcore.experiments.job_tables import Row
 from kxcore.experiments.simulation.programme_run import COUNTS, History
 from kxcore.experiments.simulation.world import World
 from kxcore.model.attributes import CPRA_BANDS, blood_group, cpra_band

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import itemgetter
 from statistics import fmean, stdev
 
-from kxcore.experiments.folder import Row
+from kxcore.experiments.job_tables import Row
 from kxcore.experiments.simulation.patient_outcomes import GROUPS
 
 EVERYONE = "all"

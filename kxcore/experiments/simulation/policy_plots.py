@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 
 from kxcore.errors import printable
-from kxcore.experiments.folder import Row
-from kxcore.experiments.studies.gains import pictures
+from kxcore.experiments.figures import pictures
+from kxcore.experiments.job_tables import Row
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ("-", "--", "-.", ":")

@@ -12,7 +12,8 @@ import numpy as np
 from attrs import asdict, evolve, frozen
 
 from kxcore.errors import InputError, InputWarning, located, quote
-from kxcore.experiments.folder import Folder, Row, Tables, held
+from kxcore.experiments.folder import RunFolder, reserved
+from kxcore.experiments.job_tables import JobTables, Row, Tables
 from kxcore.experiments.simulation.history_audit import audit
 from kxcore.experiments.simulation.patient_outcomes import COLUMNS, tables
 from kxcore.experiments.simulation.policy_means import summarise
@@ -28,7 +29,7 @@ from kxcore.experiments.simulation.replayed_world import (
 )
 from kxcore.experiments.simulation.world import World, failure_chances
 from kxcore.formats.decoding import PathLike
-from kxcore.formats.whole_files import json_text, make_folder, write_file
+from kxcore.formats.whole_files import json_text, write_file
 from kxcore.model.attributes import plain
 from kxcore.model.numbers import Numeric
 from kxcore.model.pool import Pool, replaced
@@ -128,9 +129,9 @@ def _warn_of_unlike_terms(policies: Sequence[Terms]) -> None:
             warnings.warn(text, InputWarning, stacklevel=3)
 
 
-def _claim(folder: Path, setting: Setting) -> None:
+def _claim(folder: RunFolder, setting: Setting) -> None:
     """A folder holds one world. More policies may join it, but none may change."""
-    source, path = setting.source, folder / "simulation.json"
+    source = setting.source
     if isinstance(source, Pool):
         content = [checked_pool(source).digest(), source.attributes, source.arrays.success is None]
         content += [] if source.arrays.success is None else map(str, source.arrays.success)
@@ -140,8 +141,8 @@ def _claim(folder: Path, setting: Setting) -> None:
         "policies": {name: asdict(terms) for name, terms in setting.policies.items()},
     }
     wanted = json.loads(json.dumps(stated, default=str))
-    found = held(path, "kx-simulation", "world policies") or wanted
-    with located(path):
+    found = folder.stated("world policies") or wanted
+    with located(folder.description):
         for part in "world", "policies":
             earlier = mapping(found[part], quote(part))
             if changed := [k for k, v in wanted[part].items() if earlier.get(k, v) != v]:
@@ -150,7 +151,7 @@ def _claim(folder: Path, setting: Setting) -> None:
                     "Choose another folder."
                 )
             wanted[part] = earlier | wanted[part]
-    write_file(path, json_text({"format": "kx-simulation", "version": 1, **wanted}))
+    write_file(folder.description, json_text(folder.described(wanted)))
 
 
 def simulate(
@@ -205,18 +206,15 @@ def simulate(
             check_rules(world, ruled)
     _warn_of_unlike_terms([*chosen.values()])
 
-    home = Folder(
-        make_folder(Path(folder)),
-        COLUMNS,
-        key=("policy", "seed"),
-        text=("policy", "group"),
-        added=("crossmatches",),
-    )
-    _claim(home.path, setting)
     wanted = [(name, seed) for seed in range(seeds) for name in chosen]
-    found = home.run(setting.run, wanted, jobs, scheduler, progress)
-    summary = summarise([*chosen], found["runs"], found["groups"])
-    home.conclude(summary, "over-time", over_time([*chosen], found["periods"]))
+    with reserved(folder, "simulation") as home:
+        _claim(home, setting)
+        saved = JobTables(
+            home, COLUMNS, key=("policy", "seed"), text=("policy", "group"), added=("crossmatches",)
+        )
+        found = saved.run(setting.run, wanted, jobs, scheduler, progress)
+        summary = summarise([*chosen], found["runs"], found["groups"])
+        saved.conclude(summary, "over-time", over_time([*chosen], found["periods"]))
     for count, what in (
         ("timed_out", "hit the time limit"),
         ("infeasible", "found that no plan keeps the limits"),

@@ -1,11 +1,11 @@
 """A study's gains: their means with confidence intervals, and box plots."""
 
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from kxcore.experiments.figures import pictures
 from kxcore.experiments.studies.paper_experiments import SIZES, Experiment
 from kxcore.model.numbers import Floats
 
@@ -92,20 +92,3 @@ def box_plots(experiment: Experiment, runs: Runs, source: str) -> dict[str, byte
     )
     figure.suptitle(f"{experiment.title} ({source} pools)")
     return pictures(figure)
-
-
-def pictures(figure: Any) -> dict[str, bytes]:
-    """A figure as "png" and as "svg", the same on every run."""
-    import matplotlib
-
-    found = {}
-    for kind in "png", "svg":
-        with matplotlib.rc_context({"svg.hashsalt": "kxcore"}):
-            figure.savefig(
-                out := io.BytesIO(),
-                format=kind,
-                dpi=110,
-                metadata={"Date": None} if kind == "svg" else None,
-            )
-        found[kind] = out.getvalue()
-    return found

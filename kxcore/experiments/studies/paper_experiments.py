@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from kxcore.experiments.folder import RUNS, Tables
+from kxcore.experiments.folder import RUNS
+from kxcore.experiments.job_tables import Tables
 from kxcore.generators.generating import generate
 from kxcore.model.debts import after_transplants
 from kxcore.model.plan import Plan

@@ -2,34 +2,31 @@
 
 import json
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 from kxcore.errors import InputError, located, quote, suggestion
-from kxcore.experiments.folder import RUNS, Folder, held
+from kxcore.experiments.folder import RUNS, RunFolder, reserved
+from kxcore.experiments.job_tables import JobTables
 from kxcore.experiments.studies.gains import box_plots, summarise
 from kxcore.experiments.studies.paper_experiments import ALTRUISTS, EXPERIMENTS, SIZES, Setting
 from kxcore.formats.decoding import PathLike
-from kxcore.formats.whole_files import make_folder, write_file
+from kxcore.formats.whole_files import write_file
 from kxcore.generators.generating import generate
 from kxcore.model.pool import Pool
 from kxcore.solving.solve import check_limit
 from kxcore.solving.verification import checked_pool
 
 
-def _claim(folder: Path, setting: Setting) -> None:
+def _claim(folder: RunFolder, setting: Setting) -> None:
     """A folder holds the runs of one study on one source of pools."""
     source = setting.source
     pools = source if isinstance(source, str) else checked_pool(source).digest()
-    wanted, path = (
-        {"format": "kx-study", "version": 1, "study": setting.name, "pools": pools},
-        folder / "study.json",
-    )
-    found = held(path, "kx-study", "study pools")
+    wanted = folder.described({"study": setting.name, "pools": pools})
+    found = folder.stated("study pools")
     if found is None:
-        write_file(path, json.dumps(wanted) + "\n")
+        write_file(folder.description, json.dumps(wanted) + "\n")
     elif found != wanted:
-        with located(path):
+        with located(folder.description):
             study = f"{quote(found['study'])} on {quote(found['pools'])}"
             raise InputError(f"this folder holds the study {study}. Choose another folder.")
 
@@ -65,10 +62,11 @@ def study(
     generate(
         pools, wanted[0][0], altruists=ALTRUISTS, multi_donor=experiment.multi_donor, removed=1
     )
-    home = Folder(make_folder(Path(folder)), {RUNS: setting.columns()}, ("size", "seed"))
-    _claim(home.path, setting)
-    runs = home.run(setting.tables, wanted, jobs, scheduler, progress)[RUNS]
-    rows = summarise(experiment, runs)
     source = pools if isinstance(pools, str) else "sampled"
-    home.conclude(rows, "gains", box_plots(experiment, runs, source))
+    with reserved(folder, "study") as home:
+        _claim(home, setting)
+        tables = JobTables(home, {RUNS: setting.columns()}, ("size", "seed"))
+        runs = tables.run(setting.tables, wanted, jobs, scheduler, progress)[RUNS]
+        rows = summarise(experiment, runs)
+        tables.conclude(rows, "gains", box_plots(experiment, runs, source))
     return rows
