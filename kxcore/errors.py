@@ -12,6 +12,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "MemoryLimitError",
+    "OverrunError",
     "Problems",
     "TimeLimitError",
     "counted",
@@ -33,6 +34,10 @@ class BackendError(RuntimeError):
 
 class TimeLimitError(BackendError):
     """Time ran out before any valid plan was found. One may still exist."""
+
+
+class OverrunError(TimeLimitError):
+    """A backend did not keep its time limit, and had to be stopped."""
 
 
 class MemoryLimitError(BackendError):

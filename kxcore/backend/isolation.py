@@ -16,7 +16,14 @@ from kxcore.backend import child
 from kxcore.backend.api import Backend, Task
 from kxcore.backend.machine import free_memory
 from kxcore.backend.replies import Listener, Reply, call
-from kxcore.errors import BackendError, MemoryLimitError, TimeLimitError, described, quote
+from kxcore.errors import (
+    BackendError,
+    MemoryLimitError,
+    OverrunError,
+    TimeLimitError,
+    described,
+    quote,
+)
 
 GRACE = 1.2
 """Seconds past the time limit at which a backend is killed."""
@@ -148,7 +155,7 @@ class Isolator:
                 if kind == "began":
                     started = time.monotonic()
                 if left is not None and time.monotonic() > max(began + left, started) + GRACE:
-                    raise TimeLimitError(f"{who} overran the time limit and was stopped.")
+                    raise OverrunError(f"{who} overran the time limit and was stopped.")
                 if time.monotonic() > due:
                     due = self._check_memory(who)
             raise KeyboardInterrupt

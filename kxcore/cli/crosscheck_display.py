@@ -66,11 +66,12 @@ def _verdicts(comparison: "kx.Comparison") -> Iterator[str]:
 
 def verdict_line(comparison: "kx.Comparison", name: str) -> str:
     """What is to be said of one file."""
-    from kxcore.checking.review.evidence import faults
+    from kxcore.checking.review.evidence import wrong_answers
 
     result = next(result for result in comparison.results if result.name == name)
     assessed = next((each for each in comparison.assessments if each.name == name), None)
-    false = result.status != "invalid" and any(r is result for r, _ in faults(comparison.results))
+    wrong = wrong_answers(comparison.results)
+    false = any(answer is result and found.kind == "false claim" for answer, found in wrong)
     if assessed is None:
         outcome = "That is false." if false else comparison.summary()
         return printable(f"{name}: it claims that no plan exists. {outcome}")
@@ -86,20 +87,18 @@ def verdict_line(comparison: "kx.Comparison", name: str) -> str:
 
 
 def side_by_side(name: str, comparison: "kx.Comparison") -> str:
-    from kxcore.checking.crosscheck.compare_backends import NOT_NEEDED
+    from kxcore.checking.review.comparison import findings_of
 
     header = ["answer", "value", "bound", "status", "evidence", "seconds", "note"]
-    rows = [_row(result) for result in comparison.results if result.note != NOT_NEEDED]
+    rows = [_row(result) for result in comparison.results if not result.spared]
     rules = f"Rules: {comparison.problem.parsed.describe()} ({printable(comparison.rules_from)})."
     lines = [printable(name), rules, table(header, rows), comparison.summary()]
     lines += _verdicts(comparison)
-    # The verdict on an invalid answer has already given the reasons.
-    said = {
-        f"{printable(result.name)}: {result.note}": f"{printable(result.name)} is invalid."
-        for result in comparison.results
-        if result.status == "invalid"
-    }
-    lines += [f"DISAGREEMENT: {said.get(text, text)}" for text in comparison.disagreements]
+    for finding in findings_of(comparison):
+        # The verdict on an invalid answer has already given the reasons.
+        is_explained = finding.kind == "invalid answer" and not finding.next_best
+        text = f"{printable(finding.culprit)} is invalid." if is_explained else finding.text
+        lines.append(f"DISAGREEMENT: {text}")
     return "\n".join([*lines, ""])
 
 

@@ -111,12 +111,12 @@ class Outcome:
             self.unpaired.append(checked.path)
             partner = "answer" if checked.is_pool else "pool"
             self.say(printable(f"{checked.path}: no {partner} has its stem."))
-        judged = [result.name for result in comparison.results] if comparison else []
+        judged = [] if comparison is None else [result.name for result in comparison.results]
         self.totals.answers.update("not checked" for name in checked.answers if name not in judged)
 
     def _say_rules(self, comparison: "kx.Comparison") -> None:
         """They hold for the lines that follow, until others are named."""
-        assumed = " (assumed)" * comparison.rules_from.startswith("assumed")
+        assumed = " (assumed)" * comparison.rules_assumed
         rules = f"Rules: {comparison.problem.parsed.describe()}{assumed}."
         if rules != self._rules:
             self.say(rules)
@@ -159,6 +159,6 @@ def _lines(checked: "kx.Checked", comparison: "kx.Comparison") -> Iterator[str]:
             yield verdict_line(comparison, result.name)
         elif result.status == "failed":
             yield printable(f"{checked.path}: {' '.join(result.note.split())}")
-    for result, text in faults(comparison.results):
-        if result.name not in checked.answers:
-            yield f"DISAGREEMENT on {printable(checked.path)}: {text}"
+    for finding in faults(comparison.results):
+        if finding.culprit not in checked.answers:
+            yield f"DISAGREEMENT on {printable(checked.path)}: {finding.text}"

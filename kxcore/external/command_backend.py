@@ -15,7 +15,14 @@ from kxcore.backend.api import Answer, Backend, Task
 from kxcore.backend.isolation import cause
 from kxcore.backend.options import Option, spelt
 from kxcore.backend.scope import Scope
-from kxcore.errors import BackendError, Declined, InputError, TimeLimitError, described, quote
+from kxcore.errors import (
+    BackendError,
+    Declined,
+    InputError,
+    OverrunError,
+    described,
+    quote,
+)
 from kxcore.external import subprocesses
 
 PLACEHOLDER = re.compile(r"\{(\{[\w-]+\}|[\w-]+)\}")
@@ -131,7 +138,7 @@ class Command(Backend):
     def _failure(self, ending: subprocesses.Ending, problem: str) -> BackendError:
         who = f"Backend {quote(self.name)}"
         if ending.late:
-            return TimeLimitError(f"{who} overran the time limit and was stopped.")
+            return OverrunError(f"{who} overran the time limit and was stopped.")
         lines = [f"{who} failed ({cause(ending.code)}): {problem}"]
         if said := ending.last_words():
             lines += ["The program's last lines:", *(f"  {line}" for line in said)]

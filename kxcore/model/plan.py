@@ -22,6 +22,8 @@ from kxverify.validity.rules import parse_rules
 
 Scalar = bool | int | float | str
 """The value of an option or of a statistic."""
+NO_SCHEDULE = "no schedule found"
+"""The `method` of the empty plan that stands in where a backend gave no schedule."""
 OWN_START = "kxcore"
 """Who is credited with a plan that is the start, which the backend did not improve."""
 

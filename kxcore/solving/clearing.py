@@ -49,12 +49,12 @@ def _checked(
     proofs = [attempt.proof for attempt in attempts]
     frames = attempts[-1].frames or []
     plan = Plan(frames, rules=problem.rules, certificate=tuple(proofs) if any(proofs) else ())
-    with budget.until(settings.checking_deadline):
+    with budget.until(settings.checking_deadline) as deadline:
         verdict = judge(problem.pool, plan)
     for found in verdict.violations:
         if found.kind != "certificate":
             raise fault(settings.backend, f"led to an invalid plan: {found.message}")
-    if any(found.message.endswith(budget.OUT_OF_TIME) for found in verdict.violations):
+    if deadline.was_hit:
         warnings.warn(_UNCHECKED, RuntimeWarning, stacklevel=2)
     # Each proof stands alone, so one that is refused costs the plan only that proof.
     kept = [None if b is None else p for p, b in zip(proofs, verdict.proven, strict=False)]

@@ -9,7 +9,7 @@ from kxcore.backend.api import Effort, SideRow, Task
 from kxcore.backend.registry import default_backend
 from kxcore.backend.replies import call
 from kxcore.errors import BackendError, Declined, MemoryLimitError, TimeLimitError, quote
-from kxcore.model.plan import Scalar
+from kxcore.model.plan import NO_SCHEDULE, Scalar
 from kxcore.solving.attempt import Attempt, Judge, proves, summed
 from kxcore.solving.goals import Goal
 from kxcore.solving.lowering import pruned
@@ -111,7 +111,7 @@ class Ranking:
         if attempt.infeasible:
             return False
         if attempt.frames is None and goal.task.allows([]):
-            attempt.offer(backend, {}, "no schedule found")
+            attempt.offer(backend, {}, NO_SCHEDULE)
         if attempt.frames is None:
             kind = TimeLimitError if self.settings.deadline is not None else BackendError
             raise kind(

@@ -118,7 +118,7 @@ def test_the_known_plan_refutes_and_can_be_refuted(quick):
     swap = kx.PlanFrame("1", [("a", "d"), ("d", "a")])
     kx.write(kx.Plan([swap], status="optimal"), "rings/r1.plan.json")
     found = kx.benchmark("rings/r0.json", "out", backends=scripted(rash))
-    assert "the known answer has a plan worth 9" in found.disagreements[0]
+    assert "the known answer has a plan worth 9" in found.disagreements[0] and not found
     found = kx.benchmark("rings/r1.json", "out", backends=scripted(honest))
     assert found.disagreements[1].startswith("r1: the known answer says that the optimum is 4")
 

@@ -133,6 +133,9 @@ class Conformance:
     def passed(self) -> bool:
         return not self.failures
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     def summary(self) -> str:
         failures = ["FAILED " + text.replace("\n", "\n  ") + "\n" for text in self.failures]
         verdict = "conforms" if self.passed else "does not conform"

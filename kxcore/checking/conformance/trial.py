@@ -12,7 +12,7 @@ from kxcore.backend.declarations import is_heuristic, needed, option_values
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.replies import Listener, Reply, call
 from kxcore.checking.oracle.brute_force import best_values
-from kxcore.errors import Declined, InputError, TimeLimitError
+from kxcore.errors import Declined, InputError, OverrunError, TimeLimitError
 from kxcore.model.numbers import show
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem
@@ -138,7 +138,7 @@ class Trial:
             else:
                 plan = self.plan(problem, SECONDS, besides, start)
         except TimeLimitError as error:
-            ended = "overran" not in str(error) and (heuristic or not proof)
+            ended = not isinstance(error, OverrunError) and (heuristic or not proof)
             require(
                 ended, "it found no plan for a small problem, and did not say that none exists."
             )

@@ -10,8 +10,8 @@ from kxcore.backend.api import Backend
 from kxcore.backend.machine import cores
 from kxcore.checking.crosscheck.outside_answers import Outside, case_of, read_answer
 from kxcore.checking.crosscheck.timed_runner import Run, chosen_backends, run_all
-from kxcore.checking.review.comparison import Comparison
-from kxcore.checking.review.evidence import Result, disagreements, has_plan
+from kxcore.checking.review.comparison import Comparison, with_findings
+from kxcore.checking.review.evidence import Finding, Result, faults, has_plan, invalid_answer
 from kxcore.errors import InputError, printable, quote
 from kxcore.formats.decoding import PathLike
 from kxcore.model.plan import Plan
@@ -20,7 +20,10 @@ from kxcore.model.problem import Problem, Rules
 from kxcore.solving.attempt import proves
 from kxcore.solving.solve import check_limit
 
-NOT_NEEDED = "not needed, as the optimum is certified"
+
+def _spared(backend: Backend) -> Result:
+    note = "not needed, as the optimum is certified"
+    return Result(backend.name, "skipped", note=note, spared=True)
 
 
 @frozen
@@ -63,7 +66,7 @@ class Panel:
         first = [i for i in everyone if proves(self.backends[i]) or not only_to_judge]
         rest, found = [i for i in everyone if i not in first], self._run(problem, first)
         if any(result.certified for result in found.values()):
-            found |= {i: Result(self.backends[i].name, "skipped", note=NOT_NEEDED) for i in rest}
+            found |= {i: _spared(self.backends[i]) for i in rest}
         else:
             found |= self._run(problem, rest)
         return [found[i] for i in everyone]
@@ -71,16 +74,19 @@ class Panel:
     def compare(
         self, subject: Pool | Problem, rules: Mapping[str, Any], answers: Sequence[Outside]
     ) -> Comparison:
-        problem, rules_from, outside = case_of(subject, rules, answers, self.time_limit)
+        case = case_of(subject, rules, answers, self.time_limit)
         only_to_judge = not self.named and any(not answer.known for answer in answers)
-        results = [*self._results(problem, only_to_judge), *outside]
-        found = list(disagreements(results))
+        results = [*self._results(case.problem, only_to_judge), *case.results]
+        found = list(faults(results))
         if self.formal:
-            results = [_asked_formally(problem, result, found) for result in results]
-        return Comparison(problem, tuple(results), tuple(found), rules_from=rules_from)
+            results = [_asked_formally(case.problem, result, found) for result in results]
+        comparison = Comparison(
+            case.problem, tuple(results), (), rules_from=case.rules_from, rules_assumed=case.assumed
+        )
+        return with_findings(comparison, found)
 
 
-def _asked_formally(problem: Problem, result: Result, found: list[str]) -> Result:
+def _asked_formally(problem: Problem, result: Result, found: list[Finding]) -> Result:
     """Where the two checkers differ, that joins what was `found` and the answer counts for none."""
     from kxcore.checking.formal.both_checkers import DisagreementError, verify_formally
 
@@ -89,9 +95,10 @@ def _asked_formally(problem: Problem, result: Result, found: list[str]) -> Resul
     try:
         return evolve(result, formal=verify_formally(problem.pool, result.plan).status)
     except DisagreementError as error:
-        note = " ".join(str(error).split())
-        found.append(printable(f"{result.name}: {note}"))
-        return Result(result.name, "invalid", note=note, from_file=result.from_file)
+        note = printable(" ".join(str(error).split()))
+        refused = Result(result.name, "invalid", note=note, from_file=result.from_file)
+        found.append(invalid_answer(refused))
+        return refused
 
 
 def _answer(name: str, given: Plan | PathLike, pool: Pool, model: PathLike | None) -> Outside:

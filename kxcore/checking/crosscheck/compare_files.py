@@ -46,6 +46,10 @@ class Checked:
     comparison: Comparison | None = None
     unread: Mapping[str, str] = field(factory=dict, hash=False)
 
+    def __bool__(self) -> bool:
+        """False if a file could not be used, or if the answers disagree."""
+        return not self.unread and (self.comparison is None or self.comparison.agree)
+
 
 class AnswerFile(NamedTuple):
     """`models` are the exports that it may be the solution of."""

@@ -2,22 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import prod
+from typing import get_args
 
 import numpy as np
+from attrs import evolve
 
 from kxcore.backend.api import Backend
 from kxcore.checking.crosscheck.timed_runner import chosen_backends, run_backend, shared_runner
 from kxcore.checking.oracle.brute_force import best_values
-from kxcore.checking.review.comparison import Comparison
-from kxcore.checking.review.evidence import Result, Values, disagreements
+from kxcore.checking.review.comparison import Comparison, findings_of, with_findings
+from kxcore.checking.review.evidence import Finding, Kind, Result, Values, faults
 from kxcore.errors import InputError
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import Runner, proves
 
 BRUTE_FORCE = "brute force"
-NEXT_BEST = "For the next best plan, "
-TIMED_OUT = "ran out of time on a small problem."
-UNCERTIFIED = "left a small problem uncertified."
 
 SMALL_PATIENTS, SMALL_CHOICES, SMALL_FRAMES = 6, 20_000, 5
 
@@ -33,28 +32,28 @@ def is_small(problem: Problem) -> bool:
     )
 
 
-def kind_of(comparison: Comparison) -> str | None:
+def kind_of(comparison: Comparison) -> Kind | None:
     """The gravest kind of finding, if there is one. Shrinking keeps to it."""
-    found = comparison.disagreements
-    if not all(text.endswith((TIMED_OUT, UNCERTIFIED)) for text in found):
-        invalid = any(result.status == "invalid" for result in comparison.results)
-        return "invalid answer" if invalid else "false claim"
-    if any(text.endswith(TIMED_OUT) for text in found):
-        return "timeout"
-    return "uncertified" if found else None
+    kinds = (finding.kind for finding in findings_of(comparison))
+    return min(kinds, key=get_args(Kind).index, default=None)
 
 
-def _late(result: Result) -> Iterator[str]:
+def _late(result: Result) -> Iterator[Finding]:
     """A solver in floats may stop early with no proof on wide weights, and that is honest."""
     if result.cut_short:
-        yield f"{result.name} {TIMED_OUT}"
+        yield Finding("timeout", result.name, f"{result.name} ran out of time on a small problem.")
 
 
-def _shortfalls(backend: Backend, result: Result) -> list[str]:
+def _shortfalls(backend: Backend, result: Result) -> list[Finding]:
     late = list(_late(result))
     if not late and proves(backend) and result.plan and not result.plan.certified:
-        return [f"{result.name} {UNCERTIFIED}"]
+        text = f"{result.name} left a small problem uncertified."
+        return [Finding("uncertified", result.name, text)]
     return late
+
+
+def _about_the_next_best(finding: Finding) -> Finding:
+    return evolve(finding, text=f"For the next best plan, {finding.text}", next_best=True)
 
 
 def _truth(ranked: Sequence[Values]) -> Result:
@@ -67,7 +66,7 @@ def against_each_other(
     problem: Problem, backends: Sequence[Backend], runner: Runner, time_limit: float | None
 ) -> Comparison:
     results = tuple(run_backend(problem, backend, runner, time_limit) for backend in backends)
-    return Comparison(problem, results, tuple(disagreements(results)))
+    return with_findings(Comparison(problem, results, ()), faults(results))
 
 
 def against_brute_force(
@@ -81,16 +80,16 @@ def against_brute_force(
     ranked = best_values(problem)
     answers = [(b, run_backend(problem, b, runner, time_limit)) for b in backends]
     results = (*(result for _, result in answers), _truth(ranked))
-    found = list(disagreements(results))
+    found = list(faults(results))
     for backend, result in answers:
         found += _shortfalls(backend, result)
     for backend, first in answers if second and not found else ():
         if first.plan and first.values == ranked[0]:
             other = run_backend(problem, backend, runner, time_limit, [first.plan])
-            texts = [*disagreements([other, _truth(ranked[1:])]), *_late(other)]
-            found += [NEXT_BEST + text for text in texts]
+            more = [*faults([other, _truth(ranked[1:])]), *_late(other)]
+            found += map(_about_the_next_best, more)
             results += (other,) * (other.status == "failed")
-    return Comparison(problem, results, tuple(found))
+    return with_findings(Comparison(problem, results, ()), found)
 
 
 def by_brute_force(

@@ -56,6 +56,7 @@ class Case(NamedTuple):
 
     problem: Problem
     rules_from: str
+    assumed: bool
     results: list[Result]
 
 
@@ -128,6 +129,7 @@ def case_of(
     """Unless the given rules say which frames there are, they amend those of an answer."""
     given: Any = {key: value for key, value in rules.items() if value is not None}
     first = found = None
+    assumed = False
     if isinstance(subject, Problem) or (
         chooses_frames(given) and not _amends_a_batch(subject, given, answers)
     ):
@@ -139,16 +141,18 @@ def case_of(
         with located(first.name):
             # A horizon says how a plan was found. The optimum is that of its frames.
             problem = Problem(subject, **{**stated, "horizon": given.get("horizon")})
-        rules_from = f"assumed for {first.name}" if _is_assumed(first) else f"from {first.name}"
+        assumed = _is_assumed(first)
+        rules_from = f"assumed for {first.name}" if assumed else f"from {first.name}"
         rules_from += ", except as asked" * bool(given)
     else:
-        problem, rules_from = Problem(subject, **given), "assumed, as no frames are given or stated"
+        problem, assumed = Problem(subject, **given), True
+        rules_from = "assumed, as no frames are given or stated"
     check_comparable(problem)
     results = [
         _result(problem, each, found if each is first else _examined(problem, each, {}, time_limit))
         for each in answers
     ]
-    return Case(problem, rules_from, [result for result in results if result is not None])
+    return Case(problem, rules_from, assumed, [result for result in results if result is not None])
 
 
 def _result(problem: Problem, answer: Outside, examined: Examined | None) -> Result | None:

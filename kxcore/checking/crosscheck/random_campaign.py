@@ -20,7 +20,8 @@ from kxcore.checking.crosscheck.reproducers import shrunk
 from kxcore.checking.crosscheck.timed_runner import chosen_backends, shared_runner
 from kxcore.checking.oracle.known_changes import Change, changed
 from kxcore.checking.oracle.problem_kinds import drawn_problem
-from kxcore.checking.review.comparison import Comparison
+from kxcore.checking.review.comparison import Comparison, findings_of, with_findings
+from kxcore.checking.review.evidence import Finding
 from kxcore.errors import BackendError
 from kxcore.solving.attempt import Runner
 from kxcore.solving.solve import check_limit
@@ -43,14 +44,15 @@ class UnfinishedError(BackendError):
         self.found = found
 
 
-def _effects(before: Comparison, after: Comparison, change: Change) -> list[str]:
+def _effects(before: Comparison, after: Comparison, change: Change) -> list[Finding]:
     found, earlier = [], {result.name: result for result in before.results}
     for new in after.results:
         old = earlier[new.name]
         if old.status == new.status == "optimal":
             expected = tuple(v * f for v, f in zip(old.values, change.factors, strict=True))
             if new.values < expected or (new.values > expected and not change.grows):
-                found.append(f"{old.name} changes its optimum after {change.name}.")
+                text = f"{old.name} changes its optimum after {change.name}."
+                found.append(Finding("false claim", new.name, text))
     return found
 
 
@@ -83,7 +85,7 @@ class Campaign:
             after = against_brute_force(change.problem, self.backends, runner, self.time_limit)
             effects = _effects(found, after, change)
             if effects or not after.agree or any(r.status == "failed" for r in after.results):
-                return evolve(after, disagreements=(*after.disagreements, *effects))
+                return with_findings(after, [*findings_of(after), *effects])
         return found
 
     def check(self, seeds: Sequence[int]) -> list[tuple[int, Comparison]]:
@@ -94,8 +96,8 @@ class Campaign:
     def shrink(self, item: tuple[int, Comparison]) -> tuple[int, Comparison]:
         seed, found = item
         known = [each for b in (*self.backends, *self.referees) for each in (b, *b.variants())]
-        mentioned = {word.strip(':"') for text in found.disagreements for word in text.split()}
-        named = [backend for backend in known if backend.name in mentioned]
+        parties = {name for each in findings_of(found) for name in (each.culprit, each.refuter)}
+        named = [backend for backend in known if backend.name in parties]
         limit = self.time_limit
         if not is_small(found.problem):
             limit = self.generated_limit

@@ -10,7 +10,6 @@ from kxcore.backend.declarations import reference
 from kxcore.backend.registry import AUTO, default_backend
 from kxcore.checking.crosscheck.findings import (
     BRUTE_FORCE,
-    NEXT_BEST,
     against_brute_force,
     against_each_other,
     is_small,
@@ -18,8 +17,7 @@ from kxcore.checking.crosscheck.findings import (
 )
 from kxcore.checking.crosscheck.timed_runner import shared_runner
 from kxcore.checking.oracle.shrinking import shrink
-from kxcore.checking.review.comparison import Comparison
-from kxcore.checking.review.evidence import faults
+from kxcore.checking.review.comparison import Comparison, findings_of
 from kxcore.formats.read_and_write import write
 from kxcore.formats.whole_files import json_text, make_folder, write_file
 from kxcore.model.problem import Problem
@@ -29,10 +27,13 @@ SHRINK_SECONDS = 120
 
 def culprits(comparison: Comparison) -> list[str]:
     """The backends that are at fault. A file cannot answer a smaller problem, so none is here."""
-    if any(result.name == BRUTE_FORCE for result in comparison.results):
-        words = {word.strip(':"') for text in comparison.disagreements for word in text.split()}
-        return [r.name for r in comparison.results if r.name in words and r.seconds is not None]
-    return [result.name for result, _ in faults(comparison.results) if not result.from_file]
+    # Where a verified plan refutes brute force, its backend is the one that shows that again.
+    blamed = (
+        finding.refuter if finding.culprit == BRUTE_FORCE else finding.culprit
+        for finding in findings_of(comparison)
+    )
+    backends = {result.name for result in comparison.results if not result.from_file}
+    return [name for name in dict.fromkeys(blamed) if name and name in backends]
 
 
 def _needed(comparison: Comparison, backends: Sequence[Backend]) -> list[Backend]:
@@ -58,7 +59,7 @@ def shrunk(
     if not culprits(comparison):
         return comparison
     until, best, kind = time.monotonic() + SHRINK_SECONDS, comparison, kind_of(comparison)
-    second = any(text.startswith(NEXT_BEST) for text in comparison.disagreements)
+    second = any(finding.next_best for finding in findings_of(comparison))
     if not (brute and is_small(comparison.problem)):
         backends = _needed(comparison, backends)
     with shared_runner(backends) as runner:

@@ -19,9 +19,9 @@ from kxcore.backend.isolation import Isolator
 from kxcore.backend.parallel import spread
 from kxcore.backend.replies import Listener, Reply, WrongAnswerError
 from kxcore.checking.crosscheck.hardware import this_machine
-from kxcore.checking.review.evidence import FOUND_NOTHING, PLAIN_BOUND, Result, Status, Values
+from kxcore.checking.review.evidence import PLAIN_BOUND, Result, Status, Values
 from kxcore.errors import BackendError, InputError, TimeLimitError, quote
-from kxcore.model.plan import Plan
+from kxcore.model.plan import NO_SCHEDULE, Plan
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import Runner, proves
 from kxcore.solving.clearing import clear
@@ -74,8 +74,8 @@ def _whose_word(backend: Backend, plan: Plan, said_optimal: bool) -> str:
 
 def _result_of(backend: Backend, plan: Plan, watch: _Stopwatch) -> Result:
     note = "certified" if plan.certified else ""
-    if plan.status != "optimal" and plan.method == "no schedule found":
-        note = FOUND_NOTHING
+    if found_nothing := plan.status != "optimal" and plan.method == NO_SCHEDULE:
+        note = "found nothing"
     return Result(
         backend.name,
         plan.status,
@@ -87,6 +87,7 @@ def _result_of(backend: Backend, plan: Plan, watch: _Stopwatch) -> Result:
         certified=plan.certified,
         proven_bound=plan.proven_bound,
         solver=_whose_word(backend, plan, watch.said_optimal),
+        found_nothing=found_nothing,
     )
 
 

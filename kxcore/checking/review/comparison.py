@@ -1,13 +1,15 @@
 """What several answers to one problem add up to, and the verdict on each."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from kxcore.checking.review.evidence import (
     PLAIN_BOUND,
     Evidence,
+    Finding,
     Result,
     Values,
     has_plan,
@@ -43,6 +45,9 @@ class Assessment:
     gain: tuple[str, ...] = ()
     lose: tuple[str, ...] = ()
 
+    def __bool__(self) -> bool:
+        return self.verdict != "invalid"
+
 
 @frozen
 class Comparison:
@@ -53,10 +58,16 @@ class Comparison:
     disagreements: tuple[str, ...]
     rules_from: str = field(default="as asked", kw_only=True)
     """Where the problem's rules came from, in words."""
+    rules_assumed: bool = field(default=False, kw_only=True)
+    """Whether nobody gave or stated the rules."""
+    _findings: tuple[Finding, ...] = field(default=(), kw_only=True, repr=False, eq=False)
 
     @property
     def agree(self) -> bool:
         return not self.disagreements
+
+    def __bool__(self) -> bool:
+        return self.agree
 
     @property
     def best(self) -> Values:
@@ -100,6 +111,17 @@ class Comparison:
         if self.unfinished:
             text += f" Did not finish: {', '.join(self.unfinished)}."
         return for_terminal(printable(text))
+
+
+def findings_of(comparison: Comparison) -> tuple[Finding, ...]:
+    """The finding behind each of the disagreements."""
+    return comparison._findings
+
+
+def with_findings(comparison: Comparison, findings: Iterable[Finding]) -> Comparison:
+    """The comparison with these findings in place of its own."""
+    found = tuple(findings)
+    return evolve(comparison, disagreements=tuple(each.text for each in found), findings=found)
 
 
 def _backing(comparison: Comparison, *grades: Evidence) -> list[Result]:

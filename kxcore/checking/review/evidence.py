@@ -14,9 +14,9 @@ Values = tuple[Fraction, ...]
 Status = Literal["optimal", "feasible", "infeasible", "timeout", "invalid", "failed", "skipped"]
 Evidence = Literal["certificate", "solver", "claim"]
 """A certificate that was checked, the word of a solver that kxcore ran, or a claim in a file."""
+Kind = Literal["invalid answer", "false claim", "timeout", "uncertified"]
+"""The kinds of finding, from the gravest down."""
 
-FOUND_NOTHING = "found nothing"
-"""The note of a backend that gave no schedule, for which the empty plan stands in."""
 PLAIN_BOUND = "kxcore's plain bound"
 """The `solver` of a result whose bound is only that each patient and donor counts once."""
 
@@ -46,6 +46,13 @@ class Result:
     """Whether the time limit stopped a backend that was still looking for a proof."""
     formal: str | None = field(default=None, kw_only=True)
     """What the proved checker found, if it was asked: "optimal" or "valid"."""
+    found_nothing: bool = field(default=False, kw_only=True)
+    """Whether the backend gave no schedule, so that the empty plan stands in."""
+    spared: bool = field(default=False, kw_only=True)
+    """Whether the backend was skipped because another had certified the optimum."""
+
+    def __bool__(self) -> bool:
+        return self.status not in ("invalid", "failed")
 
     @property
     def evidence(self) -> Evidence | None:
@@ -68,6 +75,23 @@ class Result:
         return "claim" if self.from_file else "solver"
 
 
+@frozen
+class Finding:
+    """What counts against the answer named `culprit`. `text` is for people, and not for code."""
+
+    kind: Kind
+    culprit: str
+    text: str
+    refuter: str | None = None
+    """The answer whose verified plan shows that a claim is false."""
+    next_best: bool = False
+    """Whether the culprit had been asked for the next best plan."""
+
+
+def invalid_answer(result: Result) -> Finding:
+    return Finding("invalid answer", result.name, f"{printable(result.name)}: {result.note}")
+
+
 def witness(result: Result) -> str:
     """A backend, its variants and the backends that hand over to it are one witness."""
     return (result.solver or result.name).partition(":")[0]
@@ -80,7 +104,7 @@ def speaker(result: Result) -> str:
 
 def has_plan(result: Result) -> bool:
     """Whether the answer is a valid plan of its author's own."""
-    return bool(result.values) and result.note != FOUND_NOTHING
+    return bool(result.values) and not result.found_nothing
 
 
 def support(result: Result, best: Values) -> Evidence | None:
@@ -107,9 +131,11 @@ def _exactly(values: Values, other: Values) -> str:
     return " then ".join(map(str, values)) if text == values_text(other) else text
 
 
-def faults(results: Sequence[Result]) -> Iterator[tuple[Result, str]]:
+def wrong_answers(results: Sequence[Result]) -> Iterator[tuple[Result, Finding]]:
     """Each answer that is wrong, and why. Only a verified plan can refute what another says."""
-    yield from ((r, f"{printable(r.name)}: {r.note}") for r in results if r.status == "invalid")
+    yield from (
+        (result, invalid_answer(result)) for result in results if result.status == "invalid"
+    )
     best = max(results, key=lambda result: result.values, default=None)
     if best is None or not best.values:
         return
@@ -125,8 +151,9 @@ def faults(results: Sequence[Result]) -> Iterator[tuple[Result, str]]:
         else:
             continue
         refuted = f"{best.name} has a plan worth {_exactly(best.values, said)}"
-        yield result, printable(f"{result.name} {claim}, but {refuted}.")
+        text = printable(f"{result.name} {claim}, but {refuted}.")
+        yield result, Finding("false claim", result.name, text, refuter=best.name)
 
 
-def disagreements(results: Sequence[Result]) -> Iterator[str]:
-    return (text for _, text in faults(results))
+def faults(results: Sequence[Result]) -> Iterator[Finding]:
+    return (finding for _, finding in wrong_answers(results))

@@ -17,6 +17,7 @@ from kxverify.terminal import for_terminal
 if TYPE_CHECKING:
     from kxcore.checking.formal.both_checkers import FormalVerdict
 
+State = Literal["unchecked", "upheld", "refuted"]
 _NAME = "the answer"
 
 
@@ -24,7 +25,7 @@ class Claim(NamedTuple):
     """Something that the file says of the optimum. It is never evidence for the verdict."""
 
     text: str
-    state: Literal["unchecked", "upheld", "refuted"]
+    state: State
 
 
 @frozen
@@ -42,6 +43,9 @@ class Review:
     plan: Plan | None
     best: Plan | None = None
     formal: "FormalVerdict | None" = None
+
+    def __bool__(self) -> bool:
+        return self.verdict.valid
 
     def summary(self) -> str:
         lines = [self.verdict.summary()]
@@ -92,23 +96,24 @@ def _solver_result(best: Plan) -> Result:
     )
 
 
-def _claims(found: Examined, best: Plan | None) -> tuple[Claim, ...]:
-    """The first claim is the one about the optimum, if that was made under these rules."""
-    claims = [Claim(text, "unchecked") for text in found.claims]
+def _state_of_the_optimum(found: Examined, best: Plan | None) -> State:
+    """What came of the claim about the optimum, if that was made under these rules."""
     levels, bound, verdict = found.claimed_levels, found.claimed_bound, found.verdict
-    if best is None or not claims:
-        return tuple(claims)
-    if levels:
+    refuted = upheld = False
+    if best is not None and levels:
         refuted = _values(best)[:levels] > verdict.values[:levels]
         upheld = verdict.certified_levels >= levels
-    elif bound is not None:
+    elif best is not None and bound is not None:
         refuted = _values(best)[0] > bound
         upheld = best.proven_bound is not None and best.proven_bound <= bound
-    else:
-        return tuple(claims)
-    if refuted or upheld:
-        claims[0] = Claim(claims[0].text, "refuted" if refuted else "upheld")
-    return tuple(claims)
+    return "refuted" if refuted else "upheld" if upheld else "unchecked"
+
+
+def _claims(found: Examined, best: Plan | None) -> tuple[Claim, ...]:
+    state = _state_of_the_optimum(found, best)
+    return tuple(
+        Claim(text, "unchecked" if text in found.other_claims else state) for text in found.claims
+    )
 
 
 def _formally(found: Examined) -> "FormalVerdict":

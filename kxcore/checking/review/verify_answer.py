@@ -38,6 +38,8 @@ class Examined:
     plan: Plan | None
     claimed_levels: int = 0
     claimed_bound: Fraction | None = None
+    other_claims: tuple[str, ...] = ()
+    """Those of the `claims` that are not about the optimum."""
 
     @property
     def claims(self) -> tuple[str, ...]:
@@ -145,7 +147,8 @@ def examine(
         return Examined(found.pool, found.rules, found.verdict, found.frames, None)
     native = native_plan(found.pool, found.frames, found.rules, found.verdict, plan)
     claims = (plan.optimal_levels, plan.bound) if found.own_rules else (0, None)
-    return Examined(found.pool, found.rules, found.verdict, found.frames, native, *claims)
+    others = tuple(plan.unchecked)
+    return Examined(found.pool, found.rules, found.verdict, found.frames, native, *claims, others)
 
 
 def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:

@@ -97,7 +97,7 @@ class Folder:
         return max([*found, known.values if known else ()])
 
     def is_done(self, key: Key) -> bool:
-        record = self._records[key[0]].get(key)
+        record = self._records[key.pool].get(key)
         return record is not None and record.status != NOT_RUN
 
     def add_backend(self, name: str, facts: Mapping[str, Any]) -> None:
@@ -138,11 +138,11 @@ class Folder:
             self._records[pool][record.key] = record
 
     def blank(self, key: Key) -> Record:
-        entry = self.pools[key[0]]
+        entry = self.pools[key.pool]
         return Record(*key, entry.family, entry.size)
 
     def pass_over(self, key: Key, reason: str) -> Record:
-        self._records[key[0]][key] = record = evolve(self.blank(key), note=reason)
+        self._records[key.pool][key] = record = evolve(self.blank(key), note=reason)
         return record
 
     def add_run(self, key: Key, finished: Finished, jobs: int | None) -> Record:
@@ -183,7 +183,8 @@ class Folder:
         for name, entry in self.pools.items():
             if entry.known is not None:
                 others = [Result(r.backend, "feasible", r.values) for r in self.records_of(name)]
-                yield from (f"{printable(name)}: {t}" for _, t in faults([entry.known, *others]))
+                for finding in faults([entry.known, *others]):
+                    yield f"{printable(name)}: {finding.text}"
 
 
 def _names(stem: str, parent: str) -> Iterator[str]:

@@ -40,12 +40,12 @@ class Pools:
             raise InputError("a benchmark reads each pool twice, so it must be a file.")
         pool, rules = file.read(self.rules, self.reading)
         answer = known_answer(file, pool)
-        problem, _, results = case_of(pool, rules, [answer] if answer else [], time_limit)
-        file.warn_of_unheeded(problem)
-        known = next(iter(results), None)
-        if known and known.status == "invalid":
+        case = case_of(pool, rules, [answer] if answer else [], time_limit)
+        file.warn_of_unheeded(case.problem)
+        known = next(iter(case.results), None)
+        if known is not None and known.status == "invalid":
             warn(Path(known.name), f"it is not valid, so it is not used. {known.note}")
-        return problem, known if known and known.values else None
+        return case.problem, known if known and known.values else None
 
     def enter(self, file: PoolFile, folder: Folder) -> None:
         try:
@@ -82,7 +82,7 @@ class Session:
     def keys(self, pools: Iterable[str]) -> list[Key]:
         """The backends take turns, so that a slow spell of the machine falls on all of them."""
         repeats = range(1, self.repeats + 1)
-        return [(pool, name, i) for pool in pools for i in repeats for name in self.backends]
+        return [Key(pool, name, i) for pool in pools for i in repeats for name in self.backends]
 
     def batches(self) -> Iterator[Sequence[str]]:
         """Small pools go first. To give up on a rung, those below it must have ended."""
@@ -95,7 +95,7 @@ class Session:
     def _reason_to_pass_over(self, key: Key) -> str | None:
         if self.give_up_after is None:
             return None
-        sizes = failed_sizes(self.folder, key[0], key[1])[: self.give_up_after]
+        sizes = failed_sizes(self.folder, key.pool, key.backend)[: self.give_up_after]
         if len(sizes) < self.give_up_after:
             return None
         return f"not run, after failing at {' and '.join(map(str, sizes))} clubs"
@@ -109,7 +109,8 @@ class Session:
                 yield self.folder.pass_over(key, reason)
             else:
                 todo.append(key)
-        problems = {name: self.pools.problem(name, self.folder) for name in {k[0] for k in todo}}
+        needed = {key.pool for key in todo}
+        problems = {name: self.pools.problem(name, self.folder) for name in needed}
         limits = self.folder.time_limit, self.memory_limit
         runs = [Run(problems[pool], self.backends[name], *limits) for pool, name, _ in todo]
         jobs = self.jobs if self.scheduler is None else None

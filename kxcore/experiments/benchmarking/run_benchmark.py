@@ -42,6 +42,9 @@ class Benchmark:
     unread: tuple[str, ...]
     page: Path
 
+    def __bool__(self) -> bool:
+        return not (self.disagreements or self.unread)
+
 
 def _file_of(backend: Backend) -> Any:
     """What its backend file says, if it has one."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from attrs import evolve, frozen
 
-from kxcore.checking.review.evidence import Result, Status, Values, faults, has_plan
+from kxcore.checking.review.evidence import Result, Status, Values, has_plan, wrong_answers
 from kxcore.errors import InputError, located, quote
 from kxcore.formats.tables.delimited import read_rows, table_text
 from kxcore.model.numbers import decimal_text, exact
@@ -24,7 +24,13 @@ COLUMNS = (
 )
 """`levels` holds the value of each ranked criterion, and `value` the first of them."""
 
-Key = tuple[str, str, int]
+
+class Key(NamedTuple):
+    """Which run a row is of."""
+
+    pool: str
+    backend: str
+    repeat: int
 
 
 @frozen
@@ -49,7 +55,7 @@ class Record:
 
     @property
     def key(self) -> Key:
-        return self.pool, self.backend, self.repeat
+        return Key(self.pool, self.backend, self.repeat)
 
 
 def with_result(record: Record, result: Result) -> Record:
@@ -73,7 +79,8 @@ def _as_result(record: Record) -> Result:
 def judged(records: Sequence[Record], known: Result | None) -> list[Record]:
     """One pool's records, with those marked that another answer or the known plan refutes."""
     results = [_as_result(record) for record in records]
-    causes = {id(result): text for result, text in faults([*results, *filter(None, [known])])}
+    wrong = wrong_answers([*results, *filter(None, [known])])
+    causes = {id(result): finding.text for result, finding in wrong}
     return [
         evolve(record, status="refuted", seconds=None, evidence=None, note=causes[id(result)])
         if id(result) in causes

@@ -12,7 +12,8 @@ import kxcore as kx
 from kxcore.backend.replies import call
 from kxcore.checking.crosscheck.reproducers import culprits, shrunk
 from kxcore.checking.crosscheck.timed_runner import run_backend
-from kxcore.checking.review.evidence import disagreements
+from kxcore.checking.review.comparison import with_findings
+from kxcore.checking.review.evidence import faults
 from tests.checking.formal.support import needs_program
 from tests.support import pool_of, run
 
@@ -32,7 +33,7 @@ def judged(*backends, problem=None, **plans):
     problem = problem or kx.Problem(POOL, cap=3)
     results = [run_backend(problem, kx.find_backend(each), call, 30) for each in backends]
     results += kx.crosscheck(problem, backends=[], plans=plans).results
-    return kx.Comparison(problem, tuple(results), tuple(disagreements(results)))
+    return with_findings(kx.Comparison(problem, tuple(results), ()), faults(results))
 
 
 class Fixed(kx.Backend):

@@ -8,27 +8,37 @@ from contextvars import ContextVar
 from kxverify.reading import InputError
 
 MAX_WORK = 2_000_000_000
-OUT_OF_TIME = "time ran out while it was being checked."
-_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+
+
+class Deadline:
+    """A `time.monotonic()`, or None for no limit, and whether it has cut a check short."""
+
+    def __init__(self, at: float | None) -> None:
+        self.at, self.was_hit = at, False
+
+
+_deadline: ContextVar[Deadline | None] = ContextVar("deadline", default=None)
 
 
 @contextmanager
-def until(deadline: float | None) -> Iterator[None]:
+def until(at: float | None) -> Iterator[Deadline]:
     """Inside, a proof is refused if it is still being checked at this `time.monotonic()`."""
+    deadline = Deadline(at)
     token = _deadline.set(deadline)
     try:
-        yield
+        yield deadline
     finally:
         _deadline.reset(token)
 
 
 class Budget:
     def __init__(self) -> None:
-        self.work, self.deadline = 0, _deadline.get()
+        self.work, self.deadline = 0, _deadline.get() or Deadline(None)
 
     def spend(self, work: int) -> None:
         self.work += work
         if self.work > MAX_WORK:
             raise InputError(f"checking it takes more than the limit of {MAX_WORK:,} steps.")
-        if self.deadline is not None and time.monotonic() > self.deadline:
-            raise InputError(OUT_OF_TIME)
+        if self.deadline.at is not None and time.monotonic() > self.deadline.at:
+            self.deadline.was_hit = True
+            raise InputError("time ran out while it was being checked.")
