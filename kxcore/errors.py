@@ -17,6 +17,7 @@ __all__ = [
     "TimeLimitError",
     "counted",
     "described",
+    "kind_of_value",
     "located",
     "printable",
     "quote",
@@ -93,6 +94,11 @@ class InfeasibleError(ValueError):
 def described(error: BaseException) -> str:
     """Someone else's exception, in a line that is safe to print."""
     return printable(f"{type(error).__name__}: {error}"[:500])
+
+
+def kind_of_value(value: object) -> str:
+    """A wrong argument by its type alone, since its content may be long, or about patients."""
+    return "None" if value is None else f"a value of type {printable(type(value).__name__)}"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from kxcore.backend.api import Answer, Task
-from kxcore.errors import Declined, quote
+from kxcore.errors import Declined, InputError, kind_of_value, quote
 
 Weight = int | Fraction
 Walks = Iterable[Sequence[str]]
@@ -31,6 +31,11 @@ class Graph:
     """
 
     def __init__(self, task: Task) -> None:
+        if not isinstance(task, Task):
+            raise InputError(
+                f"a Graph is made from the Task that a backend gets, not {kind_of_value(task)}. "
+                "For a pool as a graph, use pool.to_networkx()."
+            )
         if task.cycle_cap is None:
             raise Declined("it takes only batches. Give a cycle cap and a chain cap.")
         if task.batch_on_frames:

@@ -14,7 +14,7 @@ from attrs import frozen
 
 from kxcore.errors import InputError, located
 from kxcore.experiments.locking import locked
-from kxcore.formats.decoding import PathLike, read_text
+from kxcore.formats.decoding import PathLike, as_path, read_text
 from kxcore.formats.whole_files import make_folder
 from kxverify.reading import document, parse_json
 
@@ -60,7 +60,7 @@ class RunFolder:
 @contextlib.contextmanager
 def reserved(folder: PathLike, kind: Kind) -> Iterator[RunFolder]:
     """Make the folder and lock it. A new one that is still empty at the end is removed."""
-    path = Path(folder)
+    path = as_path(folder)
     is_new = not path.exists()
     try:
         with locked(make_folder(path)):

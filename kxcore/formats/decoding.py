@@ -5,7 +5,7 @@ import os
 import warnings
 from pathlib import Path
 
-from kxcore.errors import InputError, InputWarning, printable, quote
+from kxcore.errors import InputError, InputWarning, kind_of_value, printable, quote
 from kxverify.reading import read_bytes
 
 PathLike = str | os.PathLike[str]
@@ -17,6 +17,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+
+
+def as_path(given: PathLike) -> Path:
+    try:
+        return Path(given)
+    except TypeError:
+        raise InputError(
+            f"a file or folder is given by its name, not {kind_of_value(given)}."
+        ) from None
 
 
 def warn(path: Path, text: str) -> None:

@@ -1,14 +1,15 @@
 """`read` and `write`. What is read is known by its content, and what is written by its name."""
 
+import os
 from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from kxcore.errors import InputError, located, quote
+from kxcore.errors import InputError, kind_of_value, located, quote
 from kxcore.formats import native
 from kxcore.formats.api import Format, Job
-from kxcore.formats.decoding import PathLike, suffix, warn
+from kxcore.formats.decoding import PathLike, as_path, suffix, warn
 from kxcore.formats.detection import format_of, no_pool_writer, plugin_for, writer_for
 from kxcore.formats.pool_warnings import doubts
 from kxcore.formats.registry import contained, format_named, is_built_in
@@ -20,6 +21,7 @@ from kxcore.model.pool import Pool
 from kxverify.reading import parse_json
 
 TABLES = (".csv", ".tsv")
+PoolSource = Pool | PathLike
 
 
 def read(
@@ -40,6 +42,15 @@ def read(
     if calendar is not None:
         warn(Path(path), "its calendar is no part of the pool. Give frames=kx.read_frames(path).")
     return pool
+
+
+def as_pool(given: PoolSource) -> Pool:
+    """The pool itself, or the one in the file of that name."""
+    if isinstance(given, Pool):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"the pool must be a Pool or a file's name, not {kind_of_value(given)}.")
+    return read(given)
 
 
 def _read_as(kind: Format, source: Source) -> tuple[Pool, Frames | None]:
@@ -135,7 +146,7 @@ def write(
     path: PathLike,
     *,
     people: PathLike | None = None,
-    pool: Pool | None = None,
+    pool: PoolSource | None = None,
     format: str | None = None,
 ) -> None:
     """Write a pool, frames or a plan, whole or not at all. Plain `.json` is the native format.
@@ -144,7 +155,7 @@ def write(
     A pool as `x.csv` is two files: the matches, and the `people`, by default `x.people.csv`.
     Given its `pool`, a plan's workbook has a sheet for each centre.
     """
-    path = Path(path)
+    path, pool = as_path(path), None if pool is None else as_pool(pool)
     if isinstance(item, Pool):
         kind = _writer(path, "write_pool", format)
         extra = [people] if kind.name == "tables" else []

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, Literal
 
 from kxcore.errors import InputError, quote
-from kxcore.formats.decoding import PathLike, beside, decode, opening, warn
+from kxcore.formats.decoding import PathLike, as_path, beside, decode, opening, warn
 from kxverify.reading import MAX_BYTES, read_bytes
 
 Zeros = Literal["edges", "incompatible"]
@@ -52,8 +52,9 @@ class Source:
         people: PathLike | None = None,
         zeros: Zeros | None = None,
     ) -> None:
+        named = as_path(path)
         self._piped = os.fspath(path) == "-"
-        self.path = Path("standard input" if self._piped else path)
+        self.path = Path("standard input") if self._piped else named
         self.encoding, self.people, self.zeros = encoding, people, checked_zeros(zeros)
 
     @cached_property

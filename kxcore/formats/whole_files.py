@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kxcore.errors import InputError, printable
-from kxcore.formats.decoding import PathLike
+from kxcore.formats.decoding import PathLike, as_path
 
 Files = dict[Path, str | bytes]
 
@@ -86,7 +86,7 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
-    write_files({Path(path): content})
+    write_files({as_path(path): content})
 
 
 def json_text(document: Mapping[str, Any], raw: Mapping[str, list[str]] | None = None) -> str:

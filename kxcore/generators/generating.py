@@ -8,7 +8,8 @@ from typing import Any
 
 from attrs import evolve
 
-from kxcore.errors import InputError, InputWarning, described, quote, suggestion
+from kxcore.errors import InputError, InputWarning, described, kind_of_value, quote, suggestion
+from kxcore.formats.arguments import PoolSource, as_pool
 from kxcore.generators.api import Draft, Generator, Parameter
 from kxcore.generators.dice import checked_seed
 from kxcore.generators.instance import Instance
@@ -129,6 +130,8 @@ def generate_instance(
     kind: str, size: int | None = None, *, seed: int = 0, **parameters: Any
 ) -> Instance:
     """A pool of about `size` clubs, with its rules and a best plan if its kind gives them."""
+    if not isinstance(kind, str):
+        raise InputError(f"the kind must be a generator's name, not {kind_of_value(kind)}.")
     generator = GENERATORS.named(kind)
     made = _drawn(generator, seed, {"size": size, **parameters})
     try:
@@ -139,8 +142,16 @@ def generate_instance(
         raise _failure(generator, described(error)) from error
 
 
+def kind_or_pool(source: PoolSource) -> str | Pool:
+    """A word is a generator's kind, unless no generator has it and it looks like a file's name."""
+    if not isinstance(source, str):
+        return as_pool(source)
+    looks_like_a_file = os.path.isfile(source) or any(mark in source for mark in "./\\")
+    return as_pool(source) if looks_like_a_file and GENERATORS.get(source) is None else source
+
+
 def generate(
-    kind: str | Pool, size: int | None = None, *, seed: int = 0, **parameters: Any
+    kind: PoolSource, size: int | None = None, *, seed: int = 0, **parameters: Any
 ) -> Pool:
     """A pool of `size` clubs, of any kind that `list_generators` names, or sampled from a pool.
 
@@ -149,6 +160,7 @@ def generate(
     `scores` draws weights from 1 to 100 in place of 1. `ages` gives everyone an age, and changes
     nothing else that the seed draws. A sample takes the first three.
     """
+    kind = kind_or_pool(kind)
     if isinstance(kind, Pool):
         return draw_pool(kind, len(kind.clubs) if size is None else size, seed=seed, **parameters)
     return _drawn(GENERATORS.named(kind), seed, {"size": size, **parameters}).pool

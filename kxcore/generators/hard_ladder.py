@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
 from kxcore.errors import InputError, InputWarning, quote
-from kxcore.formats.decoding import PathLike
+from kxcore.formats.decoding import PathLike, as_path
 from kxcore.formats.whole_files import make_folder
 from kxcore.generators.generating import generate_instance
 from kxcore.generators.instance import Instance
@@ -42,7 +41,7 @@ def write_ladder(
                     raise
                 warnings.warn(f"{error} The ladder goes on without it.", InputWarning, stacklevel=2)
                 break
-            path = make_folder(Path(folder)) / f"{generator.name}-{size:05}-s{seed}.json"
+            path = make_folder(as_path(folder)) / f"{generator.name}-{size:05}-s{seed}.json"
             written.append(instance.write(path)[0])
             if progress:
                 progress(written[-1], instance)

@@ -1,5 +1,6 @@
 """A pool together with the rules under which it is cleared."""
 
+import os
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Unpack
@@ -28,9 +29,11 @@ class Problem:
     rules: Mapping[str, Any]
     parsed: typed.Rules = field(eq=False)
 
-    def __init__(self, pool: Pool, **rules: Unpack[Rules]) -> None:
+    def __init__(self, pool: Pool | str | os.PathLike[str], **rules: Unpack[Rules]) -> None:
         if not isinstance(pool, Pool):
-            raise InputError(f"{quote(pool)} is not a Pool. Read a file with kx.read.")
+            from kxcore.formats.read_and_write import as_pool
+
+            pool = as_pool(pool)
         found = rules_document(pool, rules)
         if not chooses_frames(found):
             found["cap"] = DEFAULT_CAP

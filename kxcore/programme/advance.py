@@ -9,6 +9,7 @@ import numpy as np
 from attrs import evolve
 
 from kxcore.errors import InputError, InputWarning, quote, suggestion
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
 from kxcore.model.club import ids
 from kxcore.model.debts import after_transplants
 from kxcore.model.limits import number_document
@@ -88,14 +89,14 @@ def _known(names: Iterable[str], people: Sequence[str], role: str) -> set[str]:
 
 
 def advance(
-    pool: Pool,
-    plan: Plan,
+    pool: PoolSource,
+    plan: PlanSource,
     *,
     through: When | Iterable[When] | None = None,
     failed: Iterable[tuple[str, str]] = (),
     withdrawn_donors: Iterable[str] = (),
     withdrawn_patients: Iterable[str] = (),
-    arrivals: Pool | None = None,
+    arrivals: PoolSource | None = None,
 ) -> Pool:
     """The next pool, once a plan has been carried out, or its frames up to `through`.
 
@@ -104,6 +105,8 @@ def advance(
     the frames that were done. `arrivals` holds the new clubs and their edges; a club in it with a
     known id only names the people at the other end of those edges, or adds new ones to that club.
     """
+    pool = as_pool(pool)
+    plan = as_plan(plan, pool)
     require_valid(pool, plan)
     keep, cancelled = np.ones(len(pool.edges), dtype=bool), set()
     for donor, patient in (ids(pair, "a failed transplant") for pair in failed):
@@ -131,7 +134,7 @@ def advance(
     )
     before = with_edges(ruled, keep)
     if arrivals is not None:
-        before = with_arrivals(before, arrivals, cancelled)
+        before = with_arrivals(before, as_pool(arrivals), cancelled)
     done = [transplant for frame in history for transplant in frame.transplants]
     left = after_transplants(before, done)
     return _with_balances(_without(left, *gone) if any(gone) else left, problem, done)

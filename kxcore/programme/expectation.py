@@ -10,6 +10,7 @@ from statistics import variance
 from attrs import frozen
 
 from kxcore.errors import InputError, quote
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
 from kxcore.model.numbers import Numeric, read_success
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
@@ -119,7 +120,7 @@ class _Failures:
 
 
 def expected_transplants(
-    pool: Pool, plan: Plan, success: Numeric, *, samples: int = 2000, seed: int = 0
+    pool: PoolSource, plan: PlanSource, success: Numeric, *, samples: int = 2000, seed: int = 0
 ) -> Expectation:
     """`success` is one chance for all edges, or "edges" for each edge's own.
 
@@ -128,6 +129,8 @@ def expected_transplants(
     a chain runs until its first failure. Only parts of a plan that are too entangled to work out
     are sampled.
     """
+    pool = as_pool(pool)
+    plan = as_plan(plan, pool)
     if not isinstance(samples, int) or samples < 100:
         raise InputError(f"samples is {quote(samples)}; it must be a whole number from 100.")
     require_valid(pool, plan)

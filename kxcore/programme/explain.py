@@ -7,9 +7,9 @@ from typing import Any, Literal
 from attrs import field, frozen
 
 from kxcore.errors import InfeasibleError, InputError, TimeLimitError, printable, quote, suggestion
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
 from kxcore.model.numbers import show
 from kxcore.model.plan import Plan, Transplant
-from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, clubs_as_ruled
 from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
@@ -180,9 +180,11 @@ def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan
 
 
 def explain(
-    pool: Pool, plan: Plan, patient: str, *, time_limit: float | None = None
+    pool: PoolSource, plan: PlanSource, patient: str, *, time_limit: float | None = None
 ) -> Explanation:
     """For a matched patient, what their transplant waits on and holds up. For another, why not."""
+    pool = as_pool(pool)
+    plan = as_plan(plan, pool)
     verdict, patient = require_valid(pool, plan), ident(patient, "the patient")
     if patient not in pool.patients:
         raise InputError(

@@ -1,7 +1,6 @@
 """`export`: one criterion of a problem as a model file, for any solver."""
 
 from fractions import Fraction
-from pathlib import Path
 from typing import Unpack
 
 from attrs import evolve
@@ -9,9 +8,9 @@ from attrs import evolve
 from kxcore.backend.api import Task
 from kxcore.errors import BackendError, InputError, located, quote
 from kxcore.external.model_files import inexact, kind_of, write_task
-from kxcore.formats.decoding import PathLike, warn
+from kxcore.formats.arguments import PoolSource, as_subject
+from kxcore.formats.decoding import PathLike, as_path, warn
 from kxcore.model.numbers import Numeric, exact
-from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
 from kxcore.solving.goals import goals
 from kxcore.solving.lowering import pruned
@@ -45,7 +44,7 @@ def _task(problem: Problem, level: int | None) -> tuple[Task, Fraction]:
 
 
 def export(
-    pool: Pool | Problem,
+    pool: PoolSource | Problem,
     path: PathLike,
     *,
     at_least: Numeric | None = None,
@@ -60,6 +59,7 @@ def export(
     Evaluation's. Of ranked criteria one `level` is written, from 1, with those above it solved
     and held. Numbers that solvers cannot take are rounded, with a warning.
     """
+    pool, path = as_subject(pool), as_path(path)
     problem = as_problem(pool, rules)
     with located(path):
         kind_of(path, at_least, wcnf_style)
@@ -78,4 +78,4 @@ def export(
         attributes=Referee(checked, problem.parsed).attributes_digest(),
     )
     for sentence in inexact(legend):
-        warn(Path(path), sentence[0].lower() + sentence[1:])
+        warn(path, sentence[0].lower() + sentence[1:])

@@ -15,6 +15,7 @@ from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, BackendSource, find_backend
 from kxcore.backend.replies import call, fault
 from kxcore.errors import InputError, InputWarning, TimeLimitError, quote
+from kxcore.formats.arguments import PoolSource, as_subject
 from kxcore.formats.pool_warnings import unheeded
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
@@ -70,7 +71,7 @@ def _posed(subject: Pool | Problem, rules: Rules) -> Problem:
 
 
 def solve(
-    pool: Pool | Problem,
+    pool: PoolSource | Problem,
     *,
     backend: BackendSource = AUTO,
     time_limit: float | None = None,
@@ -88,6 +89,7 @@ def solve(
     runs the backend in another process, which is killed if it overruns `time_limit` (seconds) or
     `memory_limit` (GB). Raises InputError, Declined, InfeasibleError, BackendError or Interrupted.
     """
+    pool = as_subject(pool)
     with prepared(
         backend, time_limit, certify, isolate, memory_limit, progress, options
     ) as settings:
@@ -137,7 +139,7 @@ def _rank(plan: Plan) -> list[Fraction]:
 
 
 def alternatives(
-    pool: Pool | Problem,
+    pool: PoolSource | Problem,
     count: int,
     *,
     backend: BackendSource = AUTO,
@@ -153,6 +155,7 @@ def alternatives(
 
     There are fewer if no more exist, or, with a warning, if time runs out.
     """
+    pool = as_subject(pool)
     problem = _posed(pool, rules)
     if problem.horizon is not None:
         raise InputError("a limited horizon gives one plan, so it has no alternatives.")

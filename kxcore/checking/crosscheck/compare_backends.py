@@ -13,6 +13,7 @@ from kxcore.checking.crosscheck.timed_runner import Run, chosen_backends, run_al
 from kxcore.checking.review.comparison import Comparison, with_findings
 from kxcore.checking.review.evidence import Finding, Result, faults, has_plan, invalid_answer
 from kxcore.errors import InputError, printable, quote
+from kxcore.formats.arguments import PoolSource, as_subject
 from kxcore.formats.decoding import PathLike
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
@@ -110,7 +111,7 @@ def _answer(name: str, given: Plan | PathLike, pool: Pool, model: PathLike | Non
 
 
 def crosscheck(
-    pool: Pool | Problem,
+    pool: PoolSource | Problem,
     *,
     backends: Iterable[str | Backend] | None = None,
     plans: Mapping[str, Plan | PathLike] | None = None,
@@ -128,7 +129,8 @@ def crosscheck(
     `plans` and no `backends`, a certified optimum spares the other backends. `time_limit` is for
     each backend, and `formal` also gives every plan to the proved checker.
     """
+    pool = as_subject(pool)
     panel = Panel.of(backends, time_limit, memory_limit, jobs, formal)
-    people = pool.pool if isinstance(pool, Problem) else Problem(pool).pool
+    people = pool.pool if isinstance(pool, Problem) else pool
     answers = [_answer(name, given, people, model) for name, given in (plans or {}).items()]
     return panel.compare(pool, rules, answers)

@@ -13,6 +13,7 @@ from kxcore.checking.crosscheck.compare_backends import Panel
 from kxcore.checking.crosscheck.outside_answers import Outside, by_rules, known_answer, read_answer
 from kxcore.checking.crosscheck.pool_files import (
     MODELS,
+    GivenPool,
     PoolFile,
     Reading,
     about,
@@ -24,6 +25,7 @@ from kxcore.checking.review.comparison import Comparison
 from kxcore.checking.review.verify_answer import examine
 from kxcore.errors import InputError, TimeLimitError
 from kxcore.formats.answers.built_in import SOLUTION
+from kxcore.formats.arguments import PoolSource
 from kxcore.formats.decoding import PathLike, suffix
 from kxcore.formats.registry import fits
 from kxcore.formats.source import Source, Zeros
@@ -185,7 +187,7 @@ def _with_models(plans: Sequence[PathLike], models: Sequence[PathLike]) -> list[
 
 
 def crosscheck_files(
-    pools: PathLike | Iterable[PathLike],
+    pools: PoolSource | Iterable[PoolSource],
     *,
     plans: PathLike | Sequence[PathLike] = (),
     models: Sequence[PathLike] = (),
@@ -219,6 +221,11 @@ def crosscheck_files(
         for file in files:
             yield from _check(file, _with_models(plans, models), panel, rules, reading)
         return
+    if any(isinstance(file, GivenPool) for file in files):
+        raise InputError(
+            "the answers in a folder are paired with pools by their files' names, and a Pool has "
+            "none. Give the pool's file, or a list of answers."
+        )
     paired, unpaired = pair_up(files, Path(plans), reading)
     for file, given in paired.items():
         if given:

@@ -1,16 +1,19 @@
 """The pools that files and folders stand for, each with the rules and the plan beside it."""
 
+import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
 from kxcore.errors import InputError, located, printable
+from kxcore.formats.arguments import PoolSource, as_pool
 from kxcore.formats.decoding import PathLike, beside, suffix, uncompressed, warn
 from kxcore.formats.detection import is_companion
+from kxcore.formats.native import pool_text
 from kxcore.formats.pool_warnings import unheeded
 from kxcore.formats.read_and_write import read_with_calendar
 from kxcore.formats.source import Zeros
@@ -44,6 +47,14 @@ class PoolFile:
         """The name without its endings: "x" for x.wmd, x.json.gz and x.uk.json."""
         return re.sub(r"(?<=.)\.(kx|uk)$", "", uncompressed(self.path).stem)
 
+    @property
+    def folder_name(self) -> str:
+        return os.path.basename(os.path.dirname(os.path.abspath(self.path)))
+
+    @property
+    def can_be_read_twice(self) -> bool:
+        return self.path.is_file()
+
     def companion(self, ending: str) -> Path | None:
         """The file beside this one that has its stem and that ending."""
         return beside(self.path, ending) or beside(self.path.parent / f"{self.stem}.json", ending)
@@ -64,6 +75,31 @@ class PoolFile:
         """Say what the pool states that the problem's rules pass over, such as its own caps."""
         for text in unheeded(problem.pool, problem.rules):
             warn(self.path, text)
+
+
+@frozen
+class GivenPool(PoolFile):
+    """A Pool among the files. It has no companions, and its `path` is a name from its content."""
+
+    pool: Pool = field(eq=False)
+
+    @classmethod
+    def of(cls, pool: Pool) -> "GivenPool":
+        return cls(Path(f"pool-{hashlib.sha256(pool_text(pool).encode()).hexdigest()[:10]}"), pool)
+
+    @property
+    def folder_name(self) -> str:
+        return ""
+
+    @property
+    def can_be_read_twice(self) -> bool:
+        return True
+
+    def companion(self, ending: str) -> None:
+        return None
+
+    def read(self, rules: Mapping[str, Any], reading: Reading) -> tuple[Pool, dict[str, Any]]:
+        return self.pool, {key: value for key, value in rules.items() if value is not None}
 
 
 def about(path: PathLike, error: Exception) -> str:
@@ -103,18 +139,25 @@ def _may_be_a_pool(path: Path) -> bool:
     return not (is_plan or is_result or is_accessory(path) or _is_other_native_file(path))
 
 
-def pool_files(pools: PathLike | Iterable[PathLike]) -> list[PoolFile]:
-    """Each file once. A folder stands for the pools in it, and not for those of its subfolders."""
+def _pools_at(given: PoolSource) -> list[PoolFile]:
+    if not isinstance(given, str | os.PathLike):
+        return [GivenPool.of(as_pool(given))]
+    paths = [path := Path(given)]
+    if path.is_dir():
+        paths = [each for each in files_in(path) if _may_be_a_pool(each)]
+    with located(path):
+        if not paths:
+            raise InputError("there is no pool in this folder.")
+        if str(path) != "-" and not os.path.lexists(path):
+            raise InputError("there is no such file or folder.")
+    return [PoolFile(each) for each in paths]
+
+
+def pool_files(pools: PoolSource | Iterable[PoolSource]) -> list[PoolFile]:
+    """Each pool once. A folder stands for the pools in it, and not for those of its subfolders."""
+    several = pools if isinstance(pools, Iterable) and not isinstance(pools, str) else [pools]
     found: dict[str, PoolFile] = {}
-    for path in map(Path, [pools] if isinstance(pools, str | os.PathLike) else pools):
-        paths = [path]
-        if path.is_dir():
-            paths = [each for each in files_in(path) if _may_be_a_pool(each)]
-        with located(path):
-            if not paths:
-                raise InputError("there is no pool in this folder.")
-            if str(path) != "-" and not os.path.lexists(path):
-                raise InputError("there is no such file or folder.")
-        for each in paths:
-            found.setdefault(os.path.abspath(each), PoolFile(each))
+    for given in several:
+        for file in _pools_at(given):
+            found.setdefault(os.path.abspath(file.path), file)
     return list(found.values())

@@ -9,8 +9,8 @@ from kxcore.checking.formal.hints import NoHints, make_hints
 from kxcore.checking.formal.numbering import number_ids
 from kxcore.checking.formal.trees import Tree
 from kxcore.errors import BackendError
-from kxcore.model.plan import Plan, plan_document
-from kxcore.model.pool import Pool
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
+from kxcore.model.plan import plan_document
 from kxcore.solving.verification import checked_pool, verify
 from kxverify import Verdict, Violation
 from kxverify.validity import plan as checked
@@ -89,13 +89,15 @@ def _hints(referee: Referee, plan: checked.Plan, verdict: Verdict) -> tuple[Tree
     return hints, levels, reason
 
 
-def verify_formally(pool: Pool, plan: Plan) -> FormalVerdict:
+def verify_formally(pool: PoolSource, plan: PlanSource) -> FormalVerdict:
     """Check a plan with kxverify and with the checker that is proved in Coq.
 
     The plan is held to the rules that it states, or to its own frames if it states none. This
     raises `DisagreementError` if the checkers differ, and `InputError` if the proved one is not
     built.
     """
+    pool = as_pool(pool)
+    plan = as_plan(plan, pool)
     find_program()
     verdict = verify(pool, plan)
     document = checked.parse_plan(plan_document(plan))

@@ -7,6 +7,7 @@ from attrs import evolve, frozen
 from kxcore.checking.review.comparison import Assessment, Comparison
 from kxcore.checking.review.evidence import Result, Values
 from kxcore.checking.review.verify_answer import Examined, examine, examine_native, native_plan
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_subject
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules
@@ -152,8 +153,8 @@ def _problem(found: Examined) -> Problem:
 
 
 def review(
-    pool: Pool | Problem,
-    plan: Plan,
+    pool: PoolSource | Problem,
+    plan: PlanSource,
     *,
     certify: bool = False,
     formal: bool = False,
@@ -166,6 +167,8 @@ def review(
     gets a certificate, and for any other the review says how far it is short. With `formal`, the
     proved checker is asked as well, as by `verify_formally`.
     """
+    pool = as_subject(pool)
+    plan = as_plan(plan, pool)
     if formal:
         from kxcore.checking.formal.both_checkers import verify_formally
         from kxcore.checking.formal.checker_program import find_program

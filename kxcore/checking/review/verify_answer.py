@@ -10,6 +10,7 @@ from kxcore.checking.review.answer_framing import laid_out
 from kxcore.checking.review.evidence import Result
 from kxcore.errors import InputError
 from kxcore.formats.answers.submission import Submission
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_subject
 from kxcore.model.plan import Level, Plan, PlanFrame, plan_document
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules
@@ -151,12 +152,14 @@ def examine(
     return Examined(found.pool, found.rules, found.verdict, found.frames, native, *claims, others)
 
 
-def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:
+def verify(pool: PoolSource | Problem, plan: PlanSource, **rules: Unpack[Rules]) -> Verdict:
     """Check anyone's plan: its schedule, value, bounds and proof. Every violation is listed.
 
     The plan is held to the rules that it states. Rules given here, or by a `Problem`, take their
     place. If there are neither, the verdict's `remarks` say which were assumed.
     """
+    pool = as_subject(pool)
+    plan = as_plan(plan, pool)
     if isinstance(plan, Submission):
         return examine(pool, plan, **rules).verdict
     given = isinstance(pool, Problem) or any(value is not None for value in rules.values())

@@ -36,7 +36,7 @@ class Pools:
     unread: list[str] = field(factory=list)
 
     def _read(self, file: PoolFile, time_limit: float) -> tuple[Problem, Result | None]:
-        if not file.path.is_file():
+        if not file.can_be_read_twice:
             raise InputError("a benchmark reads each pool twice, so it must be a file.")
         pool, rules = file.read(self.rules, self.reading)
         answer = known_answer(file, pool)
@@ -53,7 +53,7 @@ class Pools:
         except InputError as error:
             self.unread.append(about(file.path, error))
             return
-        name = folder.add_pool(file.stem, entry_for(str(file.path), problem, known))
+        name = folder.add_pool(file.stem, entry_for(file, problem, known))
         self.sources[name] = file, problem.rules
 
     def problem(self, name: str, folder: Folder) -> Problem:
@@ -61,7 +61,7 @@ class Pools:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # The first reading gave them.
             problem = Problem(file.read(self.rules, self.reading)[0], **rules)
-        if entry_for(str(file.path), problem, None).digest != folder.pools[name].digest:
+        if entry_for(file, problem, None).digest != folder.pools[name].digest:
             raise InputError(f"{quote(str(file.path))} has changed since the benchmark began.")
         return problem
 

@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-import os
 from typing import Any
 
 from attrs import frozen
 
+from kxcore.checking.crosscheck.pool_files import PoolFile
 from kxcore.checking.review.evidence import Result
 from kxcore.generators.origin_record import record_of
 from kxcore.model.numbers import exact
@@ -29,14 +29,13 @@ class Entry:
     known: Result | None
 
 
-def _family(problem: Problem, path: str) -> str:
+def _family(problem: Problem, file: PoolFile) -> str:
     """The family that the pool records, or else the name of its folder."""
     family = record_of(problem.pool).get("family")
-    folder = os.path.basename(os.path.dirname(os.path.abspath(path)))
-    return str(family or folder).strip() or "pools"
+    return str(family or file.folder_name).strip() or "pools"
 
 
-def entry_for(path: str, problem: Problem, known: Result | None) -> Entry:
+def entry_for(file: PoolFile, problem: Problem, known: Result | None) -> Entry:
     facts = [
         checked_pool(problem.pool).digest(),
         ScheduleJudge(problem).referee.attributes_digest(),
@@ -46,7 +45,7 @@ def entry_for(path: str, problem: Problem, known: Result | None) -> Entry:
     if known is not None:  # Only its values are kept, and not the plan.
         known = Result(KNOWN, known.status, known.values, known.bound, from_file=True)
     size, rules = len(problem.pool.clubs), problem.parsed.describe()
-    return Entry(path, f"sha256:{digest}", _family(problem, path), size, rules, known)
+    return Entry(str(file.path), f"sha256:{digest}", _family(problem, file), size, rules, known)
 
 
 def entry_document(entry: Entry) -> dict[str, Any]:

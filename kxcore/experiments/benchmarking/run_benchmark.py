@@ -19,6 +19,7 @@ from kxcore.experiments.benchmarking.pending_runs import Pools, Session
 from kxcore.experiments.benchmarking.run_records import row_of
 from kxcore.experiments.benchmarking.scores import scores, table_by_family
 from kxcore.experiments.folder import reserved
+from kxcore.formats.arguments import PoolSource
 from kxcore.formats.decoding import PathLike, read_text
 from kxcore.formats.source import Zeros
 from kxcore.model.problem import Rules
@@ -111,7 +112,7 @@ def _conclude(home: Folder, unread: Sequence[str]) -> Benchmark:
 
 
 def benchmark(
-    pools: PathLike | Iterable[PathLike],
+    pools: PoolSource | Iterable[PoolSource],
     folder: PathLike,
     *,
     backends: Iterable[str | Backend] | None = None,
@@ -128,7 +129,7 @@ def benchmark(
     zeros: Zeros | None = None,
     **rules: Unpack[Rules],
 ) -> Benchmark:
-    """Time backends on pools' files, or folders of them, and write the results to `folder`.
+    """Time backends on pools, their files, or folders of those, and write the results to `folder`.
 
     Runs that the folder already has are not repeated. `time_limit` is for each run: by default the
     folder's, or 60 s. With `give_up_after`, a backend that has failed at so many sizes of a family

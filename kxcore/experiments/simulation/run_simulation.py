@@ -28,8 +28,10 @@ from kxcore.experiments.simulation.replayed_world import (
     states_its_future,
 )
 from kxcore.experiments.simulation.world import World, failure_chances
+from kxcore.formats.arguments import PoolSource
 from kxcore.formats.decoding import PathLike
 from kxcore.formats.whole_files import json_text, write_file
+from kxcore.generators.generating import kind_or_pool
 from kxcore.model.attributes import plain
 from kxcore.model.numbers import Numeric
 from kxcore.model.pool import Pool, replaced
@@ -155,7 +157,7 @@ def _claim(folder: RunFolder, setting: Setting) -> None:
 
 
 def simulate(
-    source: str | Pool,
+    source: PoolSource,
     folder: PathLike,
     *,
     policies: Iterable[Any] | Mapping[str, Any],
@@ -186,6 +188,7 @@ def simulate(
     already in the folder are kept. `time_limit` is for each solve. The manual's page on simulation
     gives the rates.
     """
+    source = kind_or_pool(source)
     check_limit(time_limit, "time limit")
     replay = isinstance(source, Pool) and states_its_future(source)
     given = {"periods": periods, "initial": initial, "arrivals": arrivals, "altruists": altruists}

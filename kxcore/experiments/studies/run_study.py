@@ -9,10 +9,10 @@ from kxcore.experiments.folder import RUNS, RunFolder, reserved
 from kxcore.experiments.job_tables import JobTables
 from kxcore.experiments.studies.gains import box_plots, summarise
 from kxcore.experiments.studies.paper_experiments import ALTRUISTS, EXPERIMENTS, SIZES, Setting
+from kxcore.formats.arguments import PoolSource
 from kxcore.formats.decoding import PathLike
 from kxcore.formats.whole_files import write_file
-from kxcore.generators.generating import generate
-from kxcore.model.pool import Pool
+from kxcore.generators.generating import generate, kind_or_pool
 from kxcore.solving.solve import check_limit
 from kxcore.solving.verification import checked_pool
 
@@ -35,7 +35,7 @@ def study(
     name: str,
     folder: PathLike,
     *,
-    pools: str | Pool = "uk",
+    pools: PoolSource = "uk",
     sizes: Iterable[int] = SIZES,
     seeds: int = 50,
     time_limit: float | None = None,
@@ -49,6 +49,7 @@ def study(
     and not repeated. `time_limit` is for each solve, `scheduler` is a Dask address, and `progress`
     takes (done, total).
     """
+    pools = kind_or_pool(pools)
     if name not in EXPERIMENTS:
         raise InputError(
             f"there is no study {quote(name)}.{suggestion(name, EXPERIMENTS)} "

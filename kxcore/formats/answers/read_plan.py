@@ -10,6 +10,7 @@ from kxcore.formats.answers.built_in import NATIVE, SOLUTION
 from kxcore.formats.answers.submission import NoPlanError, listed_answer, on_pool
 from kxcore.formats.api import Format
 from kxcore.formats.decoding import PathLike, suffix
+from kxcore.formats.read_and_write import PoolSource, as_pool
 from kxcore.formats.registry import by_ending, contained, fits, formats_that, is_built_in
 from kxcore.formats.source import Source
 from kxcore.model.plan import Plan, PlanFrame, plan_from_document
@@ -118,7 +119,7 @@ def _is_utf8(data: bytes) -> bool:
 
 def read_plan(
     path: PathLike,
-    pool: Pool | None = None,
+    pool: PoolSource | None = None,
     *,
     model: PathLike | None = None,
     encoding: str | None = None,
@@ -129,6 +130,7 @@ def read_plan(
     numbers its vertices gets the pool's ids at once. `encoding` is for text that is not Unicode.
     Raises InputError for a file that is cut short or holds no plan.
     """
+    pool = None if pool is None else as_pool(pool)
     source = Source(path)
     with located(source.path):
         source.encoding = None if encoding is None or _is_utf8(source.data) else encoding

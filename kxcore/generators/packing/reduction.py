@@ -6,6 +6,7 @@ from fractions import Fraction
 from attrs import evolve, frozen
 
 from kxcore.errors import InputError
+from kxcore.formats.arguments import PoolSource, as_pool
 from kxcore.generators.api import Draft
 from kxcore.model.club import Club, ids
 from kxcore.model.plan import Plan
@@ -85,8 +86,9 @@ def reduce(
     return Reduction(universe, family, from_names(clubs, donors, patients, values), None, worth)
 
 
-def recover(pool: Pool) -> Reduction:
+def recover(pool: PoolSource) -> Reduction:
     """The reduction that made this pool, which may have come from a file."""
+    pool = as_pool(pool)
     clubs = {club.id: club for club in pool.clubs}
     items = [name.removeprefix("item ") for name in clubs if name.startswith("item ")]
     sets, weights = [], []

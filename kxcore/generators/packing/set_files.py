@@ -7,7 +7,7 @@ from pathlib import Path
 from attrs import evolve
 
 from kxcore.errors import InputError, located, quote, suggestion
-from kxcore.formats.decoding import PathLike, read_text, suffix, warn
+from kxcore.formats.decoding import PathLike, as_path, read_text, suffix, warn
 from kxcore.generators.origin_record import recorded
 from kxcore.generators.packing.reduction import Reduction, reduce
 from kxcore.version import __version__
@@ -168,7 +168,7 @@ def read(path: PathLike, reading: str | None = None) -> Reduction:
     if reading not in (None, *READINGS):
         hint = suggestion(str(reading), READINGS) or f" Known: {', '.join(READINGS)}."
         raise InputError(f"a file of sets cannot be read as {quote(reading)}.{hint}")
-    path = Path(path)
+    path = as_path(path)
     with located(path):
         if suffix(path) == ".b":
             raise InputError("DIMACS graphs are read in their text form, not the binary one.")

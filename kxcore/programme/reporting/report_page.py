@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
+from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
 from kxcore.formats.decoding import PathLike
 from kxcore.formats.whole_files import write_file
 from kxcore.model.bookings import centres_of
@@ -58,8 +59,10 @@ def _expectation(problem: Problem, plan: Plan) -> str | None:
     return expected_transplants(pool, plan, "edges" if success is None else success).summary()
 
 
-def report(pool: Pool, plan: Plan, path: PathLike | None = None) -> str:
+def report(pool: PoolSource, plan: PlanSource, path: PathLike | None = None) -> str:
     """The page for a plan, which is verified again first. It is written to `path`, if given."""
+    pool = as_pool(pool)
+    plan = as_plan(plan, pool)
     verdict, problem = require_valid(pool, plan), stated_problem(pool, plan)
     ruled, matched = clubs_as_ruled(problem), {patient for _, patient in plan.transplants}
     unmatched = defaultdict(list)
