@@ -5,12 +5,6 @@ import numpy as np
 from kxcore.model.numbers import Ints
 
 
-def spans(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Every index of the ranges [start, start + count), and which range each came from."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner], owner
-
-
 def groups(keys: Ints, size: int, among: Ints | None = None) -> list[Ints]:
     """For each key below `size`, the indices that hold it."""
     index = np.arange(len(keys)) if among is None else among

@@ -7,15 +7,16 @@ from operator import add
 import numpy as np
 
 from kxcore.backend.api import Placed, SideRow, Task
-from kxcore.formulations.arrays import groups, spans
+from kxcore.formulations.arrays import groups
 from kxcore.formulations.program import MAX_VARIABLES, Row, Watch, check_size
+from kxcore.model.club_graph import ClubGraph
 from kxcore.model.numbers import Ints
 
 Column = tuple[int, ...]
 """The edges that one variable stands for, in order."""
 
 _PATHS_AT_ONCE = 2**21
-_STEPS_PER_VARIABLE = 200
+_STEPS_PER_VARIABLE = 20
 
 
 class Columns:
@@ -62,30 +63,21 @@ def short_cycles(
     task: Task, edges: Ints, longest: int, watch: Watch, most: int = MAX_VARIABLES
 ) -> list[Column]:
     """Every simple cycle of at most `longest` of these edges. Refuses if there are too many."""
-    arrays, size = task.pool.arrays, len(task.pool.clubs)
-    edges = edges[np.argsort(arrays.giver[edges], kind="stable")]
-    giver, taker = arrays.giver[edges], arrays.taker[edges]
-    first, degree = giver.searchsorted(np.arange(size)), np.bincount(giver, minlength=size)
-    found, count, steps = [], 0, 0
-    # A path starts at its lowest-numbered club. Each turn halves a block of paths or extends it.
-    blocks = [np.flatnonzero(taker >= giver)[:, None]] if longest else []
-    while blocks:
+
+    def allow(paths: int, steps: int) -> None:
         watch()
-        paths = blocks.pop()
-        if len(paths) > 1 and degree[taker[paths[:, -1]]].sum() * paths.shape[1] > _PATHS_AT_ONCE:
-            blocks += np.array_split(paths, 2)
-            continue
-        closed = taker[paths[:, -1]] == giver[paths[:, 0]]
-        found.append(edges[paths[closed]])
-        count, steps = count + len(found[-1]), steps + paths.size
-        check_size(max(count, steps // _STEPS_PER_VARIABLE), "cycles and paths", most)
-        paths = paths[~closed]
-        if len(paths) and paths.shape[1] < longest:
-            end = taker[paths[:, -1]]
-            step, parent = spans(first[end], degree[end])
-            ahead, origin = taker[step], giver[paths[parent, 0]]
-            may_close = ahead >= origin if paths.shape[1] + 1 < longest else ahead == origin
-            step, parent = step[may_close], parent[may_close]
-            simple = (taker[paths[parent]] != taker[step][:, None]).all(axis=1)
-            blocks.append(np.column_stack([paths[parent[simple]], step[simple]]))
-    return [tuple(cycle) for block in found for cycle in block.tolist()]
+        check_size(paths, "cycles and paths", max(2 * most, _PATHS_AT_ONCE))
+        check_size(steps // _STEPS_PER_VARIABLE, "cycles and paths", most)
+
+    arrays = task.pool.arrays
+    edges = edges[np.argsort(arrays.giver[edges], kind="stable")]
+    graph = ClubGraph(arrays.giver[edges], arrays.taker[edges], len(task.pool.clubs), allow)
+    found, count = [], 0
+    for origin in range(graph.size):
+        watch()
+        for block in graph.cycles(origin, longest):
+            found.append(edges[block.edges])
+            count += len(block.edges)
+            check_size(count, "cycles and paths", most)
+    found.sort(key=lambda cycles: cycles.shape[1])
+    return [tuple(cycle) for cycles in found for cycle in cycles.tolist()]

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
 from kxcore.errors import InputError
 from kxcore.model.club import Club
+from kxcore.model.club_graph import Block, ClubGraph, spans
 from kxcore.model.exchanges import Exchange
-from kxcore.model.numbers import Ints, Mask
+from kxcore.model.numbers import Ints
 from kxcore.model.pool import Pool
 
 MAX_EXCHANGES = 2_000_000
@@ -29,91 +29,19 @@ class TooManyExchangesError(InputError):
         )
 
 
-class Block(NamedTuple):
-    """Exchanges of one kind and length, with a row of edges for each."""
-
-    edges: Ints
-    closed: bool
-
-
 def altruists(pool: Pool) -> list[Club]:
     return [club for club in pool.clubs if club.donors and not club.patients and club.gamma >= 1]
 
 
-def fan_out(first: Ints, count: Ints) -> tuple[Ints, Ints]:
-    """All of the ranges that start at `first` and hold `count`, and the range that each is from."""
-    parent = np.repeat(np.arange(len(count)), count)
-    return np.arange(len(parent)) + (first - np.cumsum(count) + count)[parent], parent
-
-
-class _Graph:
-    """Edges are numbered club by club, so in a sorted set of them each club's lie together."""
-
-    def __init__(self, pool: Pool, most: int) -> None:
-        self.giver, self.taker = pool.arrays.giver, pool.arrays.taker
-        self.size, self.most, self.steps = len(pool.clubs), most, 0
-        self.by_taker = np.argsort(self.taker, kind="stable")
-        self.first_in = self.taker[self.by_taker].searchsorted(np.arange(self.size + 1))
-        self.first_out = self.giver.searchsorted(np.arange(self.size + 1))
-
-    def extended(self, paths: Ints, edges: Ints) -> Ints:
-        """Each path with each of these sorted edges that leads on to a club yet to receive."""
-        givers, end = self.giver[edges], self.taker[paths[:, -1]]
-        first = givers.searchsorted(end)
-        count = givers.searchsorted(end, "right") - first
-        self.steps += int(count.sum())
-        if count.sum() > 2 * self.most or self.steps > STEPS_PER_EXCHANGE * self.most:
-            raise TooManyExchangesError(self.most)
-        at, parent = fan_out(first, count)
-        edge, fresh = edges[at], np.ones(len(at), dtype=bool)
-        for earlier in paths.T:
-            fresh &= self.taker[earlier][parent] != self.taker[edge]
-        return np.column_stack([paths[parent[fresh]], edge[fresh]])
-
-    def _ways_back(self, origin: int, steps: int) -> tuple[list[Ints], Mask]:
-        """The higher-numbered clubs within so many edges of the origin, and the origin itself.
-
-        With them, for each r, the edges after which at most r more lead back to it.
-        """
-        near, front = np.zeros(self.size, dtype=bool), np.array([origin])
-        near[origin] = True
-        ways: list[Ints] = []
-        while len(front) and len(ways) < steps:
-            first = self.first_in[front]
-            edges = self.by_taker[fan_out(first, self.first_in[front + 1] - first)[0]]
-            edges = edges[self.giver[edges] > origin]
-            ways.append(np.sort(np.concatenate([*ways[-1:], edges])))
-            before = near.copy()
-            near[self.giver[edges]] = True
-            front = np.flatnonzero(near & ~before)
-        return ways, near
-
-    def cycles(self, origin: int, longest: int) -> Iterator[Block]:
-        """Those whose lowest-numbered club is the origin. No path is followed that cannot close."""
-        out = np.arange(self.first_out[origin], self.first_out[origin + 1])
-        if not (longest and len(out)):
-            return
-        ways, near = self._ways_back(origin, longest - 1)
-        paths = out[near[self.taker[out]]][:, None]
-        while len(paths):
-            closed = self.taker[paths[:, -1]] == origin
-            yield Block(paths[closed], True)
-            if (left := longest - paths.shape[1]) == 0:
-                return
-            paths = self.extended(paths[~closed], ways[min(left, len(ways)) - 1])
-
-    def chains(self, starters: list[int], longest: int) -> Iterator[Block]:
-        paths = np.flatnonzero(np.isin(self.giver, starters))[:, None]
-        while len(paths) and paths.shape[1] <= longest:
-            yield Block(paths, False)
-            if paths.shape[1] == longest:
-                return
-            paths = self.extended(paths, np.arange(len(self.giver)))
-
-
 def list_exchanges(pool: Pool, cycle_cap: int, chain_cap: int, most: int) -> list[Block]:
     """One block for each kind and length that has any. Refuses if there are more than `most`."""
-    graph, free = _Graph(pool, most), {club.id for club in altruists(pool)}
+
+    def allow(paths: int, steps: int) -> None:
+        if paths > 2 * most or steps > STEPS_PER_EXCHANGE * most:
+            raise TooManyExchangesError(most)
+
+    graph = ClubGraph(pool.arrays.giver, pool.arrays.taker, len(pool.clubs), allow)
+    free = {club.id for club in altruists(pool)}
     starters = [i for i, club in enumerate(pool.clubs) if club.id in free]
     parts: dict[tuple[bool, int], list[Ints]] = {}
     count = cells = 0
@@ -133,7 +61,7 @@ def with_last_donors(pool: Pool, block: Block) -> tuple[Ints, Ints]:
         return np.full(len(block.edges), -1), np.arange(len(block.edges))
     sizes = np.array([len(club.donors) for club in pool.clubs])
     end = pool.arrays.taker[block.edges[:, -1]]
-    donor, row = fan_out((np.cumsum(sizes) - sizes)[end], np.maximum(sizes[end], 1))
+    donor, row = spans((np.cumsum(sizes) - sizes)[end], np.maximum(sizes[end], 1))
     return np.where(sizes[end][row] > 0, donor, -1), row
 
 
