@@ -67,3 +67,11 @@ def test_every_command_and_option_is_in_the_reference():
             assert option.param_type_name == "argument" or any(
                 flag in reference for flag in option.opts
             ), option
+
+
+def test_the_architecture_names_every_package_and_only_files_that_exist():
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    for package in (ROOT / "kxcore").glob("*/__init__.py"):
+        assert f"      {package.parent.name}/ " in text
+    for path in re.findall(r"`(\w+/[\w/.]+)`", text):
+        assert path == "build/manual" or (ROOT / path).exists() or (ROOT / "kxcore" / path).exists()
