@@ -25,6 +25,8 @@ class Incumbent(formulations.Incumbent):
         """The outside solver on whose word the bound rests, if any."""
         self.proof: Proof | None = None
         self.proven: Fraction | None = None
+        self.refutation: Proof | None = None
+        """The proof that no schedule keeps the side rows."""
         self._reported = 0.0
         self._logged: object = None
 
@@ -65,7 +67,7 @@ class Incumbent(formulations.Incumbent):
         self._log()
         found = super().answer()
         if found.schedule is None:
-            return evolve(found, bound=None)
+            return evolve(found, bound=None, certificate=self.refutation)
         return evolve(found, value=self.value, certificate=self.proof, bound_by=self.bound_by)
 
     def _log(self) -> None:

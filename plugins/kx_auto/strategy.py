@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve
 
 import kxcore as kx
+from kx_auto.switches import is_on
 from kx_auto import assignment
 from kx_auto.arrays import Mask
 from kx_auto.clock import OutOfTime, check_time
@@ -82,7 +83,7 @@ class Strategy:
             return
         if rescheduling.applies(task, self.reach):
             best.offer(rescheduling.first_schedule(task, self.reach), "annealing")
-        elif task.cycle_cap is None:
+        elif task.cycle_cap is None and is_on("beam"):
             from kx_auto.heuristics.beam.runs import first_schedule
 
             with contextlib.suppress(OutOfTime):
@@ -312,7 +313,7 @@ class Strategy:
     def _search(self) -> None:
         if not self.selected and (relaxation := self._full_model()) is not None:
             self.walker = self.walker or self._sweep(relaxation)
-            self._run(relaxation, anneals=True)
+            self._run(relaxation, anneals=is_on("newsa"))
 
     def _sweep(self, relaxation: Relaxation) -> Walker | None:
         """The tree bounds poorly where theatres must hold chains, or cycles that are not listed."""
@@ -323,7 +324,7 @@ class Strategy:
             return None
         from kx_auto.sweep import search, view
 
-        return search.Sweep(self.best, reach) if view.applies(task, reach) else None
+        return search.Sweep(self.best, reach) if view.applies(task, reach) and is_on("sweep") else None
 
     def _full_model(self) -> Relaxation | None:
         """None if it would not fit in memory."""

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Protocol
 
+from kx_auto.switches import is_on
 from kx_auto.arrays import Placed
 from kx_auto.heuristics import annealing
 from kx_auto.heuristics.beam.runs import BeamRuns
@@ -80,6 +81,9 @@ class Improver:
     def build(self) -> None:
         if self._current is None or self.task.value(self._current) != self.best.value:
             self._current = self.best.placed
+        if isinstance(self.builder, BeamRuns) and not is_on("beam"):
+            self.builder.work += 20000
+            return
         self._take(self.builder.build(self._current), self.builder.name)
 
     def wander(self, work: int, enough: float) -> None:
@@ -94,7 +98,7 @@ class Improver:
             self._wanderer.start(work, enough)
 
     def _new_wanderer(self) -> Wanderer | None:
-        if annealing.applies(self.root.relaxation):
+        if annealing.applies(self.root.relaxation) and is_on("oldsa"):
             cells = Cells(self.root, self.pricing.relaxation, self.best.placed or [])
             return annealing.Annealer(cells)
         view = self.root.relaxation

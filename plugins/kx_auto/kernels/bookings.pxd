@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t as i64, uint8_t as u8
 
+cdef double LEAST_PENALTY
+
 @cython.final
 cdef class Bookings:
     cdef readonly const i64[::1] donor, giver

@@ -4,6 +4,9 @@ import numpy as np
 
 from kx_auto.arrays import Floats, Ints, Mask
 
+LEAST_PENALTY = 1e-4
+"""Above 0, so that a schedule with no fines keeps every side row."""
+
 
 class Bookings:
     """Each club has one patient and gives only once it has received, or has none.
@@ -43,7 +46,7 @@ class Bookings:
         self.changed, self.queue = np.zeros(size + 8, np.int64), np.zeros(size, np.int64)
         self.waiting, self.seen = np.zeros(size, np.int64), np.zeros(size, np.int64)
         self.log = np.zeros((size, 4), np.int64)
-        self.penalty = np.zeros(len(self.slack))
+        self.penalty = np.full(len(self.slack), LEAST_PENALTY)
         self.toll = np.zeros(len(self.value))
         self.changes = self.logged = self.stamp = self.climbs = self.steps = 0
         self.worth = self.tolls = self.toll_share = self.hope = 0.0
@@ -94,7 +97,7 @@ class Bookings:
             if self.slack[r] < -1e-9:
                 self.penalty[r] = min(1.1 * self.penalty[r] + 0.002, 1e6)
             else:
-                self.penalty[r] *= 0.98
+                self.penalty[r] = max(0.98 * self.penalty[r], LEAST_PENALTY)
 
     def fits(self, edge: int, t: int) -> bool:
         donor, club = self.donor[edge], self.taker[edge]

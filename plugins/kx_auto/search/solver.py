@@ -245,8 +245,12 @@ class Solver:
     def _conclude(self) -> None:
         self._note_bound()
         tree, steps = self.search.tree, self.search.tree.bound()
-        if steps is None or not self.best.wants_proof or self.best.complete:
+        if steps is None or not self.best.wants_proof:
             return
         whole = self._affordable(len(tree.leaves()))
+        if self.best.infeasible and whole:
+            self.best.refutation = write_proof(tree, True, None)
+        if self.best.complete:
+            return
         proven = self._as_value(steps if whole else math.floor(tree.root.bound))
         self.best.limit(proven, write_proof(tree, whole, self.screen))

@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 import kxcore as kx
+from kx_auto.switches import is_on
 from kx_auto.arrays import Placed
 from kx_auto.heuristics import rounding
 from kx_auto.relaxation.layers import (
@@ -36,8 +37,8 @@ class Frames(ByLinks):
 
     def roundings_at_random(self, solution: Solution, rng: np.random.Generator) -> list[Placed]:
         return (
-            list(rounding.at_random(self, solution.point, rng)) if frames_alike(self.task) else []
+            list(rounding.at_random(self, solution.point, rng)) if frames_alike(self.task) and is_on("rr") else []
         )
 
     def coarser(self) -> Relaxation | None:
-        return Stages.of(self)
+        return Stages.of(self) if is_on("stages") else None
