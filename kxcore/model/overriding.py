@@ -65,6 +65,14 @@ def _plain(value: object) -> object:
     return [str(item).strip() for item in items]
 
 
+def is_amended(policy: Mapping[str, Any], rules: Mapping[str, Any]) -> bool:
+    """Whether the `rules` that hold drop or replace any of a policy's."""
+    return any(
+        key not in rules or (rules[key] is not x and _plain(rules[key]) != _plain(x))
+        for key, x in policy.items()
+    )
+
+
 def warn_of_overridden(name: str, policy: Mapping[str, Any], rules: Mapping[str, Any]) -> None:
     """Names each rule of a policy that is not among the `rules` that hold."""
     owner = f"the policy {quote(name)}"

@@ -88,6 +88,10 @@ class Plan:
     `options` and `statistics` are those of the backend that was asked. If that backend found
     nothing better than the start that it was given, `backend` is "kxcore", and `instead_of` is
     the one that was asked.
+
+    `policy` is the name of the policy that the rules came from. `all_attributes` has a digest of
+    each of the pool's attributes. `repairs` is set by `repair`, and holds the earlier plan's
+    digest, the events and the changes.
     """
 
     frames: tuple[PlanFrame, ...] = field(converter=_frames)
@@ -101,6 +105,9 @@ class Plan:
     rules: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
     pool_digest: str | None = field(default=None, kw_only=True)
     attributes_digest: str | None = field(default=None, kw_only=True)
+    all_attributes: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
+    policy: str | None = field(default=None, kw_only=True)
+    repairs: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
     backend: str | None = field(default=None, kw_only=True)
     bound_by: str | None = field(default=None, kw_only=True)
     method: str | None = field(default=None, kw_only=True)
@@ -198,9 +205,12 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "certified": plan.certified,
         "certified_levels": plan.certified_levels,
         "levels": [{"name": name, "value": str(value)} for name, value in plan.levels] or None,
+        "policy": plan.policy,
         "rules": None if plan.rules is None else dict(plan.rules),
         "pool": plan.pool_digest,
         "attributes": plan.attributes_digest,
+        "all_attributes": None if plan.all_attributes is None else dict(plan.all_attributes),
+        "repairs": None if plan.repairs is None else dict(plan.repairs),
         "backend": plan.backend,
         "bound_by": plan.bound_by,
         "method": plan.method,
@@ -234,6 +244,7 @@ def plan_from_document(document: Any) -> Plan:
         return {name: float(x) if isinstance(x, Decimal) else x for name, x in found.items()}
 
     versions = mapping(document.get("versions") or {}, '"versions"')
+    repairs = document.get("repairs")
     return Plan(
         [
             PlanFrame(
@@ -257,6 +268,9 @@ def plan_from_document(document: Any) -> Plan:
         rules=read.rules,
         pool_digest=read.pool,
         attributes_digest=read.attributes,
+        all_attributes=read.all_attributes,
+        policy=name("policy"),
+        repairs=None if repairs is None else mapping(repairs, '"repairs"'),
         backend=name("backend"),
         bound_by=name("bound_by"),
         method=name("method"),

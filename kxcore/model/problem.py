@@ -11,7 +11,7 @@ from kxcore.errors import InputError, Problems, quote, suggestion
 from kxcore.model.criteria import weighted_by
 from kxcore.model.limits import closing_totals
 from kxcore.model.pool import Pool, replaced
-from kxcore.model.rules import DEFAULT_CAP, Rules, chooses_frames, rules_document
+from kxcore.model.rules import DEFAULT_CAP, Rules, chooses_frames, policy_name, rules_document
 from kxverify.validity import rules as typed
 
 __all__ = ["Problem", "Rules", "as_problem", "balances", "clubs_as_ruled", "levels"]
@@ -23,11 +23,13 @@ class Problem:
 
     `rules` holds them as a plan file does, and `Problem(pool, **plan.rules)` rebuilds a problem.
     `parsed` is the same rules as a typed object, which is what the core reads.
+    `policy` is the name of the policy that they came from, if any.
     """
 
     pool: Pool
     rules: Mapping[str, Any]
     parsed: typed.Rules = field(eq=False)
+    policy: str | None = field(eq=False)
 
     def __init__(self, pool: Pool | str | os.PathLike[str], **rules: Unpack[Rules]) -> None:
         if not isinstance(pool, Pool):
@@ -48,7 +50,7 @@ class Problem:
             )
         if "horizon" in found and parsed.limits:
             raise InputError("a limited horizon cannot keep a limit or a balance. Drop one.")
-        self.__attrs_init__(pool, found, parsed)
+        self.__attrs_init__(pool, found, parsed, policy_name(pool, rules))
         if parsed.cycle_cap is not None:
             _check_batch(clubs_as_ruled(self))
 

@@ -11,7 +11,7 @@ from kxcore.model.exchange_listing import altruists
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.limits import Limit, limit_document, number_document
 from kxcore.model.numbers import Numeric, read_success
-from kxcore.model.overriding import overridden, warn_of_overridden
+from kxcore.model.overriding import is_amended, overridden, warn_of_overridden
 from kxcore.model.policy import PolicySource, is_pools_own, read_policy
 from kxcore.model.pool import Pool
 from kxcore.model.stated_caps import is_unlimited
@@ -59,6 +59,17 @@ def _with_policy(rules: Mapping[str, Any], pool: Pool) -> dict[str, Any]:
     merged = overridden(stated, given)
     warn_of_overridden(policy.name, stated, merged)
     return merged
+
+
+def policy_name(pool: Pool, rules: Mapping[str, Any]) -> str | None:
+    """What a plan records of its policy. Rules that are given as a mapping have no name."""
+    given = _given(rules)
+    source = given.pop("policy", None)
+    if source is None or (isinstance(source, Mapping) and "name" not in source):
+        return None
+    policy = read_policy(source, pool)
+    stated = _given(policy.rules)
+    return policy.name + " (amended)" * is_amended(stated, overridden(stated, given))
 
 
 def chooses_frames(rules: Mapping[str, Any]) -> bool:

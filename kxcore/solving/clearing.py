@@ -22,6 +22,7 @@ from kxcore.solving.verification import ScheduleJudge, checked_pool, judge
 from kxcore.version import __version__
 from kxverify import Verdict
 from kxverify.certificates import budget
+from kxverify.validity.attribute_digests import attribute_digests
 
 _UNCHECKED = (
     "Time ran out while the proof was being checked, so the plan goes without it. The schedule "
@@ -87,6 +88,8 @@ def finish(
         levels=tuple(map(Level, names, verdict.values)),
         pool_digest=checked_pool(problem.pool).digest(),
         attributes_digest=checker.referee.attributes_digest(),
+        all_attributes=attribute_digests(checked_pool(problem.pool)),
+        policy=problem.policy,
         backend=OWN_START if last.borrowed else backend.name,
         instead_of=backend.name if last.borrowed else None,
         options=recorded_options(backend),

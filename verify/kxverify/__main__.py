@@ -17,7 +17,8 @@ def main(arguments: list[str]) -> int:
     else:
         try:
             verdict = verify_files(*arguments)
-            text, code = verdict.summary(), 0 if verdict.valid else 1
+            text = "\n".join([verdict.summary(), *(f"Warning: {x}" for x in verdict.warnings)])
+            code = 0 if verdict.valid else 1
         except InputError as error:
             text, code = str(error), 2
     stream = sys.stderr if code == 2 else sys.stdout

@@ -20,6 +20,7 @@ from kxverify.reading import (
     sayable,
 )
 from kxverify.terminal import for_terminal
+from kxverify.validity.attribute_digests import changes_since
 from kxverify.validity.frames import pasts
 from kxverify.validity.plan import Plan, is_rounding, last_digit_slack, parse_plan
 from kxverify.validity.pool import Pool, parse_pool
@@ -256,6 +257,8 @@ def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdi
         text = "An age, centre, date, group or balance that the plan relied on has changed since."
         found.append(Violation("attributes", text))
     warnings = tuple(_unordered(plan, rules)) if asked else ()
+    if plan.pool in (None, pool.digest()):
+        warnings += changes_since(plan.all_attributes, pool)
     unchecked = tuple(
         claim + " under its own rules" * (rules != own) for claim in _unchecked(plan, claimed)
     )

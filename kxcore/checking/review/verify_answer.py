@@ -17,6 +17,7 @@ from kxcore.model.problem import Problem, Rules
 from kxcore.solving import verification
 from kxcore.version import __version__
 from kxverify import Verdict
+from kxverify.validity.attribute_digests import attribute_digests
 from kxverify.validity.plan import parse_plan
 from kxverify.validity.referee import Referee
 from kxverify.validity.rules import parse_rules
@@ -84,6 +85,7 @@ def native_plan(
 ) -> Plan:
     """A plan that says what this verdict found, and no more. `origin` gives the credit."""
     parsed, checked = parse_rules(rules), verification.checked_pool(pool)
+    own_rules, recorded = origin.rules == rules, origin.all_attributes
     return Plan(
         frames,
         status="optimal" if verdict.certified else "feasible",
@@ -96,6 +98,9 @@ def native_plan(
         rules=rules,
         pool_digest=checked.digest(),
         attributes_digest=Referee(checked, parsed).attributes_digest(),
+        all_attributes=attribute_digests(checked) if recorded is None else recorded,
+        policy=origin.policy if own_rules else None,
+        repairs=origin.repairs if own_rules else None,
         backend=origin.backend,
         method=origin.method or "read from a file",
         versions={**origin.versions, "kxcore": __version__},

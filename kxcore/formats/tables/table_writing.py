@@ -89,6 +89,8 @@ def _summary(plan: Plan) -> Sheet:
             sheet.append([label, number_cell(sign * value)])
         if i == 0 and plan.bound is not None:
             sheet.append(["bound", number_cell(sign * plan.bound)])
+    if plan.policy is not None:
+        sheet.append(["policy", plan.policy])
     if plan.rules is not None:
         sheet.append(["rules", parse_rules(plan.rules).describe()[:30_000]])
     # These two let the workbook be verified with no flags.

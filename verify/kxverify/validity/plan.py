@@ -17,6 +17,7 @@ from kxverify.reading import (
     quote,
     whole,
 )
+from kxverify.validity.attribute_digests import Digests, parse_digests
 from kxverify.validity.frames import Frame, parse_frames
 
 Transplants = dict[str, list[tuple[str, str]]]
@@ -24,7 +25,8 @@ Transplants = dict[str, list[tuple[str, str]]]
 
 _OPTIONAL = (
     "status objective bound proven_bound certified certified_levels levels rules pool attributes "
-    "backend bound_by method versions instead_of options statistics certificate"
+    "backend bound_by method versions instead_of options statistics certificate "
+    "all_attributes policy repairs"
 )
 _FLOAT_NOISE = Fraction(1, 10**12)
 """The share of a sum by which adding thousands of floats can move it."""
@@ -46,6 +48,7 @@ class Plan(NamedTuple):
     attributes: str | None = None
     exact: bool = True
     """False for a plan that kxcore did not write, whose numbers may have been floats."""
+    all_attributes: Digests | None = None
 
 
 def is_rounding(stated: Number, true: Number, slack: Number) -> bool:
@@ -126,4 +129,5 @@ def parse_plan(value: object) -> Plan:
         listed(top.get("certificate", []), '"certificate"'),
         ident(top["attributes"], '"attributes"') if "attributes" in top else None,
         _by_kxcore(top),
+        parse_digests(top["all_attributes"]) if "all_attributes" in top else None,
     )

@@ -1,0 +1,39 @@
+"""What a plan records for an auditor."""
+
+import json
+
+import pytest
+
+import kxcore as kx
+from kxverify import verify_files
+from tests.support import pool_of, run
+
+PATIENTS = {"a": {"cpra": 97, "weight_kg": 70.5}, "b": {"cpra": 0.50, "notes": ["x", 1.0]}}
+
+
+def test_an_edit_to_any_attribute_is_named(here):
+    kx.write(pool_of("a>b b>a", patients=PATIENTS), "pool.json")
+    run("solve", "pool.json", "-o", "plan.json")
+    for other in "pool.json", "pool.csv", "pool.xlsx":
+        kx.write(kx.read("pool.json"), other)
+        assert "changed" not in run("verify", other, "plan.json").stderr
+    assert verify_files("pool.json", "plan.json").warnings == ()
+    edited = {"a": {"cpra": 0, "age": 3}, "b": PATIENTS["b"]}
+    kx.write(pool_of("a>b b>a", patients=edited), "pool.json")
+    said = """the patients' "age" (new), the patients' "cpra", the patients' "weight_kg" (gone)."""
+    assert said in run("verify", "pool.json", "plan.json", "-o", "again.json").stderr
+    assert said in run("verify", "pool.json", "again.json").stderr
+    assert said in verify_files("pool.json", "plan.json").warnings[0]
+
+
+def test_a_plan_names_its_policy(here):
+    pool = pool_of("a>b b>a")
+    (here / "spring.json").write_text(
+        json.dumps({"format": "kx-policy", "version": 1, "rules": {"cap": 2}})
+    )
+    kx.write(kx.solve(pool, policy="spring.json", require="a"), "plan.json")
+    assert kx.read_plan("plan.json").policy == "spring"
+    with pytest.warns(kx.InputWarning, match="replace"):
+        assert kx.solve(pool, policy="spring.json", cap=3).policy == "spring (amended)"
+    assert kx.solve(pool, cap=2).policy is None
+    assert kx.review(pool, kx.read_plan("plan.json"), cap=4).plan.policy is None
