@@ -32,10 +32,13 @@ CAPABILITIES = {
     "exchanges": "criteria on whole exchanges, or an expected value",
     "success": "an expected value over exchanges that are not listed",
     "certificates": "a task whose answer comes with a proof",
+    "bound_certificates": "a task whose answer comes with a proof that may leave a gap",
 }
+PROVING = frozenset({"certificates", "bound_certificates"})
+"""These say what a backend returns. The others say what it takes."""
 
 Effort = Literal["start", "optimum", "brief", "proof", "full"]
-"""What a backend with the "certificates" capability is asked for.
+"""What a backend with the capability "certificates" or "bound_certificates" is asked for.
 
 - "start": any good schedule, at once.
 - "optimum": a best schedule, and no proof.
@@ -112,7 +115,7 @@ class Task:
     option that the backend declares, and for each of its solver's parameters that was set.
 
     `cycle_cap` and `chain_cap` are set only for a backend with the "batch" capability, and
-    `side_rows` only for one with "side_rows". One with "certificates" heeds `effort`, and gets the
+    `side_rows` only for one with "side_rows". One that proves heeds `effort`, and gets the
     whole pool, since a proof must cover every edge. A batch has one frame with no cap, unless the
     backend has "batch_on_frames" too. A schedule must then keep both the caps and the frames.
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+import numpy as np
 from attrs import evolve
 
 from kxcore.backend.api import Answer, Backend, Schedule, Task, ends
@@ -60,6 +62,22 @@ def _scalar(value: object) -> Scalar:
     return float(value) if isinstance(value, Real) and math.isfinite(value) else str(value)
 
 
+def _as_json(value: object) -> Any:
+    """Part of a certificate as JSON holds it. A whole number of any type becomes an `int`."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        is_plain = set(map(type, value)) <= {int, str}  # Most lists are, and they are long.
+        return list(value if is_plain else map(_as_json, value))
+    if isinstance(value, float | Fraction | Decimal) and math.isfinite(value) and not value % 1:
+        return int(value)
+    return str(value)
+
+
 def _plain(backend: Backend, answer: object, version: str) -> Reply:
     if not isinstance(answer, Answer):
         raise fault(backend, f"returned {quote(answer)}, which is not a kxcore.Answer.")
@@ -78,9 +96,9 @@ def _plain(backend: Backend, answer: object, version: str) -> Reply:
         bound, value = (
             None if x is None else Fraction(str(x)) for x in (answer.bound, answer.value)
         )
-        certificate = None if answer.certificate is None else dict(answer.certificate)
+        certificate = None if answer.certificate is None else _as_json(dict(answer.certificate))
         statistics = {str(k): _scalar(v) for k, v in (answer.statistics or {}).items()}
-    except (TypeError, ValueError, AttributeError) as error:
+    except (TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
         raise fault(backend, f"returned a malformed answer ({described(error)}).") from None
     method, bound_by = (None if x is None else str(x) for x in (answer.method, answer.bound_by))
     return Reply(

@@ -33,7 +33,7 @@ class Scope:
 
     `batches_only` implies the capability "batch", but not "batch_on_frames". With `pairs_only`,
     each club is one donor with one patient, or one altruist. `max_cap` limits the cap of each
-    frame, where there are frames.
+    frame, where there are frames. With `no_loops`, no donor suits a patient of their own club.
     """
 
     batches_only: bool = False
@@ -41,9 +41,10 @@ class Scope:
     max_cycle_cap: int | None = None
     max_chain_cap: int | None = None
     max_cap: int | None = None
+    no_loops: bool = False
 
     def __attrs_post_init__(self) -> None:
-        for name in "batches_only", "pairs_only":
+        for name in "batches_only", "pairs_only", "no_loops":
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f'"{name}" is true or false, not {quote(getattr(self, name))}.')
         for name in "max_cycle_cap", "max_chain_cap", "max_cap":
@@ -61,6 +62,7 @@ class Scope:
         return [
             *["only batches"] * self.batches_only,
             *["only pairs and altruists"] * self.pairs_only,
+            *["no loops"] * self.no_loops,
             *(f"{name} up to {most}" for name, most in caps.items() if most is not None),
         ]
 
@@ -73,6 +75,10 @@ class Scope:
                 return (
                     f"it takes only pairs and altruists, and club {quote(club.id)} {_makeup(club)}."
                 )
+        arrays = task.pool.arrays
+        for looped in arrays.giver[arrays.giver == arrays.taker][:1] if self.no_loops else ():
+            name = quote(task.pool.clubs[looped].id)
+            return f"it takes no loops, and club {name} has a donor who suits its own patient."
         has_frames = task.cycle_cap is None or task.batch_on_frames
         asked = [("cap", self.max_cap, frame.cap) for frame in task.frames if has_frames]
         if task.cycle_cap is not None:

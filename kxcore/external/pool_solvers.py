@@ -8,7 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from kxcore.backend.api import Answer, Schedule, Task
+from attrs import evolve
+
+from kxcore.backend.api import Answer, Schedule, Task, ends
+from kxcore.backend.graph import Graph
 from kxcore.errors import Declined, InputError, InputWarning, quote
 from kxcore.external.command_backend import RULES, Command
 from kxcore.external.subprocesses import private_folder
@@ -18,12 +21,17 @@ from kxcore.formats.read_and_write import read, write
 from kxcore.formats.registry import format_named
 from kxcore.formulations import arrange
 from kxcore.formulations.program import FLOAT_SAFE
+from kxcore.model.club import Club
 from kxcore.model.frames import frame_document, whole_discounts
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxverify.validity.rules import parse_rules
 
 Pairs = list[tuple[str, str]]
+
+
+class _Unwritable(Declined):
+    """The program's format cannot hold the pool."""
 
 
 def _rules(task: Task) -> dict[str, Any]:
@@ -106,6 +114,30 @@ class PoolSolver(Command):
     rule_placeholders = RULES
 
     def solve(self, task: Task) -> Answer:
+        try:
+            return self._solve(task)
+        except _Unwritable:
+            if task.cycle_cap is None or task.batch_on_frames:
+                raise
+        return self._solve_graph(task)
+
+    def _solve_graph(self, task: Task) -> Answer:
+        """For a format that has one donor in a club: each edge is that of the club's best donor."""
+        graph = Graph(task)
+        clubs = [*map(Club.pair, graph.pairs), *map(Club.altruist, graph.altruists)]
+        edges = [(u, v, w) for u, offers in graph.edges.items() for v, w in offers.items()]
+        answer = self._solve(evolve(task, pool=Pool(clubs, edges), start=None))
+
+        def restored(u: str, v: str) -> tuple[str, str]:
+            """What is no edge is left for the verifier to name."""
+            return graph.transplant(u, v) if v in graph.edges.get(u, {}) else (u, v)
+
+        if answer.schedule is None:
+            return answer
+        frames = answer.schedule.items()
+        return evolve(answer, schedule={t: [restored(*ends(x)) for x in xs] for t, xs in frames})
+
+    def _solve(self, task: Task) -> Answer:
         rules = _rules(task)
         if "cap" in self.needs and "cap" not in rules:
             raise Declined("it takes only frames in a row, as many as are useful. Give only a cap.")
@@ -126,7 +158,7 @@ class PoolSolver(Command):
             except InputError as error:
                 why = str(error).replace(f"{path}: ", "").splitlines()[0]
                 why = why.removesuffix(" Use .json.")  # That advice is for one who writes a file.
-                raise Declined(
+                raise _Unwritable(
                     f"the format {quote(kind.name)} cannot hold this pool: {why}"
                 ) from None
             seen = read(path, format=kind.name) if kind.does("read_pool") else pool

@@ -1,5 +1,6 @@
 """The cycles and chains of a standard batch: one as a criterion sees it, and all as arrays."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
@@ -7,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
+from kxcore.errors import InputError, quote
 from kxcore.model.numbers import Ints, Mask, Numeric
 from kxcore.model.pool import Arrays, Pool
 
@@ -99,6 +101,28 @@ def walks(arrays: Arrays, edges: Iterable[int]) -> list[tuple[list[int], bool]]:
             club = int(arrays.taker[walk[-1]])
         if walk:
             found.append((walk, start in fed))
+    return found
+
+
+def club_walks(pool: Pool, transplants: Iterable[tuple[str, str]], closed: bool) -> list[list[str]]:
+    """The cycles or the chains that these transplants form, each as its clubs' ids."""
+    arrays = pool.arrays
+    try:
+        edges = [pool.edge_index(*pair) for pair in transplants]
+    except KeyError:
+        raise InputError("the plan has a transplant that is no edge of this pool.") from None
+    for verb, clubs in ("gives", arrays.giver), ("receives", arrays.taker):
+        for club, count in Counter(clubs[edges].tolist()).items():
+            if count > 1:
+                name = quote(pool.clubs[club].id)
+                raise InputError(
+                    f"club {name} {verb} {count} kidneys, so the plan is not cycles and chains."
+                )
+    found = []
+    for walk, is_cycle in walks(arrays, edges):
+        if is_cycle == closed:
+            last = [] if closed else [arrays.taker[walk[-1]]]
+            found.append([pool.clubs[club].id for club in [*arrays.giver[walk], *last]])
     return found
 
 

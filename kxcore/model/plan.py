@@ -11,10 +11,12 @@ from attrs import field, frozen
 
 from kxcore.errors import printable
 from kxcore.model.club import ids
+from kxcore.model.exchanges import club_walks
 from kxcore.model.frames import Frame, frame_document
 from kxcore.model.notebook import ROWS, abridged, html_table
 from kxcore.model.numbers import show
 from kxcore.model.optional import optional
+from kxcore.model.pool import Pool
 from kxverify.reading import day, ident, mapping
 from kxverify.terminal import for_terminal
 from kxverify.validity.plan import parse_plan, parse_record
@@ -83,7 +85,8 @@ class Plan:
 
     `bound` is the best bound known, and may rest on a solver's word. `proven_bound` is the one
     that the certificate proves. Both concern the first criterion, as does `objective`.
-    `bound_by` names the outside solver whose word a bound is, at any level.
+    `bound_by` names the outside solver whose word a bound is, at any level. `proved_by` names the
+    backend that wrote the certificate, which need not be the one that found the plan.
 
     `options` and `statistics` are those of the backend that was asked. If that backend found
     nothing better than the start that it was given, `backend` is "kxcore", and `instead_of` is
@@ -110,6 +113,7 @@ class Plan:
     repairs: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
     backend: str | None = field(default=None, kw_only=True)
     bound_by: str | None = field(default=None, kw_only=True)
+    proved_by: str | None = field(default=None, kw_only=True)
     method: str | None = field(default=None, kw_only=True)
     versions: Mapping[str, str] = field(factory=dict, kw_only=True, hash=False)
     instead_of: str | None = field(default=None, kw_only=True)
@@ -137,7 +141,15 @@ class Plan:
             text += f", expected to be worth {show(self.objective)}"
         elif self.objective not in (None, count):
             text += f", worth {show(Fraction(self.objective or 0))}"
-        return for_terminal(f"{text}, {standing(self)}")
+        return for_terminal(f"{text}, {standing(self)}{_credit(self)}")
+
+    def cycles(self, pool: Pool) -> list[list[str]]:
+        """Each cycle as its clubs' ids, in the order in which they give."""
+        return club_walks(pool, self.transplants, closed=True)
+
+    def chains(self, pool: Pool) -> list[list[str]]:
+        """Each chain as its clubs' ids, from its altruist on."""
+        return club_walks(pool, self.transplants, closed=False)
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each transplant: frame, donor, patient and any date."""
@@ -191,6 +203,14 @@ def standing(plan: Plan) -> str:
     return f"feasible, with a gap of {percent(plan.gap)}{where} to the bound of {bound}{word}"
 
 
+def _credit(plan: Plan) -> str:
+    """Whose proof its standing rests on. For the default backend's own, that goes unsaid."""
+    rests_on_proof = plan.certified_levels or plan.proven_bound == plan.bound
+    if not plan.proved_by or not rests_on_proof or plan.proved_by == plan.backend == "auto":
+        return ""
+    return f" (proof by {printable(plan.proved_by)})"
+
+
 def plan_document(plan: Plan) -> dict[str, Any]:
     def text(value: Fraction | None) -> str | None:
         return None if value is None else str(value)
@@ -213,6 +233,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "repairs": None if plan.repairs is None else dict(plan.repairs),
         "backend": plan.backend,
         "bound_by": plan.bound_by,
+        "proved_by": plan.proved_by if plan.certificate else None,
         "method": plan.method,
         "versions": dict(plan.versions) or None,
         "instead_of": plan.instead_of,
@@ -273,6 +294,7 @@ def plan_from_document(document: Any) -> Plan:
         repairs=None if repairs is None else mapping(repairs, '"repairs"'),
         backend=name("backend"),
         bound_by=name("bound_by"),
+        proved_by=name("proved_by"),
         method=name("method"),
         versions={key: ident(value, "a version") for key, value in versions.items()},
         instead_of=name("instead_of"),

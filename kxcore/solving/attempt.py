@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import define, evolve, field
 
-from kxcore.backend.api import Backend, Schedule, Task, ends
+from kxcore.backend.api import PROVING, Backend, Schedule, Task, ends
 from kxcore.backend.bounds import plain_bound
 from kxcore.backend.declarations import check_task, lacking
 from kxcore.backend.replies import Listener, Reply, fault
@@ -31,7 +31,7 @@ Runner = Callable[[Backend, Task, Listener], Reply]
 
 
 def proves(backend: Backend) -> bool:
-    return "certificates" in backend.capabilities
+    return not PROVING.isdisjoint(backend.capabilities)
 
 
 def summed(records: Iterable[Mapping[str, Scalar]]) -> dict[str, Scalar]:
@@ -65,6 +65,9 @@ class Attempt:
     method: str | None = None
     version: str | None = None
     proof: object = None
+    proof_by: str | None = None
+    own_proof: object = None
+    """The proof of the backend that was asked, where another's has been put in its place."""
     infeasible: bool = False
     bound_by: str | None = None
     """The outside solver on whose word the bound rests."""
@@ -162,10 +165,14 @@ class Attempt:
         self.frames, self.values, self.value = judged.frames, judged.values, value
 
     def take(self, backend: Backend, reply: Reply) -> None:
-        self.version, self.proof = reply.version or self.version, reply.certificate or self.proof
+        self.version = reply.version or self.version
+        if reply.certificate:
+            self.proof, self.proof_by = reply.certificate, backend.name
         self.statistics = reply.statistics or self.statistics
         self.infeasible = reply.status == "infeasible"
-        vouches = reply.bound_by or (None if proves(backend) else backend.name)
+        vouches = reply.bound_by or (
+            None if "certificates" in backend.capabilities else backend.name
+        )
         if reply.bound is not None:
             self.limit(reply.bound, vouches)
         if reply.schedule is not None:

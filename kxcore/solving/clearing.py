@@ -1,18 +1,17 @@
 """Clearing one problem: its goals in turn, and then the plan with what is proved of it."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from attrs import evolve
 
-from kxcore.backend.api import Backend
 from kxcore.backend.declarations import capabilities_of, check_task, recorded_options
-from kxcore.backend.registry import AUTO
 from kxcore.backend.replies import fault
+from kxcore.errors import quote
 from kxcore.model.plan import OWN_START, Level, Plan, Scalar, Transplant
 from kxcore.model.problem import Problem, clubs_as_ruled
-from kxcore.solving.attempt import Attempt, proves
+from kxcore.solving.attempt import Attempt
 from kxcore.solving.goals import goals
 from kxcore.solving.lowering import lower, other_than
 from kxcore.solving.ranking import Ranking
@@ -30,26 +29,29 @@ _UNCHECKED = (
 )
 
 
-def _vouching(
-    attempts: Sequence[Attempt], proven: Sequence[Fraction | None], backend: Backend
-) -> str | None:
+class RefusedProofWarning(RuntimeWarning):
+    """The checker refused a backend's certificate."""
+
+
+def _vouching(attempts: Sequence[Attempt], proven: Sequence[Fraction | None]) -> str | None:
     """The solvers whose bounds are tighter than what the certificate proves."""
-    names: dict[str, None] = {}
+    names: list[str | None] = []
     for attempt, bound in zip(attempts, proven, strict=False):
         if attempt.bound_by and (bound is None or attempt.plan_bound < bound):
-            names[attempt.bound_by] = None
+            names.append(attempt.bound_by)
         elif attempt.proof and bound is None and attempt.bound < attempt.plain:
-            names[backend.name if proves(backend) else AUTO] = None  # Its proof was dropped.
-    return " and ".join(names) or None
+            names.append(attempt.proof_by)  # Its proof was dropped.
+    return _joined(names)
 
 
-def _checked(
-    problem: Problem, attempts: Sequence[Attempt], settings: Settings
-) -> tuple[Plan, Verdict]:
-    """The last attempt's schedule, with those of the proofs that the checker accepts in time."""
-    proofs = [attempt.proof for attempt in attempts]
-    frames = attempts[-1].frames or []
-    plan = Plan(frames, rules=problem.rules, certificate=tuple(proofs) if any(proofs) else ())
+def _joined(names: Iterable[str | None]) -> str | None:
+    return " and ".join(dict.fromkeys(filter(None, names))) or None
+
+
+def _judged(
+    problem: Problem, plan: Plan, authors: Sequence[str | None], settings: Settings
+) -> Verdict:
+    """The verdict on a plan, with a warning for each proof that is refused. Each has an author."""
     with budget.until(settings.checking_deadline) as deadline:
         verdict = judge(problem.pool, plan)
     for found in verdict.violations:
@@ -57,9 +59,42 @@ def _checked(
             raise fault(settings.backend, f"led to an invalid plan: {found.message}")
     if deadline.was_hit:
         warnings.warn(_UNCHECKED, RuntimeWarning, stacklevel=2)
+        return verdict
+    levels = zip(authors, plan.certificate, verdict.proven, strict=False)
+    refused = [author for author, proof, bound in levels if proof and bound is None]
+    for author, found in zip(refused, verdict.violations, strict=False):
+        text = f"The proof of backend {quote(author)} is not used. {found.message}"
+        warnings.warn(text, RefusedProofWarning, stacklevel=2)
+    return verdict
+
+
+def _prefer_own_proofs(
+    problem: Problem, plan: Plan, attempts: Sequence[Attempt], settings: Settings
+) -> None:
+    """A backend's proof is checked even if it declares none, and kept if no bound is tighter."""
+    proofs, name = tuple(attempt.own_proof for attempt in attempts), settings.backend.name
+    if not any(proofs):
+        return
+    verdict = _judged(problem, evolve(plan, certificate=proofs), [name] * len(proofs), settings)
+    for attempt, bound in zip(attempts, verdict.proven, strict=False):
+        if bound is not None and bound <= attempt.plan_bound:
+            attempt.proof, attempt.proof_by = attempt.own_proof, name
+
+
+def _checked(
+    problem: Problem, attempts: Sequence[Attempt], settings: Settings
+) -> tuple[Plan, Verdict]:
+    """The last attempt's schedule, with those of the proofs that the checker accepts in time."""
+    plan = Plan(attempts[-1].frames or [], rules=problem.rules)
+    _prefer_own_proofs(problem, plan, attempts, settings)
+    proofs = [attempt.proof for attempt in attempts]
+    authors = [attempt.proof_by for attempt in attempts]
+    plan = evolve(plan, certificate=tuple(proofs) if any(proofs) else ())
+    verdict = _judged(problem, plan, authors, settings)
     # Each proof stands alone, so one that is refused costs the plan only that proof.
     kept = [None if b is None else p for p, b in zip(proofs, verdict.proven, strict=False)]
-    plan = evolve(plan, certificate=tuple(kept) if any(kept) else ())
+    proved_by = _joined(author for author, proof in zip(authors, kept, strict=False) if proof)
+    plan = evolve(plan, certificate=tuple(kept) if any(kept) else (), proved_by=proved_by)
     return plan, verdict._replace(violations=())
 
 
@@ -94,7 +129,7 @@ def finish(
         instead_of=backend.name if last.borrowed else None,
         options=recorded_options(backend),
         statistics=statistics,
-        bound_by=_vouching(attempts, verdict.proven, backend),
+        bound_by=_vouching(attempts, verdict.proven),
         method="start" if last.borrowed else last.method or backend.name,
         versions={"kxcore": __version__} | ({backend.name: first.version} if first.version else {}),
     )
@@ -120,6 +155,10 @@ def clear(
     except KeyboardInterrupt:
         for attempt in ranking.attempts[-1:]:
             attempt.fall_back(backend)
-        found = [evolve(each, proof=None) for each in ranking.attempts if each.frames is not None]
+        found = [
+            evolve(each, proof=None, own_proof=None)
+            for each in ranking.attempts
+            if each.frames is not None
+        ]
         plan = finish(checker, found, settings, ranking.statistics) if found else None
         raise Interrupted(plan) from None

@@ -31,7 +31,9 @@ def prove(attempt: Attempt, settings: Settings, effort: Effort) -> None:
         second.run(settings.runner, prover, task)
     attempt.check_bound(settings.backend, second.value)
     attempt.limit(second.bound, second.bound_by)
-    attempt.proof = second.proof
+    if second.proof:
+        attempt.own_proof = attempt.proof
+        attempt.proof, attempt.proof_by = second.proof, second.proof_by
 
 
 def first_schedule(attempt: Attempt, task: Task) -> Attempt:

@@ -324,7 +324,9 @@ class Strategy:
             return None
         from kx_auto.sweep import search, view
 
-        return search.Sweep(self.best, reach) if view.applies(task, reach) and is_on("sweep") else None
+        return (
+            search.Sweep(self.best, reach) if view.applies(task, reach) and is_on("sweep") else None
+        )
 
     def _full_model(self) -> Relaxation | None:
         """None if it would not fit in memory."""

@@ -105,6 +105,21 @@ def test_a_program_reads_a_pool_and_prints_a_table(model, rules):
     assert (plan.objective, plan.backend) == (5, "mine")
 
 
+def test_a_format_with_one_donor_in_a_club_gets_each_club_s_best():
+    clubs = [kx.Club("a", ["a1", "a2"], ["pa"]), kx.Club.pair("b"), kx.Club("w", [], ["w"])]
+    pool = kx.Pool(clubs, [("a1", "b", 1), ("a2", "b", 5), ("b", "pa", 1), ("b", "w", 3)])
+    code = "assert '0\\t1\\t5' in open(sys.argv[1]).read(); print('from,to\\n0,1\\n1,0')"
+    plan = kx.solve(pool, backend=program(code, "{model}", model="input"), **BATCH)
+    assert (set(plan.transplants), plan.backend) == ({("a2", "b"), ("b", "pa")}, "mine")
+
+
+def test_a_scope_can_leave_out_loops():
+    backend = program(TABLE, "{model}", scope={"no_loops": True})
+    assert kx.solve(POOL, backend=backend, **BATCH).objective == 5
+    with pytest.raises(kx.Declined, match='no loops, and club "b"'):
+        kx.solve(pool_of("a>b b>b"), backend=backend, **BATCH)
+
+
 PRINTOUT = (
     "print('cycle_cap: {}\\nchain_cap: 2\\nsolver_status: 2\\ncycles:\\n1 2\\nchains:\\n0 0 3')"
 )
@@ -119,12 +134,9 @@ def test_vertex_numbers_come_back_as_people_and_a_claim_needs_the_same_caps(cap,
     assert plan.status == status
     with pytest.raises(kx.Declined, match="only batches"):
         kx.solve(pool, backend=path, cap=2)
-    with pytest.raises(kx.Declined, match='"input" cannot hold this pool'):
-        kx.solve(
-            kx.Pool([kx.Club("t", ["x", "y"], "p"), kx.Club.pair("a")], [("x", "a"), ("a", "p")]),
-            backend=path,
-            **BATCH,
-        )
+    twice = kx.Pool([kx.Club("t", ["x", "y"], ["p"]), kx.Club.pair("a")], [("x", "a"), ("a", "p")])
+    with pytest.raises(kx.Declined, match="cannot hold this pool"):
+        kx.solve(twice, backend=program(TABLE, "{model}", model="input"), cap=2)
 
 
 def test_words_reach_the_program_as_they_are_and_its_files_are_private(here):

@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import field, frozen
 
-from kxcore.backend.api import CAPABILITIES, Backend
+from kxcore.backend.api import CAPABILITIES, PROVING, Backend
 from kxcore.backend.declarations import capabilities_of, is_heuristic, scope_of
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import BackendSource, find_backend, info_of
@@ -85,7 +85,7 @@ class Session:
         if not self._shown(lambda trial: trial.matched):
             yield "it solves nothing: on no problem did it return a plan worth more than 0."
             return
-        for name in sorted(capabilities_of(self.backend) & CAPABILITIES.keys() - {"certificates"}):
+        for name in sorted(capabilities_of(self.backend) & CAPABILITIES.keys() - PROVING):
             if not self._shown(lambda trial: name in trial.used and trial.matched):  # noqa: B023
                 yield f'it declares the capability "{name}", but solves no task that needs it.'
 

@@ -6,7 +6,7 @@ from contextlib import nullcontext, suppress
 from functools import partial
 
 from kxcore import set_packing
-from kxcore.backend.api import CAPABILITIES, Backend
+from kxcore.backend.api import CAPABILITIES, PROVING, Backend
 from kxcore.backend.declarations import (
     Configured,
     capabilities_of,
@@ -194,7 +194,7 @@ def _version(trial: Trial) -> None:
     require(str(trial.backend.version()).strip(), "its version() is empty.")
 
 
-_NEEDED = [capability for capability in CAPABILITIES if capability != "certificates"]
+_NEEDED = [capability for capability in CAPABILITIES if capability not in PROVING]
 _KINDS = "any clubs", "pairs and altruists", "no altruist"
 
 GROUPS: dict[str, dict[str, Check]] = {

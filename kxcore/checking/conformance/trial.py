@@ -1,6 +1,7 @@
 """Giving one problem to a backend, and holding its answer against the truth."""
 
 import time
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -17,7 +18,7 @@ from kxcore.model.numbers import show
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import proves
-from kxcore.solving.clearing import clear
+from kxcore.solving.clearing import RefusedProofWarning, clear
 from kxcore.solving.settings import Settings
 
 Values = tuple[Fraction, ...]
@@ -107,7 +108,11 @@ class Trial:
         certify = None if proves(self.backend) and not besides else False
         deadline = time.monotonic() + seconds
         settings = Settings(self.backend, self._run, deadline, certify, presolve=start)
-        return clear(problem, settings, [other.transplants for other in besides])
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            plan = clear(problem, settings, [other.transplants for other in besides])
+        for warning in heard or ():
+            require(warning.category is not RefusedProofWarning, str(warning.message))
+        return plan
 
     def _heuristic_plan(
         self, problem: Problem, besides: Sequence[Plan], start: bool
@@ -153,6 +158,8 @@ class Trial:
         if optimum[0] > 0 and not start and not besides:
             self.could_match, self.matched = True, bool(plan.transplants) and found[0] > 0
             self.reached_optimum = found == optimum
+        if "bound_certificates" in self.backend.capabilities and plan.transplants and not besides:
+            require(plan.certificate, "it declares certificates of bounds, but returned none.")
         if not heuristic:
             require(time.monotonic() < began + SECONDS, "it ran out of time on a small problem.")
             self._check_exact(plan, optimum, proof, certify=not besides)
@@ -165,9 +172,11 @@ class Trial:
             f'{_text(optimum)}. An exact backend says "optimal", and any other declares that it '
             "is a heuristic.",
         )
-        if certify and proves(self.backend) and not self.gap_is_set:
+        if certify and "certificates" in self.backend.capabilities and not self.gap_is_set:
             require(
-                plan.certified, "it declares certificates, but left a small problem uncertified."
+                plan.certified,
+                "it declares certificates, but left a small problem uncertified. One whose proofs "
+                'may leave a gap declares "bound_certificates" in their place.',
             )
 
     @property

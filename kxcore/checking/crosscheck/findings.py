@@ -14,7 +14,7 @@ from kxcore.checking.review.comparison import Comparison, findings_of, with_find
 from kxcore.checking.review.evidence import Finding, Kind, Result, Values, faults
 from kxcore.errors import InputError
 from kxcore.model.problem import Problem
-from kxcore.solving.attempt import Runner, proves
+from kxcore.solving.attempt import Runner
 
 BRUTE_FORCE = "brute force"
 
@@ -46,7 +46,12 @@ def _late(result: Result) -> Iterator[Finding]:
 
 def _shortfalls(backend: Backend, result: Result) -> list[Finding]:
     late = list(_late(result))
-    if not late and proves(backend) and result.plan and not result.plan.certified:
+    if (
+        not late
+        and "certificates" in backend.capabilities
+        and result.plan
+        and not result.plan.certified
+    ):
         text = f"{result.name} left a small problem uncertified."
         return [Finding("uncertified", result.name, text)]
     return late

@@ -78,8 +78,8 @@ def _with_proof(found: Examined, best: Plan) -> Examined:
         )
         if checked.valid and checked.certified_levels >= found.verdict.certified_levels:
             verdict = found.verdict._replace(proven=checked.proven)
-            frames = found.plan.frames
-            plan = native_plan(found.pool, frames, found.rules, verdict, found.plan, certificate)
+            frames, origin = found.plan.frames, evolve(found.plan, proved_by=best.proved_by)
+            plan = native_plan(found.pool, frames, found.rules, verdict, origin, certificate)
             return evolve(found, verdict=verdict, plan=plan)
     return found
 

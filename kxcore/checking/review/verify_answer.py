@@ -84,6 +84,7 @@ def native_plan(
     certificate: Sequence[Any] = (),
 ) -> Plan:
     """A plan that says what this verdict found, and no more. `origin` gives the credit."""
+    is_proved = any(bound is not None for bound in verdict.proven)
     parsed, checked = parse_rules(rules), verification.checked_pool(pool)
     own_rules, recorded = origin.rules == rules, origin.all_attributes
     return Plan(
@@ -104,7 +105,8 @@ def native_plan(
         backend=origin.backend,
         method=origin.method or "read from a file",
         versions={**origin.versions, "kxcore": __version__},
-        certificate=tuple(certificate) if any(x is not None for x in verdict.proven) else (),
+        proved_by=origin.proved_by if is_proved else None,
+        certificate=tuple(certificate) if is_proved else (),
     )
 
 

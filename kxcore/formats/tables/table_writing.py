@@ -91,6 +91,8 @@ def _summary(plan: Plan) -> Sheet:
             sheet.append(["bound", number_cell(sign * plan.bound)])
     if plan.policy is not None:
         sheet.append(["policy", plan.policy])
+    if plan.proved_by not in (None, plan.backend):
+        sheet.append(["proof by", plan.proved_by])
     if plan.rules is not None:
         sheet.append(["rules", parse_rules(plan.rules).describe()[:30_000]])
     # These two let the workbook be verified with no flags.

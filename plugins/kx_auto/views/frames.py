@@ -37,7 +37,9 @@ class Frames(ByLinks):
 
     def roundings_at_random(self, solution: Solution, rng: np.random.Generator) -> list[Placed]:
         return (
-            list(rounding.at_random(self, solution.point, rng)) if frames_alike(self.task) and is_on("rr") else []
+            list(rounding.at_random(self, solution.point, rng))
+            if frames_alike(self.task) and is_on("rr")
+            else []
         )
 
     def coarser(self) -> Relaxation | None:

@@ -25,7 +25,7 @@ Transplants = dict[str, list[tuple[str, str]]]
 
 _OPTIONAL = (
     "status objective bound proven_bound certified certified_levels levels rules pool attributes "
-    "backend bound_by method versions instead_of options statistics certificate "
+    "backend bound_by proved_by method versions instead_of options statistics certificate "
     "all_attributes policy repairs"
 )
 _FLOAT_NOISE = Fraction(1, 10**12)
