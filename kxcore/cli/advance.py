@@ -41,6 +41,7 @@ def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list
 @click.argument("pool_file", metavar="POOL")
 @click.argument("plan_file", metavar="PLAN")
 @options.output("Where to write the next pool.")
+@options.events("Only what is marked done counts as done.")
 @click.option(
     "--through",
     multiple=True,
@@ -66,30 +67,34 @@ def _withdrawn(pool: "kx.Pool", names: tuple[str, ...]) -> tuple[list[str], list
     metavar="ID",
     help="The same, for a patient who shares an id.",
 )
-@click.option("--arrivals", metavar="POOL", help="New clubs and their edges.")
+@click.option(
+    "--arrivals", metavar="POOL", help="New clubs and their edges, and new weights and attributes."
+)
 @click.option("--overwrite", is_flag=True, help="Let the next pool replace POOL.")
 @options.reading
 def advance(pool_file: str, plan_file: str, output: str, overwrite: bool, **given: Any) -> None:
     """Record what was done, and write the remaining pool with its new debts.
 
     \b
+    kx advance pool.json plan.json --events events.csv --arrivals new.xlsx -o next.json
     kx advance pool.json plan.json -o next.json
     kx advance pool.json plan.json --through 2 --failed d4 p9 --withdraw c7 -o next.json
     """
-    inputs = [plan_file, given["arrivals"], *([] if overwrite else [pool_file, given["people"]])]
+    inputs = [plan_file, given["arrivals"], given["events"]]
+    inputs += [] if overwrite else [pool_file, given["people"]]
     options.check_outputs([output], inputs, ", or give --overwrite to replace the pool")
     pool = options.read_pool(pool_file, given["people"], given["encoding"])
     donors, patients = _withdrawn(pool, given["withdraw"])
     left = kx.advance(
         pool,
         kx.read_plan(plan_file),
+        events=given["events"],
         through=given["through"] or None,
         failed=given["failed"],
         withdrawn_donors=[*donors, *given["withdraw_donor"]],
         withdrawn_patients=[*patients, *given["withdraw_patient"]],
-        arrivals=kx.read(given["arrivals"], encoding=given["encoding"])
-        if given["arrivals"]
-        else None,
+        arrivals=given["arrivals"] or None,
+        encoding=given["encoding"],
     )
     same = Path(output).resolve() == Path(pool_file).resolve()
     kx.write(left, output, people=given["people"] if same else None)

@@ -131,6 +131,14 @@ parallel = _together(
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )
+
+
+def events(what: str, required: bool = False) -> Callable[[F], F]:
+    kinds = "promised, done, failed, postponed or withdrawn"
+    table = f"A table with the columns event ({kinds}), donor, patient and perhaps date."
+    return click.option("--events", required=required, metavar="FILE", help=f"{table} {what}")
+
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

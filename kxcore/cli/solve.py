@@ -120,7 +120,8 @@ def solve(
         for number, plan in enumerate(plans if output else []):
             kx.write(plan, _numbered(output or "", number) if number else output or "", pool=pool)
         if report:
-            kx.report(pool, plans[0], report)
+            others = plans[1:] if alternatives and not code else None
+            kx.report(pool, plans[0], report, alternatives=others)
     finally:  # Even if a file cannot be written, the answer is not lost.
         show_plans(pool, plans, as_json, alternatives > 0)
     if len(plans) <= alternatives and not code:

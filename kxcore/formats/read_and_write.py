@@ -100,6 +100,13 @@ def read_with_calendar(
     return pool, calendar
 
 
+def read_arrivals(path: PathLike, pool: Pool, encoding: str | None) -> Pool:
+    """Its tables may name the people of this pool without listing them."""
+    source = Source(path, encoding)
+    source.known_clubs = pool.clubs
+    return _read_any(source)[0]
+
+
 def read_frames(path: PathLike) -> Frames:
     """Read a native frames file, or a calendar: a table, a workbook, or a pool's third sheet."""
     source = Source(path)

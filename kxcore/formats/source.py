@@ -6,12 +6,14 @@ import lzma
 import os
 import sys
 import zlib
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, Literal
 
 from kxcore.errors import InputError, quote
 from kxcore.formats.decoding import PathLike, as_path, beside, decode, opening, warn
+from kxcore.model.club import Club
 from kxverify.reading import MAX_BYTES, read_bytes
 
 Zeros = Literal["edges", "incompatible"]
@@ -56,6 +58,8 @@ class Source:
         self._piped = os.fspath(path) == "-"
         self.path = Path("standard input") if self._piped else named
         self.encoding, self.people, self.zeros = encoding, people, checked_zeros(zeros)
+        self.known_clubs: Sequence[Club] = ()
+        """For a table of arrivals, those that are in the pool already."""
 
     @cached_property
     def data(self) -> bytes:

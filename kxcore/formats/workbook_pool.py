@@ -25,7 +25,8 @@ def read_with_calendar(source: Source) -> tuple[Pool, Frames | None]:
             people, matches = book.table("people"), book.table("matches")
     if people is None:
         return unos.read_table(source, matches), None
-    return read_tables(people, matches, source.zeros), calendar_sheet(book, source)
+    pool = read_tables(people, matches, source.zeros, source.known_clubs)
+    return pool, calendar_sheet(book, source)
 
 
 def read(source: Source) -> Pool:

@@ -239,6 +239,14 @@ def positions(names: Iterable[str]) -> dict[str, int]:
     return {name: i for i, name in enumerate(names)}
 
 
+def has_edge(pool: Pool, donor: str, patient: str) -> bool:
+    try:
+        pool.edge_index(donor, patient)
+    except KeyError:
+        return False
+    return True
+
+
 def replaced(pool: Pool, **changes: Any) -> Pool:
     """A copy with some fields changed and nothing checked."""
     made = object.__new__(Pool)

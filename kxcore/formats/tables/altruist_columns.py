@@ -140,7 +140,7 @@ def warn_of_unheeded_flags(
         shared = [attributes["patients"].get(patient, {}) for patient in club.patients]
         shared.append(attributes["clubs"].get(club.id, {}))
         for donor in club.donors:
-            flag = flag_of(attributes["donors"][donor])
+            flag = flag_of(attributes["donors"].get(donor, {}))
             flag = flag or next((flag_of(data) for data in shared if says_altruist(data)), None)
             if flag and (text := _disagreement(flag, club, club.id in stated)):
                 found.setdefault((flag.column, text), []).append(donor)

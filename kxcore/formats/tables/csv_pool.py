@@ -29,7 +29,8 @@ def read(source: Source) -> Pool:
                 "a table of matches needs a table of people, with the columns id, role and club. "
                 "Give it with --people, or keep it beside this file: x.people.csv goes with x.csv."
             )
-    return read_tables(text_table(Source(people, source.encoding)), matches, source.zeros)
+    people_table = text_table(Source(people, source.encoding))
+    return read_tables(people_table, matches, source.zeros, source.known_clubs)
 
 
 def write(pool: Pool, path: Path, people: PathLike | None = None) -> Files:

@@ -31,7 +31,7 @@ def _cells(column: Any) -> list[Cell]:
     return [None if gone else cell(v) for v, gone in zip(values, column.isna(), strict=True)]
 
 
-def _as_table(frame: Any, place: str) -> Table:
+def as_table(frame: Any, place: str) -> Table:
     """Rows are numbered as `iloc` does. An index counts as a column if it has a name."""
     if not isinstance(frame, optional("pandas").DataFrame):
         raise InputError(f"{place} is a {quote(type(frame).__name__)}, not a DataFrame.")
@@ -60,7 +60,7 @@ def _as_dataframe(columns: Mapping[str, Sequence[Any]]) -> Any:
 
 
 def read_dataframes(people: Any, matches: Any, zeros: Zeros | None) -> Pool:
-    tables = _as_table(people, "people"), _as_table(matches, "matches")
+    tables = as_table(people, "people"), as_table(matches, "matches")
     return read_tables(*tables, checked_zeros(zeros))
 
 

@@ -125,9 +125,11 @@ def _ends(edges: Edges) -> list[tuple[str, str]]:
     return ends
 
 
-def read_tables(people_table: Table, matches: Table, zeros: Zeros | None = None) -> Pool:
+def read_tables(
+    people_table: Table, matches: Table, zeros: Zeros | None = None, known: Sequence[Club] = ()
+) -> Pool:
     with located(people_table.place):
-        people = read_people(people_table)
+        people = read_people(people_table, known)
     with located(matches.place):
         start = matches.header(MATCHES, {"donor", "patient"})
         edges = (

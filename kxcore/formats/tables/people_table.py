@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
@@ -122,6 +122,11 @@ class _Members:
         if self.numbers.setdefault(key, value) != value:
             raise InputError(f"{place} has {key} {value} here and {self.numbers[key]} above.")
 
+    def complete(self, known: Club) -> None:
+        for role, names in ("donor", known.donors), ("patient", known.patients):
+            self.people[role] = list(dict.fromkeys([*names, *self.people[role]]))
+        self.numbers = {"alpha": known.alpha, "gamma": known.gamma} | self.numbers
+
     def club(self, name: str) -> Club:
         donors, patients = self.people["donor"], self.people["patient"]
         gamma = self.numbers.get("gamma", int(not patients))
@@ -157,7 +162,8 @@ class People(NamedTuple):
     stated: set[str]
 
 
-def read_people(table: Table) -> People:
+def read_people(table: Table, known: Sequence[Club] = ()) -> People:
+    """The `known` clubs are there too, and the table need not list all of their people."""
     start = table.header(PEOPLE, {"id", "role", "club"})
     if start is None:
         raise InputError("no header row has the columns id, role and club.")
@@ -202,6 +208,8 @@ def read_people(table: Table) -> People:
             for key, cell in numbers.items():
                 value = non_negative(read(cell, f"{place}: {key}"), f"{place}: {key}")
                 club.state(key, value, f"{place}: club {quote(home)}")
+    for each in known:
+        clubs.setdefault(each.id, _Members()).complete(each)
     for home, club in clubs.items():
         if club.altruist_at and club.people["patient"]:
             cause = f"an altruist is in club {quote(home)}, which has a patient."

@@ -1,6 +1,7 @@
 """The report: one self-contained page about a plan."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,11 +15,12 @@ from kxcore.model.club import Club
 from kxcore.model.plan import Plan, standing
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.repairs import recorded_repair
 from kxcore.programme.expectation import expected_transplants
-from kxcore.programme.reporting import diagrams, tallies
+from kxcore.programme.reporting import committee, diagrams, tallies
 from kxcore.programme.reporting.batch_section import batch_exchanges
 from kxcore.programme.reporting.html_rendering import render
-from kxcore.programme.unmatched_reasons import quick_reasons
+from kxcore.programme.unmatched_donors import reasons
 from kxcore.solving.verification import checked_pool, require_valid, stated_problem
 from kxcore.version import __version__
 
@@ -59,16 +61,24 @@ def _expectation(problem: Problem, plan: Plan) -> str | None:
     return expected_transplants(pool, plan, "edges" if success is None else success).summary()
 
 
-def report(pool: PoolSource, plan: PlanSource, path: PathLike | None = None) -> str:
-    """The page for a plan, which is verified again first. It is written to `path`, if given."""
+def report(
+    pool: PoolSource,
+    plan: PlanSource,
+    path: PathLike | None = None,
+    *,
+    alternatives: Sequence[Plan] | None = None,
+) -> str:
+    """The page for a plan, which is verified again first. It is written to `path`, if given.
+
+    The page says which of the `alternatives` tie with the plan on every criterion.
+    """
     pool = as_pool(pool)
     plan = as_plan(plan, pool)
     verdict, problem = require_valid(pool, plan), stated_problem(pool, plan)
     ruled, matched = clubs_as_ruled(problem), {patient for _, patient in plan.transplants}
     unmatched = defaultdict(list)
-    for patient, reason in quick_reasons(problem).items():
-        if patient not in matched:
-            unmatched[reason.text].append(patient)
+    for patient, reason in reasons(problem, plan).items():
+        unmatched[reason.text].append(patient)
     rules, cycle_cap = problem.parsed, problem.parsed.cycle_cap
     checked = evolve(
         plan,
@@ -85,6 +95,10 @@ def report(pool: PoolSource, plan: PlanSource, path: PathLike | None = None) -> 
         verdict=verdict,
         rules=rules.describe(),
         levels=list(zip(rules.maximize, verdict.values, verdict.proven, strict=True)),
+        listing=committee.listing(problem, plan),
+        ties=committee.ties(problem, plan, verdict.values, alternatives or ()),
+        alternatives=None if alternatives is None else len(alternatives),
+        repair=recorded_repair(plan),
         expected=rules.success is not None,
         expectation=_expectation(problem, plan),
         batch=cycle_cap is not None,
