@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, cast, overload
 
 from attrs import field, frozen
 
@@ -14,6 +14,7 @@ from kxcore.model.problem import Problem, clubs_as_ruled
 from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
 from kxcore.programme.forced_match import Inquiry, values
+from kxcore.programme.unmatched_donors import unmatched
 from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, quick_reasons
 from kxcore.solving.verification import require_valid, stated_problem
 from kxverify.reading import ident
@@ -29,6 +30,7 @@ Kind = Literal[
     "limit",
     "conflict",
     "cost",
+    "competing",
     "unknown",
 ]
 
@@ -39,6 +41,7 @@ class Explanation:
 
     `cost` has an entry for each criterion, and `plan` is one that matches the patient. In a batch,
     `cap` is the lower of the least `cycle_cap` and the least `chain_cap`. `limits` are in words.
+    In a list of everyone unmatched, `donors` pairs each compatible donor with what became of them.
     """
 
     patient: str
@@ -52,6 +55,7 @@ class Explanation:
     limits: tuple[str, ...] = field(default=(), kw_only=True)
     cost: tuple[Fraction, ...] = field(default=(), kw_only=True)
     losers: tuple[str, ...] = field(default=(), kw_only=True)
+    donors: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
     plan: Plan | None = field(default=None, kw_only=True, repr=False)
 
     def __str__(self) -> str:
@@ -179,13 +183,32 @@ def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan
     return _unmatched(patient, "cost", *lines, cost=cost, losers=losers, plan=other, limits=limits)
 
 
+@overload
 def explain(
     pool: PoolSource, plan: PlanSource, patient: str, *, time_limit: float | None = None
-) -> Explanation:
-    """For a matched patient, what their transplant waits on and holds up. For another, why not."""
+) -> Explanation: ...
+@overload
+def explain(pool: PoolSource, plan: PlanSource) -> list[Explanation]: ...
+def explain(
+    pool: PoolSource,
+    plan: PlanSource,
+    patient: str | None = None,
+    *,
+    time_limit: float | None = None,
+) -> Explanation | list[Explanation]:
+    """For a matched patient, what their transplant waits on and holds up. For another, why not.
+
+    With no patient, a list of everyone who is unmatched, for which nothing is solved again.
+    """
     pool = as_pool(pool)
     plan = as_plan(plan, pool)
-    verdict, patient = require_valid(pool, plan), ident(patient, "the patient")
+    verdict = require_valid(pool, plan)
+    if patient is None:
+        return [
+            Explanation(name, cast(Kind, reason.kind), reason.text, donors=donors)
+            for name, reason, donors in unmatched(stated_problem(pool, plan), plan)
+        ]
+    patient = ident(patient, "the patient")
     if patient not in pool.patients:
         raise InputError(
             f"patient {quote(patient)} is not in the pool.{suggestion(patient, pool.patients)}"

@@ -1,6 +1,7 @@
 """What a plan records for an auditor."""
 
 import json
+import re
 
 import pytest
 
@@ -37,3 +38,19 @@ def test_a_plan_names_its_policy(here):
         assert kx.solve(pool, policy="spring.json", cap=3).policy == "spring (amended)"
     assert kx.solve(pool, cap=2).policy is None
     assert kx.review(pool, kx.read_plan("plan.json"), cap=4).plan.policy is None
+
+
+def test_the_report_shows_a_committee_each_transplant_and_any_tie():
+    people = {"a": {"Blood Group": "0 +ve", "age": 41, "cPRA": 97}, "b": {"centre": "<Hull>"}}
+    pool = pool_of("n>a:7 n>b:7 n>c:2", patients=people, donors={"n": {"age": 63}})
+    plans = kx.alternatives(pool, 2, policy={"format": "kx-policy", "version": 1, "name": "spring", "rules": {}})  # fmt: skip
+    pages = {p.transplants[0].patient: kx.report(pool, p, alternatives=plans) for p in plans}
+
+    def cells(page):
+        table = page[page.index('id="transplants"') :].split("</table>")[0]
+        return [re.sub("<.*?>", "", cell) for cell in re.findall("<td.*?>(.*?)</td>", table)]
+
+    assert cells(pages["a"]) == ["1", "n", "63", "a", "", "O", "41", "97%", "7"]
+    assert cells(pages["b"])[3:5] == ["b", "&lt;Hull&gt;"]
+    assert "spring" in pages["a"] and "Another plan ties" in pages["a"]
+    assert "none ties" in pages["c"] and "ties" not in kx.report(pool, plans[0])
