@@ -28,6 +28,11 @@ from kxcore.errors import printable
     type=click.Choice(["classic", "2022"]),
     help="With a header (the default), or as the MaxSAT Evaluation has it since 2022.",
 )
+@click.option(
+    "--opb-style",
+    type=click.Choice(["classic", "2024"]),
+    help="With the short header that clasp needs (the default), or with #equal= and intsize= too.",
+)
 @options.reading
 def export(
     pool_file: str,
@@ -35,6 +40,7 @@ def export(
     at_least: str | None,
     level: int | None,
     wcnf_style: str | None,
+    opb_style: str | None,
     people: str | None,
     encoding: str | None,
     **rules: Any,
@@ -50,5 +56,7 @@ def export(
     """
     options.check_outputs([output], [pool_file, people, rules["frames_file"], rules["policy"]])
     problem = options.read_problem(pool_file, people, encoding, options.stated(rules))
-    kx.export(problem, output, at_least=at_least, level=level, wcnf_style=wcnf_style)
+    kx.export(
+        problem, output, at_least=at_least, level=level, wcnf_style=wcnf_style, opb_style=opb_style
+    )
     click.echo(f"Wrote {printable(output)}.")

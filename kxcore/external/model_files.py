@@ -31,7 +31,7 @@ _LAYOUTS = {
 KINDS = tuple(_LAYOUTS)
 
 
-def kind_of(path: PathLike, at_least: object, wcnf_style: str | None) -> str:
+def kind_of(path: PathLike, at_least: object, wcnf_style: str | None, opb_style: str | None) -> str:
     """The kind of model that a file's name asks for, if the options go with it."""
     ending = suffix(Path(path))
     kind = ending[1:]
@@ -43,6 +43,8 @@ def kind_of(path: PathLike, at_least: object, wcnf_style: str | None) -> str:
         raise InputError(".cnf has no objective. Give --at-least V, or write .wcnf to maximise.")
     if wcnf_style is not None and (kind != "wcnf" or wcnf_style not in ("classic", "2022")):
         raise InputError('a WCNF style is "classic" or "2022", and goes with .wcnf.')
+    if opb_style is not None and (kind != "opb" or opb_style not in ("classic", "2024")):
+        raise InputError('an OPB style is "classic" or "2024", and goes with .opb.')
     return kind
 
 
@@ -90,6 +92,7 @@ def write_task(
     *,
     at_least: Fraction | None = None,
     wcnf_style: str | None = None,
+    opb_style: str | None = None,
     offset: Fraction = Fraction(0),
     **origin: Any,
 ) -> Legend:
@@ -99,9 +102,10 @@ def write_task(
     `rules`, `level`, `pool` and `attributes`, where the task comes from a problem.
     """
     with located(path):
-        kind = kind_of(path, at_least, wcnf_style)
+        kind = kind_of(path, at_least, wcnf_style, opb_style)
         program = formulation_one(task) if task.cycle_cap is None else picef(task)
-    request = Request(None if at_least is None else at_least - offset, wcnf_style != "2022")
+    classic = (wcnf_style or opb_style) in (None, "classic")
+    request = Request(None if at_least is None else at_least - offset, classic)
     body = _LAYOUTS[kind](program, request)
     scale = body.sign * body.objective.unit
     legend = Legend(

@@ -22,7 +22,7 @@ _MOST_32 = 2**31 - 2
 
 
 class Request(NamedTuple):
-    """`at_least` is in the program's terms. `classic` asks for WCNF with a header."""
+    """`at_least` is in the program's terms. `classic` asks for the older style of WCNF or OPB."""
 
     at_least: Fraction | None = None
     classic: bool = True
@@ -205,7 +205,12 @@ def opb(program: Program, request: Request) -> Body:
     count, binary = _in_binary(program, rows)
     count += 1  # A last variable, always 0, makes solvers list them all and fills empty sums.
     binary.append(Row([count], [1], 0))
-    lines = [f"min: {negated(enumerate(map(int, objective.values), 1))} ;"]
+    values = list(map(int, objective.values))
+    lines = [f"min: {negated(enumerate(values, 1))} ;"]
     lines += [f"{negated(_terms(row))} >= {-row.limit} ;" for row in binary]
     first = f"* #variable= {count} #constraint= {len(binary)}"
+    if not request.classic:
+        # "intsize" is the bits of the largest sum of one line's absolute values.
+        sums = [sum(map(abs, [*row.coefficients, row.limit])) for row in binary]
+        first += f" #equal= 0 intsize= {max(sum(map(abs, values)), *sums).bit_length()}"
     return Body("*", lines, count, objective, -1, loosened=loosened, first=first)

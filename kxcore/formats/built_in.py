@@ -29,7 +29,7 @@ FORMATS = (
         "json",
         "kxcore's own files. UK JSON is read too",
         (".json",),
-        r'\{\s*["}]',
+        r'\{\s*(?:["}]|\Z)',
         read_pool=_HERE + "json_pool:read",
         write_pool=_HERE + "json_pool:write",
         write_answer=_HERE + "json_pool:write_plan",

@@ -37,6 +37,7 @@ _PACKING = (
         f"What that file holds or asks for: {', '.join(set_files.READINGS)}.",
         metavar="READING",
     ),
+    Parameter("compact", bool, "For a graph: state its conflicts by cliques, which solves faster."),
 )
 
 
@@ -47,10 +48,12 @@ def _population(name: str, summary: str) -> Generator:
     return Generator(name, draw, summary, parameters=_POPULATION, version=__version__)
 
 
-def _reduction(seed: int, planted: bool, **settings: Any) -> Reduction:
+def _reduction(seed: int, planted: bool, compact: bool, **settings: Any) -> Reduction:
     given = {name: value for name, value in settings.items() if value is not None}
     if given.keys() - {"as"} == {"from"} and not planted:
-        return set_files.read(given["from"], given.get("as"))
+        return set_files.read(given["from"], given.get("as"), compact=compact)
+    if compact:
+        raise InputError("--compact goes with --from FILE, for a graph, and not with --planted.")
     if given.keys() == {"preset"}:
         return random_packings.preset(given["preset"], plant=planted, seed=seed)
     if given.keys() - {"set_size"} == {"items", "sets"}:
@@ -58,7 +61,7 @@ def _reduction(seed: int, planted: bool, **settings: Any) -> Reduction:
         return draw(items, given["sets"], given.get("set_size", min(3, items)), seed=seed)
     raise InputError(
         "set-packing takes --items N --sets M, or --preset NAME, either perhaps with --planted; "
-        "or --from FILE, perhaps with --as."
+        "or --from FILE, perhaps with --as and --compact."
     )
 
 

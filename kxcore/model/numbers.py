@@ -1,7 +1,7 @@
 """Exact numbers: taking them in, putting them on a common grid, and showing them."""
 
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from math import gcd, lcm
 from typing import Any, Literal
@@ -19,6 +19,8 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 WIDEST = 10**450
+_WHOLE_DIGITS = 24
+"""A whole number is shown in full up to this length, which holds any of 64 bits."""
 
 
 def exact(value: object, place: str = "the number") -> Fraction:
@@ -76,10 +78,20 @@ def decimal_text(value: Fraction) -> str:
     return str(value)
 
 
-def show(value: Fraction) -> str:
-    """For people: exact if short, and otherwise marked as rounded."""
+def show(value: Fraction, beside: Fraction | None = None) -> str:
+    """For people: exact if short, and otherwise marked as rounded.
+
+    It is exact too if rounding would hide how it differs from the number that it stands `beside`.
+    """
     text = decimal_text(value)
-    return text if len(text) <= 16 else f"≈{Decimal(value.numerator) / value.denominator:.10g}"
+    if len(text) <= (_WHOLE_DIGITS if value.denominator == 1 else 16):
+        return text
+    hidden = beside is not None and beside != value and _rounded(beside) == _rounded(value)
+    return text if hidden else f"≈{Decimal(value.numerator) / value.denominator:.10g}"
+
+
+def _rounded(value: Fraction) -> Decimal:
+    return Context(10).divide(value.numerator, value.denominator)
 
 
 def read_success(value: object) -> Fraction | Literal["edges"]:

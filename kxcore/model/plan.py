@@ -138,9 +138,9 @@ class Plan:
         if len(self.levels) > 1 or any(level.name.startswith("-") for level in self.levels):
             text += "".join(f", {level}" for level in self.levels)
         elif self.objective is not None and "success" in (self.rules or {}):
-            text += f", expected to be worth {show(self.objective)}"
+            text += f", expected to be worth {show(self.objective, self.bound)}"
         elif self.objective not in (None, count):
-            text += f", worth {show(Fraction(self.objective or 0))}"
+            text += f", worth {show(Fraction(self.objective or 0), self.bound)}"
         return for_terminal(f"{text}, {standing(self)}{_credit(self)}")
 
     def cycles(self, pool: Pool) -> list[list[str]]:
@@ -199,7 +199,8 @@ def standing(plan: Plan) -> str:
         return f"feasible, and optimal on the first level{word}"
     where = " on the first level" if len(plan.levels) > 1 else ""
     minimised = bool(plan.levels) and plan.levels[0].name.startswith("-")
-    bound = show(-plan.bound if minimised else plan.bound)
+    sign = -1 if minimised else 1
+    bound = show(sign * plan.bound, sign * (plan.objective or Fraction(0)))
     return f"feasible, with a gap of {percent(plan.gap)}{where} to the bound of {bound}{word}"
 
 

@@ -19,6 +19,8 @@ from kxverify.validity.frames import MAX_FRAMES, parse_frames
 from kxverify.validity.shape import CAPS, SHAPE
 
 DEFAULT_CAP = 3
+_SETTINGS = "time_limit", "memory_limit", "backend", "certify", "isolate", "progress", "options"
+"""The keywords that go beside the rules, so that a misspelt one arrives among them."""
 
 
 class Rules(TypedDict, total=False):
@@ -46,7 +48,9 @@ class Rules(TypedDict, total=False):
 def _given(rules: Mapping[str, Any]) -> dict[str, Any]:
     for key in rules:
         if key not in Rules.__annotations__:
-            raise TypeError(f"{quote(key)} is no rule.{suggestion(key, Rules.__annotations__)}")
+            known = [*Rules.__annotations__, *_SETTINGS]
+            hint = " It is a setting of `solve`." if key in _SETTINGS else suggestion(key, known)
+            raise TypeError(f"{quote(key)} is no rule.{hint}")
     return {k: v for k, v in rules.items() if v is not None and (k != "uncapped" or v)}
 
 

@@ -193,8 +193,8 @@ class Attempt:
         if value is not None and self.bound < value:
             raise fault(
                 backend,
-                f"claimed that no schedule is worth more than {show(self.bound)}, "
-                f"but a valid one is worth {show(Fraction(value))}.",
+                f"claimed that no schedule is worth more than {show(self.bound, Fraction(value))}, "
+                f"but a valid one is worth {show(Fraction(value), self.bound)}.",
             )
 
     def start(self) -> Schedule | None:

@@ -50,19 +50,21 @@ def export(
     at_least: Numeric | None = None,
     level: int | None = None,
     wcnf_style: str | None = None,
+    opb_style: str | None = None,
     **rules: Unpack[Rules],
 ) -> None:
     """Write the integer program as `.lp`, `.mps`, `.wcnf`, `.opb`, `.smt2` or `.cnf`.
 
     `read_plan(solution, model=path)` turns a solver's solution into a plan. With `at_least`,
-    `.smt2` and `.cnf` ask whether a plan is worth that much. The `wcnf_style` "2022" is the MaxSAT
+    `.smt2` and `.cnf` ask whether a plan is worth that much. The `opb_style` "2024" has the longer header
+    of that year's competition. The `wcnf_style` "2022" is the MaxSAT
     Evaluation's. Of ranked criteria one `level` is written, from 1, with those above it solved
     and held. Numbers that solvers cannot take are rounded, with a warning.
     """
     pool, path = as_subject(pool), as_path(path)
     problem = as_problem(pool, rules)
     with located(path):
-        kind_of(path, at_least, wcnf_style)
+        kind_of(path, at_least, wcnf_style, opb_style)
         least = None if at_least is None else exact(at_least, "the least value")
         task, offset = _task(problem, level)
     checked = checked_pool(problem.pool)
@@ -71,6 +73,7 @@ def export(
         path,
         at_least=least,
         wcnf_style=wcnf_style,
+        opb_style=opb_style,
         offset=offset,
         rules=problem.rules,
         level=level or 1,

@@ -1,6 +1,6 @@
 """RC2 on one encoding. It finds no schedule until it finds the best, so probing comes first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -28,6 +28,24 @@ class _Rc2(RC2Stratified):  # type: ignore[misc]
             self.levl = None
         else:
             self.levl = sum(2 * weight >= self.blop[self.levl] for weight in self.blop) - 1
+
+
+class _Watched:
+    """An oracle whose every call to solve goes through `ask`. It stands in for RC2's own.
+
+    RC2's calls on cores can neither be interrupted nor tell that from a refutation.
+    """
+
+    def __init__(self, oracle: Any, ask: Callable[[list[int]], bool | None]) -> None:
+        self._oracle, self._ask = oracle, ask
+
+    def solve_limited(self, assumptions: Iterable[int] = (), *_: Any, **__: Any) -> bool | None:
+        return self._ask(list(assumptions))
+
+    solve = solve_limited
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._oracle, name)
 
 
 class Search:
@@ -105,12 +123,11 @@ class Search:
         rc2.verbose = 2 if self.best.task.options.get("log") else 0
         self.rc2, self.oracle = rc2, rc2.oracle
 
-        def ask(assumptions: list[int], expect_interrupt: bool = True) -> bool | None:
+        def ask(assumptions: list[int]) -> bool | None:
             self.best.limit(self.encoding.bound(rc2.cost))
             return self._ask(assumptions)
 
-        # RC2's own calls on cores can neither be interrupted nor tell that from a refutation.
-        rc2._call_oracle = ask
+        rc2.oracle = _Watched(rc2.oracle, ask)
         if rc2.compute(expect_interrupt=True) is None:
             self.best.infeasible = True
         else:

@@ -100,6 +100,10 @@ def gurobi(model):
 
 
 RARER = {
+    "cbc-csv": ("lp", lambda model: cbc(model, "printingOptions", "csv")),
+    "highs-old": ("lp", partial(highs, style=-1)),
+    "z3-wcnf": ("wcnf", printing("z3", "-model")),
+    "z3-opb": ("opb", printing("z3", "-model")),
     "gurobi": ("lp", gurobi),
     "minisat": ("cnf", lambda model: run("minisat", model, SOLUTION)),
     "minisat+": ("opb", printing("minisat+")),

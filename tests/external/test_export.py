@@ -2,6 +2,7 @@
 
 import random
 import re
+import warnings
 from fractions import Fraction
 from pathlib import Path
 
@@ -94,8 +95,9 @@ def test_a_solution_cut_short_is_never_another_plan(name):
     for end in range(0, len(text), 1 + len(text) // 150):
         SOLUTION.write_text(text[:end])
         try:
-            answer = kx.read_plan(SOLUTION, model=f"model.{OPTIMISERS[name][0]}")
-        except kx.InputError:
+            with warnings.catch_warnings(action="error", category=kx.InputWarning):
+                answer = kx.read_plan(SOLUTION, model=f"model.{OPTIMISERS[name][0]}")
+        except (kx.InputError, kx.InputWarning):
             continue
         verdict = kx.verify(problem.pool, answer)
         assert answer.transplants, text[:end]
@@ -119,6 +121,12 @@ def test_a_fractional_point_is_refused_by_name(solver):
 def test_cvc5_is_pointed_to_the_question_that_it_can_answer():
     with pytest.raises(kx.InputError, match="--at-least"):
         round_trip(kx.Problem(kx.demo_pool(), uncapped=True), "smt2", programs.cvc5)
+
+
+def test_the_2024_style_counts_the_bits_of_the_widest_line():
+    problem = kx.Problem(pool_of("a>b:200 b>a:57"), uncapped=True)
+    assert round_trip(problem, "opb", programs.printing("minisat+"), opb_style="2024").value == 257
+    assert Path("model.opb").read_text().splitlines()[0].endswith(" #equal= 0 intsize= 9")
 
 
 def test_the_2022_style_has_no_header():

@@ -144,3 +144,17 @@ def test_only_a_valid_plan_of_a_reduction_becomes_a_packing(here):
     assert "not valid" in run("packing", "pool.json", "plan.json", code=2).stderr
     with pytest.raises(kx.InputError, match="not made from a set packing"):
         kx.set_packing.recover(kx.demo_pool())
+
+
+@pytest.mark.parametrize("reading", ["clique", "independent-set"])
+def test_a_compact_graph_has_the_same_conflicts_in_fewer_items(reading, here):
+    graph = nx.gnp_random_graph(25, 0.5, seed=1)
+    lines = [f"e {u + 1} {v + 1}\n" for u, v in graph.edges]
+    (here / "graph").write_text(f"p edge 25 {len(lines)}\n{''.join(lines)}")
+    plain, compact = (kx.set_packing.read("graph", reading, compact=x) for x in (False, True))
+    for u, v in combinations(range(25), 2):
+        shared = not set(compact.sets[u]).isdisjoint(compact.sets[v])
+        assert shared == (graph.has_edge(u, v) == (reading == "independent-set"))
+    assert 2 * len(compact.items) < len(plain.items)
+    with pytest.raises(kx.InputError, match="for a DIMACS graph"):
+        kx.set_packing.read("graph", "sets", compact=True)

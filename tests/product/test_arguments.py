@@ -92,7 +92,7 @@ def test_a_pool_is_no_path(here, name):
 
 
 def test_what_takes_no_pool_says_so():
-    with pytest.raises(kx.InputError, match="made from the Task"):
+    with pytest.raises(kx.InputError, match="needs a cycle_cap"):
         kx.Graph(PAIRS)
     with pytest.raises(kx.InputError, match="a generator's name"):
         kx.generate_instance(PAIRS)

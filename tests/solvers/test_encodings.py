@@ -214,3 +214,15 @@ def test_a_row_grows_with_its_digits_and_not_with_its_weights(digits):
     terms = [(cnf.new(), rng.randrange(10**digits)) for _ in range(200)]
     cnf.at_most(terms, sum(c for _, c in terms) // 3)
     assert len(cnf.clauses) < 120_000
+
+
+def test_maxsat_does_not_depend_on_how_rc2_calls_its_oracle(monkeypatch):
+    from pysat.examples.rc2 import RC2
+
+    def renamed(self, assumptions=(), expect_interrupt=False):
+        return self.oracle.solve(assumptions=assumptions)
+
+    monkeypatch.setattr(RC2, "_call_oracle", renamed, raising=False)
+    monkeypatch.setattr("kx_maxsat.search.PROBES", 0)
+    plan = kx.solve(kx.demo_pool(), backend="maxsat", certify=False)
+    assert (plan.objective, plan.status) == (9, "optimal")

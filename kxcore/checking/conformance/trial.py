@@ -13,8 +13,8 @@ from kxcore.backend.declarations import is_heuristic, needed, option_values
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.replies import Listener, Reply, call
 from kxcore.checking.oracle.brute_force import best_values
+from kxcore.checking.review.evidence import values_text
 from kxcore.errors import Declined, InputError, OverrunError, TimeLimitError
-from kxcore.model.numbers import show
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import proves
@@ -44,17 +44,16 @@ def values_of(plan: Plan) -> Values:
     return tuple(level.value for level in plan.levels)
 
 
-def _text(values: Values) -> str:
-    return " then ".join(map(show, values))
-
-
 def check_claims(plan: Plan, known: Values) -> None:
     """No claim may be refuted by a plan that is known to be worth so much."""
-    exists = f"but a plan worth {_text(known)} exists."
-    if plan.status == "optimal":
-        require(values_of(plan) >= known, f"it calls {_text(values_of(plan))} optimal, {exists}")
-    if plan.bound is not None:
-        require(plan.bound >= known[0], f"it gives the bound {show(plan.bound)}, {exists}")
+    found, bound = values_of(plan), () if plan.bound is None else (plan.bound,)
+    if plan.status == "optimal" and found < known:
+        claim, said = f"it calls {values_text(found, known)} optimal", found
+    elif bound and bound < known[:1]:
+        claim, said = f"it gives the bound {values_text(bound, known)}", bound
+    else:
+        return
+    raise Nonconformity(f"{claim}, but a plan worth {values_text(known, said)} exists.")
 
 
 @define
@@ -166,11 +165,12 @@ class Trial:
         return plan
 
     def _check_exact(self, plan: Plan, optimum: Values, proof: bool, certify: bool) -> None:
+        found = values_of(plan)
         require(
             plan.status == "optimal" or not proof,
-            f'it returns {_text(values_of(plan))} as "feasible", where the optimum is '
-            f'{_text(optimum)}. An exact backend says "optimal", and any other declares that it '
-            "is a heuristic.",
+            f'it returns {values_text(found, optimum)} as "feasible", where the optimum is '
+            f'{values_text(optimum, found)}. An exact backend says "optimal", and any other '
+            "declares that it is a heuristic.",
         )
         if certify and "certificates" in self.backend.capabilities and not self.gap_is_set:
             require(

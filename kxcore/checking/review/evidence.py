@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain, repeat
 from typing import Literal
 
 from attrs import field, frozen
@@ -121,14 +122,9 @@ def support(result: Result, best: Values) -> Evidence | None:
     return result.bound_evidence if bounds_it else None
 
 
-def values_text(values: Values) -> str:
-    return " then ".join(map(show, values))
-
-
-def _exactly(values: Values, other: Values) -> str:
-    """Rounded, unless that would hide how it differs from the `other`."""
-    text = values_text(values)
-    return " then ".join(map(str, values)) if text == values_text(other) else text
+def values_text(values: Values, beside: Values = ()) -> str:
+    """Rounded, unless that would hide how they differ from those that they stand `beside`."""
+    return " then ".join(map(show, values, chain(beside, repeat(None))))
 
 
 def wrong_answers(results: Sequence[Result]) -> Iterator[tuple[Result, Finding]]:
@@ -144,13 +140,13 @@ def wrong_answers(results: Sequence[Result]) -> Iterator[tuple[Result, Finding]]
         if result.status == "infeasible":
             claim = "says that no plan exists"
         elif result.status == "optimal" and result.values < best.values:
-            claim = f"says that the optimum is {_exactly(said, best.values)}"
+            claim = f"says that the optimum is {values_text(said, best.values)}"
         elif result.bound is not None and result.bound < best.values[0]:
             said = (result.bound, *best.values[1:])
-            claim = f"gives the bound {_exactly(said[:1], best.values[:1])}"
+            claim = f"gives the bound {values_text(said[:1], best.values[:1])}"
         else:
             continue
-        refuted = f"{best.name} has a plan worth {_exactly(best.values, said)}"
+        refuted = f"{best.name} has a plan worth {values_text(best.values, said)}"
         text = printable(f"{result.name} {claim}, but {refuted}.")
         yield result, Finding("false claim", result.name, text, refuter=best.name)
 

@@ -162,11 +162,13 @@ def _stated(
     for level, figure in answer.figures.items():
         yield from figure.against(values[level])
     if answer.bound is not None and answer.bound < values[0]:
-        text = f"The answer states the bound {show(answer.bound)} but is worth {show(values[0])}."
+        bound, worth = show(answer.bound, values[0]), show(values[0], answer.bound)
+        text = f"The answer states the bound {bound} but is worth {worth}."
         yield Violation("bound", text, found=answer.bound, allowed=values[0])
     if answer.at_least is not None and values[answer.at_least[0]] < answer.at_least[1]:
         found, least = values[answer.at_least[0]], answer.at_least[1]
-        text = f"The model asks for at least {show(least)}, but the plan is worth {show(found)}."
+        asked, worth = show(least, found), show(found, least)
+        text = f"The model asks for at least {asked}, but the plan is worth {worth}."
         yield Violation("objective", text, found=found, allowed=least)
 
 

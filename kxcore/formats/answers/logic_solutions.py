@@ -5,10 +5,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from kxcore.errors import InputError, quote
-from kxcore.formats.answers.raw_solution import Line, Point, Status, lines, named_values, stated
+from kxcore.formats.answers.raw_solution import (
+    Line,
+    Point,
+    Status,
+    from_bits,
+    lines,
+    named_values,
+    stated,
+)
 from kxcore.formats.answers.submission import CUT_SHORT
 
-_SAT = "the SAT solver"
+SAT = "the SAT solver"
 _STATUS: dict[str, Status] = {
     "OPTIMUM FOUND": "optimal",
     "SATISFIABLE": "feasible",
@@ -17,6 +25,7 @@ _STATUS: dict[str, Status] = {
     "UNSAT": "infeasible",
 }
 _LITERAL = re.compile(r"([-~]?)x?([0-9]{1,9})")
+_TIMES = re.compile(r"^[ \t]*\d+\.\d+(?:/\d+\.\d+)?[ \t]+(?=[csov](?:\s|$)|EOF)", re.MULTILINE)
 _TRUTH = Fraction(0), Fraction(1)
 
 _INTEGER = r"(\(\s*-\s*[\d.]+\s*\)|-?[\d.]+)"
@@ -43,34 +52,77 @@ def _literals(rows: list[Line]) -> tuple[dict[int, Fraction], bool]:
     return values, closed
 
 
-def _assignment(rows: list[Line]) -> tuple[dict[int, Fraction], int | None]:
-    """The values, and how far they go unless they are known to be complete."""
-    if all(len(words) == 1 and not words[0].strip("01") for _, words in rows):
-        bits = rows[-1][1][0]
-        return {j: _TRUTH[1] for j, bit in enumerate(bits, 1) if bit == "1"}, len(bits)
+def _last_group(text: str) -> list[Line]:
+    """The last `v` lines that no `o` line parts. A solver may print each model that it finds."""
+    rows: list[Line] = []
+    parted = False
+    for number, (mark, *words) in lines(text):
+        if mark == "o":
+            parted = True
+        elif mark == "v" and words:
+            rows = [] if parted else rows
+            rows.append((number, words))
+            parted = False
+    return rows
+
+
+def _bits(rows: list[Line]) -> tuple[str, ...]:
+    """Each line's string of bits, which may have spaces in it. Empty if the lines are literals."""
+    words = [word for _, line in rows for word in line]
+    spaced = len(words) > 2 and all(len(word) == 1 for word in words)
+    if any(word.strip("01") for word in words) or not (spaced or len(words) == len(rows)):
+        return ()
+    return tuple("".join(line) for _, line in rows)
+
+
+def _with_assignment(point: Point, rows: list[Line]) -> Point:
+    bits = _bits(rows)
+    if len(bits) > 1:
+        return point._replace(bits=bits)
+    if bits:
+        return point._replace(values=from_bits(bits[0]), listed=len(bits[0]))
     values, closed = _literals(rows)
-    return values, None if closed and 0 not in values.values() else max(values, default=0)
+    only_the_true = closed and 0 not in values.values()
+    return point._replace(values=values, listed=None if only_the_true else max(values, default=0))
 
 
 def competition(text: str) -> Point | None:
-    """The competitions' lines: `s` for the status, `o` for a cost, and `v` for the values."""
-    said = stated(r"s +([A-Z][A-Z ]*)$", text)
-    rows = [(number, words[1:]) for number, words in lines(text) if words[0] == "v" and words[1:]]
+    """The competitions' lines: `s` for the status, `o` for a cost, and `v` for the values.
+
+    A solver that is stopped need not print a status, and runsolver puts times before each line.
+    """
+    text = _TIMES.sub("", text)
+    said, rows = stated(r"s +([A-Z][A-Z ]*)$", text), _last_group(text)
     objective = stated(r"o +(-?\d+)\s*$", text)
     if said is None and not rows and objective is None and not re.match(r"\s*c\s", text):
         return None
-    if said is None and len(rows) < len(list(lines(text))):
-        raise InputError(f'it has no "s" line with the solver\'s verdict. {CUT_SHORT}')
+    if said is None and not rows:
+        raise InputError(f'it has no "s" line with a verdict, and no "v" line. {CUT_SHORT}')
     status = _STATUS.get((said or "").upper(), "feasible" if rows else "none")
     if status in ("infeasible", "none"):
-        return Point(_SAT, status, said or "")
+        return Point(SAT, status, said or "")
     if not rows:
         raise InputError(
             f'it says {quote(said)}, but has no "v" line with the values. Ask the solver to print '
             f"its model. {CUT_SHORT}"
         )
-    values, listed = _assignment(rows)
-    return Point(_SAT, status, said or "", values, objective, listed)
+    return _with_assignment(Point(SAT, status, said or "", objective=objective), rows)
+
+
+def z3_clauses(text: str) -> Point | None:
+    """`z3 -model` on .wcnf or .opb: a verdict, variable j as the constant `k!j`, and the cost."""
+    said = re.match(r"\s*(sat|unknown)\s+(?=\(define-fun k!|(\d+|\(- \d+\))\s*$)", text)
+    if said is None:
+        return None
+    found = re.findall(r"\(define-fun k!(\d{1,9}) \(\) Bool\s+(true|false)\)", text)
+    if "define-fun" not in text:
+        raise InputError("it has a cost, but no values. Run z3 with -model.")
+    values = {int(j): _TRUTH[truth == "true"] for j, truth in found}
+    cost = stated(r"(\d+|\(- \d+\))[ \t]*$", text)
+    if cost is None:  # A model with no objective has none, so its values must all be there.
+        return Point("Z3", "feasible", said[1], values, columns=len(values))
+    status: Status = "optimal" if said[1] == "sat" else "feasible"
+    return Point("Z3", status, said[1], values, re.sub(r"[ ()]", "", cost), max(values, default=0))
 
 
 def minisat(text: str) -> Point | None:
@@ -82,7 +134,7 @@ def minisat(text: str) -> Point | None:
     values, closed = _literals(list(lines(text))[1:])
     if status == "feasible" and not closed:
         raise InputError(f"its literals do not end with 0. {CUT_SHORT}")
-    return Point(_SAT, status, head[1], values)
+    return Point(SAT, status, head[1], values)
 
 
 def _definitions(text: str) -> Iterator[tuple[int, str, str]]:

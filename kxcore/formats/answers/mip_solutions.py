@@ -14,9 +14,12 @@ from kxcore.formats.answers.raw_solution import (
     stated,
 )
 from kxcore.formats.answers.submission import CUT_SHORT
+from kxcore.model.numbers import exact
+from kxverify.reading import listed, mapping, parse_json
 
 _CBC = re.compile(r"\s*(\w[^\n]*?) - objective value +(\S+)[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _GLPK_STATUS = {"o": "INTEGER OPTIMAL", "f": "INTEGER NON-OPTIMAL", "n": "INTEGER EMPTY"}
+_GUROBI_OPTIMAL, _GUROBI_INFEASIBLE = "2", "3"
 _GLPK_BASIS = {"B", "NL", "NU", "NF", "NS", "*"}
 """What can stand between a column's name and its value."""
 
@@ -68,6 +71,14 @@ def cbc(text: str) -> Point | None:
     columns = (row for row in rows if len(row[1]) < 2 or not re.fullmatch(r"r\d+", row[1][1]))
     values = named_values(_entries(columns, 1, 2, 4))
     return Point("CBC", status, said, values, objective, unsigned=True)
+
+
+def cbc_csv(text: str) -> Point | None:
+    """`printingOptions csv`: every variable and its value, with no status and no objective."""
+    if not re.match(r"\s*name,solution[ \t]*(\n|$)", text):
+        return None
+    values = named_values(_entries(list(lines(text.replace(",", " ")))[1:], 0, 1, 2))
+    return Point("CBC", "feasible", "", values, columns=len(values))
 
 
 def glpk_plain(text: str) -> Point | None:
@@ -122,6 +133,18 @@ def highs(text: str) -> Point | None:
     return Point("HiGHS", status, said, values, objective, columns=None if sparse else count)
 
 
+def highs_old(text: str) -> Point | None:
+    """HiGHS's style -1: two counts, what the file has, and then the values in order."""
+    head = re.match(r"\s*(\d{1,9}) \d+ : Number of columns and rows", text)
+    if head is None:
+        return None
+    if stated("([TF]) Primal solution", text) == "F":
+        return Point("HiGHS", "none")
+    rows = enumerate(_between(text, "Columns", "Rows"), 1)
+    values = named_values((number, f"x{j}", words[0]) for j, (number, words) in rows)
+    return Point("HiGHS", "feasible", "", values, listed=len(values), columns=int(head[1]))
+
+
 def highs_table(text: str) -> Point | None:
     """HiGHS's "pretty" style: `index lower upper primal type name`, with the status at the end."""
     if not re.match(r"\s*Columns\s+Index +Status", text):
@@ -174,3 +197,47 @@ def gurobi(text: str) -> Point | None:
     solver = "Gurobi" if text.lstrip().startswith("#") else "the solver"
     dense = 0 in values.values()  # A list that has zeros in it goes through every variable.
     return Point(solver, "feasible", "", values, objective, max(values) if dense else None)
+
+
+def gurobi_json(text: str) -> Point | None:
+    """`SolutionInfo`, and `Vars` for those that are not 0. Older versions quote their numbers."""
+    if not re.match(r'\s*\{\s*"(SolutionInfo|Vars)"', text):
+        return None
+    document = mapping(parse_json(text), "the file")
+    info = mapping(document.get("SolutionInfo"), '"SolutionInfo"')
+    code = str(info.get("Status"))
+    if code == _GUROBI_INFEASIBLE or "ObjVal" not in info or str(info.get("SolCount")) == "0":
+        status: Status = "infeasible" if code == _GUROBI_INFEASIBLE else "none"
+        return Point("Gurobi", status, f"status {code}")
+    records = [mapping(each, "a variable") for each in listed(document.get("Vars", []), '"Vars"')]
+    values = named_values(
+        (i, str(each.get("VarName")), str(each.get("X"))) for i, each in enumerate(records, 1)
+    )
+    # Its "optimal" allows a gap, by default of 0.01%.
+    closed = code == _GUROBI_OPTIMAL and exact(info.get("MIPGap", 1), '"MIPGap"') == 0
+    status = "optimal" if closed else "feasible"
+    return Point("Gurobi", status, f"status {code}", values, str(info["ObjVal"]))
+
+
+def _elements(text: str, tag: str) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line and the attributes of each XML element of this name."""
+    line, passed = 1, 0
+    for found in re.finditer(rf"<{tag}\s([^<>]*)>", text):
+        line, passed = line + text.count("\n", passed, found.start()), found.start()
+        yield line, dict(re.findall(r'\b(\w+)\s*=\s*"([^"]*)"', found[1]))
+
+
+def cplex(text: str) -> Point | None:
+    """CPLEX's XML: a `header` with the status and the objective, and each `variable`."""
+    if not re.match(r"\s*(<[?!][^>]*>\s*)*<CPLEXSolution", text):
+        return None
+    header = next((attributes for _, attributes in _elements(text, "header")), None)
+    if header is None or "</CPLEXSolution>" not in text:
+        raise InputError(f"it ends before its list of variables does. {CUT_SHORT}")
+    said = header.get("solutionStatusString", "")
+    status = _status(said, "<variables" in text)
+    if status in ("infeasible", "none"):
+        return Point("CPLEX", status, said)
+    variables = _elements(text, "variable")
+    values = named_values((n, x.get("name", ""), x.get("value", "")) for n, x in variables)
+    return Point("CPLEX", status, said, values, header.get("objectiveValue"))

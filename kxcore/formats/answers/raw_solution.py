@@ -19,7 +19,8 @@ class Point(NamedTuple):
     `said` is the solver's own wording of its status, and `objective` is as printed. `listed` is
     the last variable that is accounted for, in a layout that goes through them all, and `columns`
     is the size of the model, in one that states it. An `unsigned` objective may have been negated,
-    as some builds of CBC do when they maximise.
+    as some builds of CBC do when they maximise. `bits` stands in for `values` where several lines
+    of bits may be one assignment or several, which only the size of the model tells.
     """
 
     solver: str
@@ -30,6 +31,7 @@ class Point(NamedTuple):
     listed: int | None = None
     columns: int | None = None
     unsigned: bool = False
+    bits: tuple[str, ...] = ()
 
 
 Line = tuple[int, list[str]]
@@ -52,6 +54,10 @@ def stated(pattern: str, text: str) -> str | None:
 def incomplete(line: Line) -> InputError:
     text = quote(" ".join(line[1]))
     return InputError(f"line {line[0]}: {text} is no variable with its value. {CUT_SHORT}")
+
+
+def from_bits(bits: str) -> dict[int, Fraction]:
+    return {j: _COMMON["1"] for j, bit in enumerate(bits, 1) if bit == "1"}
 
 
 def named_values(entries: Iterable[tuple[int, str, str]]) -> dict[int, Fraction]:

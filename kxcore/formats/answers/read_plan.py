@@ -18,6 +18,11 @@ from kxcore.model.pool import Pool
 from kxverify.reading import ident, parse_json
 
 _UNSOLVED = r"\b(infeasible|no (feasible )?solution)\b"
+_VERDICT = (
+    r"\W*(?:(?:status|result|the|problem|model|instance|is|was|proven|proved|integer)\W+)*"
+    rf"{_UNSOLVED}(?:\W+(?:was|found|exists|available))*\W*"
+)
+"""A last line that says only this. Elsewhere in a log, the word may be about one branch."""
 
 
 def read_native(source: Source, pool: Pool | None) -> Plan:
@@ -46,8 +51,8 @@ def _format_of(source: Source, expected: Format | None) -> Format:
             return kind
     if found := named or expected:
         return found
-    if said := re.search(_UNSOLVED, source.head, re.IGNORECASE):
-        raise NoPlanError(f"it holds no plan, and says {quote(said[0])}.")
+    if said := re.fullmatch(_VERDICT, source.text.strip().rpartition("\n")[2], re.IGNORECASE):
+        raise NoPlanError(f"it holds no plan, and says {quote(said[1])}.")
     if source.text.lstrip().startswith("{") or suffix(source.path) == ".json":
         return NATIVE
     raise InputError(

@@ -1,12 +1,13 @@
 """From a solver's solution and the legend of its model to the plan that it stands for."""
 
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from kxcore.errors import InputError, quote
 from kxcore.formats.answers import logic_solutions, mip_solutions
 from kxcore.formats.answers.legend import Legend
-from kxcore.formats.answers.raw_solution import Point
+from kxcore.formats.answers.raw_solution import Point, from_bits
 from kxcore.formats.answers.submission import CUT_SHORT, Figure, NoPlanError, Submission
 from kxcore.formats.source import Source
 from kxcore.model.numbers import show
@@ -16,13 +17,18 @@ from kxverify.validity.rules import parse_rules
 
 _LAYOUTS = (
     mip_solutions.cbc,
+    mip_solutions.cbc_csv,
+    mip_solutions.cplex,
+    mip_solutions.gurobi_json,
     mip_solutions.highs,
+    mip_solutions.highs_old,
     mip_solutions.highs_table,
     mip_solutions.scip,
     mip_solutions.glpk_plain,
     mip_solutions.glpk_report,
     mip_solutions.gurobi,
     logic_solutions.minisat,
+    logic_solutions.z3_clauses,
     logic_solutions.smt,
     logic_solutions.competition,
 )
@@ -53,6 +59,18 @@ def point_in(source: Source) -> Point:
     return point
 
 
+def _last_assignment(point: Point, legend: Legend) -> Point:
+    """Lines of bits are whole assignments one after another, each perhaps on several lines."""
+    ends = set(accumulate(map(len, point.bits), initial=0))
+    total, size = max(ends), legend.variables
+    if not size or total % size or not ends.issuperset(range(0, total, size)):
+        raise InputError(
+            f'its "v" lines hold {total:,} bits, which are no whole assignments of the model\'s '
+            f"{size:,} variables. {CUT_SHORT} {_OTHER_MODEL}"
+        )
+    return point._replace(values=from_bits("".join(point.bits)[-size:]), listed=size)
+
+
 def _check_fit(point: Point, legend: Legend) -> None:
     if point.columns not in (None, legend.variables):
         text = f"it has {point.columns:,} variables, but the model has {legend.variables:,}."
@@ -81,6 +99,7 @@ def _refuse_fractions(choices: dict[int, Fraction], legend: Legend) -> None:
 
 
 def solved(point: Point, legend: Legend) -> Solved:
+    point = _last_assignment(point, legend) if point.bits else point
     _check_fit(point, legend)
     choices = {j: x for j, x in sorted(point.values.items()) if x and j <= len(legend.uses)}
     _refuse_fractions(choices, legend)
@@ -124,6 +143,8 @@ def read_solution(source: Source, legend: Legend) -> Submission:
     if point.status in ("infeasible", "none"):
         raise _no_plan(point, legend)
     schedule, worth = solved(point, legend)
+    if point.solver == logic_solutions.SAT and not point.said:
+        source.warn(f'it has no "s" line. Was the solver stopped? {CUT_SHORT}')
     # Frames in a row are numbered, and any others are put in order by the rules.
     names = sorted(schedule, key=lambda name: (len(name), name))
     claims = point.status == "optimal" and legend.at_least is None

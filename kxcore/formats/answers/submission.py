@@ -75,11 +75,12 @@ class Figure(NamedTuple):
             return self._replace(value=self.other, other=None).against(true)
         if self.value == true:
             return []
-        stated = decimal_text(self.value)
-        says = f"The answer gives {self.name} as {show(self.value) if '/' in stated else stated}"
+        stated, shown = decimal_text(self.value), show(Fraction(true), self.value)
+        stated = show(self.value, Fraction(true)) if "/" in stated else stated
+        says = f"The answer gives {self.name} as {stated}"
         if not self.exact and is_rounding(self.value, true, self.slack):
-            return [f"{says}, which differs from {show(Fraction(true))} only by rounding."]
-        text = f"{says}, but it is {show(Fraction(true))}. {self.hint}".rstrip()
+            return [f"{says}, which differs from {shown} only by rounding."]
+        text = f"{says}, but it is {shown}. {self.hint}".rstrip()
         return [Violation("objective", text, found=self.value, allowed=true)]
 
 

@@ -2,10 +2,11 @@
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
@@ -19,33 +20,36 @@ from kxcore.formats.answers.submission import (
     Submission,
     listed_answer,
 )
+from kxcore.formats.decoding import decode
 from kxcore.formats.source import Source
-from kxcore.formats.tables.cells import Cell, blank, id_text, number_reader
+from kxcore.formats.tables.cells import Cell, blank, id_text, number_reader, word
 from kxcore.formats.tables.dates import date_reader
 from kxcore.formats.tables.delimited import parse_table
 from kxcore.formats.tables.headers import Columns, Table, spellings
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.numbers import exact
-from kxcore.model.plan import PlanFrame
+from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.pool import Pool
 from kxverify.reading import parse_json, whole
 from kxverify.validity import pool as checked
-from kxverify.validity.plan import last_digit_slack
+from kxverify.validity.plan import is_rounding, last_digit_slack
 from kxverify.validity.rules import Rules, parse_rules
 
 if TYPE_CHECKING:
     from kxcore.formats.tables.workbook import Workbook
 
 _COLUMNS = spellings(
-    donor="donors donorid from source",
-    patient="patients patientid recipient recipients recipientid candidate to target",
+    donor="donors donorid kpddonorid from source",
+    patient="patients patientid recipient recipients recipientid to target "
+    "candidate candidateid kpdcandidateid",
     frame="frames frameid round",
     date="dates day",
-    weight="score",
+    weight="score totalweight",
 )
 _FRAME_COLUMNS = spellings(frame="", cap="", after="", discount="", date="")
 Weights = list[tuple[str, str, Fraction]]
 _NEEDED = {"donor", "patient"}
+_TOTALS = {"total", "totals", "sum", "grandtotal"}
 _OWN_HEADERS = b"frame,donor,patient\r\n", b"frame,donor,patient,date,donor's centre"
 
 
@@ -54,6 +58,25 @@ def _columns(table: Table) -> Columns:
     if start is None:
         raise InputError('no header row has the columns "donor" and "patient".')
     return Columns(table, start, _COLUMNS, free=True)
+
+
+def _without_totals(table: Table, columns: Columns) -> None:
+    """Take off a last row of totals, which is no transplant. A wrong sum gets a warning."""
+    ends = [columns.column(key)[-1] for key in ("donor", "patient")] if columns.rows else []
+    labels = {word(cell) for cell in ends if not blank(cell)}
+    if len(columns.rows) < 2 or not any(map(blank, ends)) or not labels <= _TOTALS:
+        return
+    *weights, total = columns.column("weight")
+    if not labels and _TOTALS.isdisjoint(map(word, columns.rows[-1][1])) and blank(total):
+        return
+    number, _ = columns.rows.pop()
+    if blank(total):
+        return
+    read_number = number_reader([*weights, total], table.semicolons)
+    stated = read_number(total, f"row {number}: the total")
+    true = sum(weight for _, _, weight in _weights(columns, table.semicolons))
+    if not is_rounding(stated, true, last_digit_slack(stated)):
+        table.warn(f"row {number} is taken for totals, but the weights above do not add up to it.")
 
 
 def _in_order(dates: dict[str, date | None]) -> list[str]:
@@ -125,6 +148,7 @@ def _weights(columns: Columns, semicolons: bool) -> Weights:
 
 def _submission(table: Table) -> Submission:
     columns = _columns(table)
+    _without_totals(table, columns)
     ordered = any(not blank(cell) for key in ("frame", "date") for cell in columns.column(key))
     plan = listed_answer(_frames(columns), "a table", ordered)
     audit = partial(_audit, _weights(columns, table.semicolons))
@@ -206,6 +230,19 @@ def _text_table(source: Source) -> Table:
     return Table(str(source.path), rows, mark == ";")
 
 
+def reads_back(text: str, plan: Plan) -> bool:
+    """Whether a table's text gives this plan's transplants again, each in its frame."""
+
+    def contents(frames: Iterable[PlanFrame]) -> set[tuple[str, str, str]]:
+        return {(frame.id, *pair) for frame in frames for pair in frame.transplants}
+
+    try:
+        rows, _ = parse_table(decode(text.encode(), Path(), None))
+        return contents(_frames(_columns(Table("", rows)))) == contents(plan.frames)
+    except (InputError, UnicodeError):
+        return False
+
+
 def recognise(source: Source) -> bool:
     if source.data.startswith(b"PK\x03\x04"):
         return True
@@ -216,7 +253,9 @@ def read(source: Source, pool: Pool | None) -> Submission:
     if source.data.startswith(b"PK\x03\x04"):
         return _from_workbook(source)
     plan = _submission(_text_table(source))
-    if not plan.transplants:
+    if source.data.replace(b"\t", b",") == _OWN_HEADERS[0]:
+        source.warn(f"it has no rows, as kxcore writes a plan with no transplants. {CUT_SHORT}")
+    elif not plan.transplants:
         raise NoPlanError(f"it has a header but no transplants. {CUT_SHORT}")
     if source.data.removeprefix(BOM_UTF8).startswith(_OWN_HEADERS) and source.text[-1] != "\n":
         source.warn(f"its last row has no line break, as those that kxcore writes do. {CUT_SHORT}")

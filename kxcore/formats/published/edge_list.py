@@ -65,6 +65,8 @@ def parse_edges(
     except (ValueError, OverflowError):
         numbers = [number for number, line in enumerate(lines, first) if line.strip()]
         rows = [fields(lines[number - first]) for number in numbers]
+        if all(len(row) == 2 for row in rows):  # No edge has a weight, so each counts 1.
+            rows = [[*row, "1"] for row in rows]
         for number, row in zip(numbers, rows, strict=True):
             if len(row) != 3 or not all(re.fullmatch(r"-?[0-9]{1,12}", end) for end in row[:2]):
                 problems.add(

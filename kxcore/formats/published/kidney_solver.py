@@ -47,14 +47,15 @@ def _end(lines: list[str], start: int, declared: int) -> tuple[int, bool]:
     usual = start + declared
     if usual < len(lines) and CLOSING_LINE.fullmatch(lines[usual]):
         return usual, True
-    seen = 0
+    seen, first = 0, _filled(lines, start)
+    width = 2 if declared and first is not None and len(fields(lines[first])) == 2 else 3
     for at in range(start, len(lines)):
         line = lines[at]
         if "-" in line and CLOSING_LINE.fullmatch(line):
             return at, True
         if line.strip():
             seen += 1
-            if seen > declared and len(fields(line)) < 3:
+            if seen > declared and len(fields(line)) < width:
                 return at, False
     return len(lines), False
 

@@ -62,9 +62,15 @@ def _slots(table: Table) -> Iterator[_Slot]:
 
 
 def _count(cell: Cell, place: str) -> int:
-    value = number_reader([], True)(cell, place)
+    wanted = "it must be a whole number, with 0 for closed."
+    try:
+        value = number_reader([], True)(cell, place)
+    except InputError:
+        if isinstance(cell, str):
+            raise InputError(f"{place} is {quote(cell)}; {wanted}") from None
+        raise
     if value < 0 or value.denominator != 1:
-        raise InputError(f"{place} is {show(value)}; it must be a whole number from 0.")
+        raise InputError(f"{place} is {show(value)}; {wanted}")
     return value.numerator
 
 

@@ -4,9 +4,11 @@ from pathlib import Path
 
 from kxcore.errors import InputError, located
 from kxcore.formats.decoding import PathLike, suffix, uncompressed
+from kxcore.formats.people_alone import refuse_people_alone
 from kxcore.formats.source import Source
 from kxcore.formats.tables.delimited import parse_table, table_text
 from kxcore.formats.tables.headers import Table
+from kxcore.formats.tables.match_edges import MATCHES
 from kxcore.formats.tables.matches_table import read_tables
 from kxcore.formats.tables.table_writing import plan_sheets, pool_sheets
 from kxcore.formats.whole_files import Files
@@ -25,6 +27,8 @@ def read(source: Source) -> Pool:
     people = source.people or source.beside(".people" + suffix(source.path))
     if people is None:
         with located(source.path):
+            if matches.header(MATCHES, {"donor", "patient"}) is None:
+                refuse_people_alone(cell for _, row in matches.rows[:1] for cell in row)
             raise InputError(
                 "a table of matches needs a table of people, with the columns id, role and club. "
                 "Give it with --people, or keep it beside this file: x.people.csv goes with x.csv."
@@ -42,4 +46,12 @@ def write(pool: Pool, path: Path, people: PathLike | None = None) -> Files:
 
 
 def write_plan(plan: Plan, pool: Pool | None, path: Path) -> Files:
-    return {path: table_text(path, plan_sheets(plan, pool)["transplants"])}
+    from kxcore.formats.answers.transplant_tables import reads_back
+
+    text = table_text(path, plan_sheets(plan, pool)["transplants"])
+    if not reads_back(text, plan):
+        raise InputError(
+            "a table would not read back as this plan, because of an id that it cannot hold, such "
+            "as one with a space at its end. Use .json."
+        )
+    return {path: text}

@@ -22,11 +22,6 @@ def _stored(value: Cell) -> Cell:
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
     """The first row of each sheet is its header. Text is always stored as text."""
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
-
     tables = {name: list(rows) for name, rows in sheets.items()}
     for name, rows in tables.items():
         if len(rows) > MAX_ROWS:
@@ -36,6 +31,19 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
                 (c < " " and c not in "\t\n") or c in "\ufffe\uffff" for c in text
             ):
                 raise InputError(f"a workbook cannot hold the text {quote(text)}. Use .json.")
+    try:
+        return _built(tables)
+    except OSError as error:  # openpyxl builds each sheet in a temporary file.
+        cause = error.strerror or error
+        raise InputError(f"cannot be written, as its temporary file failed: {cause}.") from None
+
+
+def _built(tables: Mapping[str, list[Sequence[Cell]]]) -> bytes:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
     book, out = openpyxl.Workbook(write_only=True), io.BytesIO()
     book.properties.creator = "kxcore"  # Text in a workbook by "openpyxl" counts as unescaped.
     for name, rows in tables.items():

@@ -1,5 +1,6 @@
 """Reading the UK and kep_solver layouts, whose JSON, XML and YAML differ only in names."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from attrs import define, field
 
 from kxcore.errors import InputError, Problems, counted, quote
+from kxcore.formats.people_alone import refuse_people_alone
 from kxcore.formats.source import Source
 from kxcore.formats.tables.cells import near_miss, truth, typed
 from kxcore.formats.uk.uk_altruists import Donor, check_altruists
@@ -119,6 +121,8 @@ def _people(value: object, role: str) -> Iterator[tuple[str, dict[str, Any]]]:
         record = _record(
             {} if item is None else item, f"{role} {i if key is None else quote(key)}", role
         )
+        if key is None and record.get("id") is None:
+            raise InputError(f'{role} {i} has no "id".')
         name = _id(record.pop("id", key), f"the id of {role} {i}")
         if key is not None and name != _id(key, "an id"):
             raise InputError(f"{role} {quote(key)} also calls itself {quote(name)}.")
@@ -261,12 +265,22 @@ def _failing(value: object) -> list[dict[str, str]]:
     ]
 
 
+def _refuse_a_registry(donors: object) -> None:
+    records = list(donors.values()) if isinstance(donors, dict) else donors
+    if not isinstance(records, list):
+        return
+    keys = {key for record in records if isinstance(record, dict) for key in record}
+    if not any(re.search("match|source|altruis|transplant|recipients", k.lower()) for k in keys):
+        refuse_people_alone(keys)
+
+
 def parse_uk(document: object, source: Source, from_text: bool = False) -> Pool:
     """`from_text` says that numbers are still text, as in YAML and XML."""
     top, problems = _top(document, source), Problems()
     schema = whole(top.get("schema", 1), '"schema"')
     if schema > 3:
         raise InputError(f"this is schema {schema}; schemas up to 3 are known.")
+    _refuse_a_registry(top.get("data", top.get("donors")))
     records = dict(_people(top.get("data", top.get("donors")), "donor"))
     if records and not any(
         r.keys() & {"sources", "matches", "altruistic"} for r in records.values()

@@ -1,6 +1,7 @@
 """Reading sets from a file: plain lists, Delorme's weighted packings, and DIMACS graphs."""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from attrs import evolve
 from kxcore.errors import InputError, located, quote, suggestion
 from kxcore.formats.decoding import PathLike, as_path, read_text, suffix, warn
 from kxcore.generators.origin_record import recorded
+from kxcore.generators.packing.conflict_cliques import covering_cliques
 from kxcore.generators.packing.reduction import Reduction, reduce
 from kxcore.version import __version__
 from kxverify.reading import fields, idents, listed, parse_json
@@ -16,6 +18,7 @@ from kxverify.reading import fields, idents, listed, parse_json
 READINGS = "sets", "delorme", "clique", "independent-set"
 MAX_CONFLICTS = 1_000_000
 MAX_VERTICES = 500_000
+MAX_COMPACT = 20_000
 _GRAPH_ENDINGS = {".clq": "clique", ".mis": "independent-set"}
 Lines = list[tuple[int, list[str]]]
 """The number and the words of each line that has any."""
@@ -100,8 +103,8 @@ def _graph(lines: Lines, path: Path) -> tuple[list[int], set[tuple[int, int]]]:
     return weights, edges
 
 
-def _dimacs(lines: Lines, path: Path, clique: bool) -> Reduction:
-    """Set j is vertex j. Two vertices that cannot both be chosen share an item."""
+def _dimacs(lines: Lines, path: Path, clique: bool, compact: bool) -> Reduction:
+    """Set j is vertex j. Vertices that exclude each other share an item, by twos or by cliques."""
     weights, edges = _graph(lines, path)
     count = len(weights)
     total = count * (count - 1) // 2 - len(edges) if clique else len(edges)
@@ -111,11 +114,14 @@ def _dimacs(lines: Lines, path: Path, clique: bool) -> Reduction:
             f"The limit is {MAX_CONFLICTS:,}."
         )
     conflicts = sorted(set(combinations(range(1, count + 1), 2)) - edges if clique else edges)
-    items = [f"{u}-{v}" for u, v in conflicts]
+    if compact and count > MAX_COMPACT:
+        raise InputError(f"--compact takes graphs of up to {MAX_COMPACT:,} vertices.")
+    groups: Sequence[Sequence[int]] = covering_cliques(count, conflicts) if compact else conflicts
+    items = [f"k{i}" if compact else f"{g[0]}-{g[1]}" for i, g in enumerate(groups, 1)]
     sets: list[list[str]] = [[] for _ in weights]
-    for item, (u, v) in zip(items, conflicts, strict=True):
-        sets[u - 1].append(item)
-        sets[v - 1].append(item)
+    for item, group in zip(items, groups, strict=True):
+        for vertex in group:
+            sets[vertex - 1].append(item)
     return reduce(sets, items, weights if set(weights) - {1} else None)
 
 
@@ -158,12 +164,13 @@ def _reading(lines: Lines, path: Path) -> str:
     return "sets"
 
 
-def read(path: PathLike, reading: str | None = None) -> Reduction:
+def read(path: PathLike, reading: str | None = None, *, compact: bool = False) -> Reduction:
     """Read sets from a file. `reading` is "sets", "delorme", "clique" or "independent-set".
 
     By default, a .clq file is a graph whose largest clique is wanted, a .mis file one whose
     largest independent set is, and a .dat file has Delorme's layout if it looks so. Any other has
-    sets, in JSON or one on each line.
+    sets, in JSON or one on each line. With `compact`, each item of a graph is a whole group of
+    vertices that exclude each other, which makes the pool smaller and far easier.
     """
     if reading not in (None, *READINGS):
         hint = suggestion(str(reading), READINGS) or f" Known: {', '.join(READINGS)}."
@@ -173,15 +180,18 @@ def read(path: PathLike, reading: str | None = None) -> Reduction:
         if suffix(path) == ".b":
             raise InputError("DIMACS graphs are read in their text form, not the binary one.")
         text = read_text(path)
-        if suffix(path) == ".json" and reading in (None, "sets"):
+        if suffix(path) == ".json" and reading in (None, "sets") and not compact:
             return _json_sets(text)
         split = (re.findall(r"[^\s,;]+", line.split("#")[0]) for line in text.split("\n"))
         lines = [(number, words) for number, words in enumerate(split, 1) if words]
         reading = reading or _reading(lines, path)
+        if compact and reading not in _GRAPH_ENDINGS.values():
+            raise InputError("--compact is for a DIMACS graph, and this file holds sets.")
         if reading == "sets":
             return _plain_sets(text)
-        made = (
-            _delorme(lines) if reading == "delorme" else _dimacs(lines, path, reading == "clique")
-        )
-    parameters = {"source": path.name, "reading": reading}
+        if reading == "delorme":
+            made = _delorme(lines)
+        else:
+            made = _dimacs(lines, path, reading == "clique", compact)
+    parameters = {"source": path.name, "reading": reading, **({"compact": True} if compact else {})}
     return evolve(made, pool=recorded(made.pool, "set-packing", parameters, None, __version__))

@@ -13,6 +13,17 @@ POOL = pool_of("a>b:2 b>a:3 b>c:1 c>b:1")
 """Uncapped, x1 to x4 are these edges."""
 
 SCIP = "objective value: 5\nx1 1 \t(obj:2)\nx2 1 \t(obj:3)\n"
+CPLEX = """<?xml version = "1.0" standalone="yes"?>
+<CPLEXSolution version="1.2">
+ <header
+   objectiveValue="5" solutionStatusString="integer optimal solution"/>
+ <linearConstraints><constraint name="r1" index="0" slack="0"/></linearConstraints>
+ <variables>
+  <variable name="x2" index="0" value="1"/><variable name="x1" index="1" value="0.9999999"/>
+ </variables>
+</CPLEXSolution>"""
+GUROBI = """{ "SolutionInfo": { "Status": 2, "ObjVal": 5, "MIPGap": 0, "SolCount": 1},
+"Vars": [ { "VarName": "x1", "X": 1}, { "VarName": "x2", "X": "1"}]}"""
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -40,6 +51,16 @@ def check(text, kind="lp", pool=POOL, **options):
         ("lp", "Optimal - objective value -5.00000000\n 0 x1 1 -2\n 1 x2 1 -3\n", True),
         ("wcnf", "c hello\no 5\no 2\ns OPTIMUM FOUND\nv 11001\n", True),
         ("wcnf", "o 7\nv -1 -2 -3 -4 5\no 2\nv 1 2\nv -3 -4 5\ns SATISFIABLE\n", False),
+        ("wcnf", "c stopped\no 2\nv 11001\n", False),
+        ("wcnf", "s OPTIMUM FOUND\no 2\nv 1\nc more\nv 100\nv 10000\n", True),
+        ("wcnf", "o 5\nv 001\nv 110000\no 2\nv 110\nv 010000\n", False),
+        ("wcnf", "v 001110000\nv 110010000\ns SATISFIABLE\n", False),
+        ("wcnf", "v 1 1 0 0 1\n", False),
+        ("wcnf", "0.1/0.2\to 2\n0.1/0.2\ts OPTIMUM FOUND\n0.1/0.2\tv 11001\n", True),
+        ("lp", CPLEX, True),
+        ("lp", CPLEX.replace("optimal solution", "optimal, tolerance"), False),
+        ("lp", GUROBI, True),
+        ("lp", GUROBI.replace('"MIPGap": 0', '"MIPGap": "1e-05"'), False),
         ("opb", "s OPTIMUM FOUND\no -5\nv x1 x2 -x3 -x4 -x5\n", True),
         ("cnf", "SAT\n1 2 -3 -4 0\n", False),
         ("smt2", "sat\n((x1 1) (x2 1) (x3 0) (x4 0))\n", False),
@@ -65,6 +86,11 @@ def test_a_layout_is_read(kind, text, claims):
         ("s UNKNOWN\n", "no solution"),
         ("s SATISFIABLE\n", 'no "v" line'),
         ("s OPTIMUM FOUND\nv 11\n", "cut short"),
+        ("v 11001\nv 001\n", "no whole assignments"),
+        (CPLEX[:-20], "cut short"),
+        ('{"SolutionInfo": {"Status": 3, "SolCount": 0}}', "infeasible"),
+        ('{"SolutionInfo": {"Status": 9, "SolCount": 0}}', "no solution"),
+        ("sat\n   2\n", "-model"),
         ("x1 1\nx9 1\n", "another model"),
         ("x1 1\ny 1\n", 'line 2: "y" is no variable'),
         ("x1 1\nx1 1\n", "listed twice"),
