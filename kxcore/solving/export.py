@@ -56,10 +56,10 @@ def export(
     """Write the integer program as `.lp`, `.mps`, `.wcnf`, `.opb`, `.smt2` or `.cnf`.
 
     `read_plan(solution, model=path)` turns a solver's solution into a plan. With `at_least`,
-    `.smt2` and `.cnf` ask whether a plan is worth that much. The `opb_style` "2024" has the longer header
-    of that year's competition. The `wcnf_style` "2022" is the MaxSAT
-    Evaluation's. Of ranked criteria one `level` is written, from 1, with those above it solved
-    and held. Numbers that solvers cannot take are rounded, with a warning.
+    `.smt2` and `.cnf` ask whether a plan is worth that much. The `wcnf_style` "2022" is the MaxSAT
+    Evaluation's, and the `opb_style` "2024" the Pseudo-Boolean Competition's. Of ranked criteria
+    one `level` is written, from 1, with those above it solved and held. Numbers that solvers
+    cannot take are rounded, with a warning.
     """
     pool, path = as_subject(pool), as_path(path)
     problem = as_problem(pool, rules)
