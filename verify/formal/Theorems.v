@@ -3,8 +3,8 @@
     They hold for pools, frames and plans of every size, and whatever the hints are. The folder
     Spec defines their terms. [make audit] checks that none of them rests on any assumption. *)
 
-From Kx Require Import Spec.Problem Spec.Execution Spec.SetPacking.
-From Kx Require Import Checker Paper.Orders Paper.PackingPool Paper.Reduction.
+From Kx Require Import Spec.Problem Spec.Claims Spec.Execution Spec.SetPacking.
+From Kx Require Import Checker Targets Paper.Orders Paper.PackingPool Paper.Reduction.
 
 (** ** The checker *)
 
@@ -20,6 +20,17 @@ Theorem optimal_means_optimal : forall p plan payments hints s printed,
   check p plan payments hints = Optimal s printed ->
   transplants s = plan /\ optimal p s /\ Forall2 Qeq printed (values p s).
 Proof. intros * E. generalize (check_sound p plan payments hints). now rewrite E. Qed.
+
+(** If it confirms a target, no valid schedule beats it. A bound, the cost of matching a patient
+    and the rank of an alternative are all targets. *)
+Theorem target_is_unbeaten : forall p target hints,
+  confirms_target p target hints = true -> nothing_beats p target.
+Proof. exact confirms_target_sound. Qed.
+
+(** If it says infeasible, there is no valid schedule at all. *)
+Theorem infeasible_means_infeasible : forall p below hints,
+  confirms_infeasible p below hints = true -> infeasible p.
+Proof. exact confirms_infeasible_sound. Qed.
 
 (** ** The paper's results *)
 

@@ -78,8 +78,7 @@ and print_children = function
   | K.Nil -> ()
   | K.Cons (t, rest) -> print_tree t; print_char ' '; print_children rest
 
-let () =
-  if Array.length Sys.argv > 1 then fail "this takes no arguments. Run `kx verify POOL PLAN --formal`.";
+let check () =
   (* Each minor collection scans the whole stack, which is deep on long lists. So make them rare. *)
   Gc.set { (Gc.get ()) with Gc.minor_heap_size = 4 * 1024 * 1024; Gc.space_overhead = 200 };
   let input = read_tree () in
@@ -87,3 +86,9 @@ let () =
   if !ahead <> '\000' then fail "the input goes on after its tree.";
   print_tree (K.run input);
   print_newline ()
+
+let () =
+  match Sys.argv with
+  | [| _ |] -> check ()
+  | [| _; "--specification" |] -> print_endline Specification.digest
+  | _ -> fail "this is not run by hand. Run `kx verify POOL PLAN --formal`."

@@ -65,17 +65,17 @@ Proof.
     destruct (n - length held)%nat as [|[|]]; [now injection Hb as <-|easy|easy].
 Qed.
 
-Lemma levels_refuted_sound p by_exchanges (plan : criterion -> Q) other :
+Lemma levels_refuted_sound p by_exchanges other :
   well_formed p -> are_sound p by_exchanges -> valid p other -> settled p other ->
-  forall ranked held reached proofs,
+  forall ranked held reached target proofs,
     criteria p = map aimed_at held ++ ranked -> meets_all p other held ->
-    Forall2 Qeq reached (map plan ranked) ->
+    Forall2 Qeq reached target ->
     let n := levels_refuted p (take_census p) by_exchanges held ranked reached proofs in
-    ~ better (firstn n (map (value p other) ranked)) (firstn n (map plan ranked)).
+    ~ better (firstn n (map (value p other) ranked)) (firstn n target).
 Proof.
   intros well Hshared is_valid Hsettled.
-  induction ranked as [|c ranked IH]; intros held reached proofs Hcriteria Hheld Hreached; [easy|].
-  inversion Hreached as [|worth ? rest ? Hworth Hrest]; subst.
+  induction ranked as [|c ranked IH]; intros held reached target proofs Hcriteria Hheld Hreached; [easy|].
+  inversion Hreached as [|worth ? rest ? Hworth Hrest]; subst; [easy|].
   destruct proofs as [|[hint proof] proofs]; [easy|].
   cbn [levels_refuted]. destruct (view_for _ _ _ hint) as [v|] eqn:Hv; [|easy].
   destruct (refutes_aims _ _ _ _ _) eqn:Hrefuted; [|easy]. apply view_for_sound in Hv; trivial.
@@ -97,8 +97,9 @@ Definition proved_levels (p : problem) (reached : list Q) (hints : tree) : nat :
   | None => O
   end.
 
-Theorem proved_levels_sound p s reached hints :
-  well_formed p -> Forall2 Qeq reached (values p s) -> optimal_on (proved_levels p reached hints) p s.
+Theorem proved_levels_refute p reached target hints :
+  well_formed p -> Forall2 Qeq reached target -> forall any, valid p any ->
+  ~ better (firstn (proved_levels p reached hints) (values p any)) (firstn (proved_levels p reached hints) target).
 Proof.
   intros well Hreached any (short & Hshort & Hcut)%(enough_frames_lose_nothing p any well).
   apply with_enough_frames_well_formed in well.
@@ -111,3 +112,7 @@ Proof.
   apply levels_refuted_sound; trivial; [|apply with_enough_frames_criteria|now intros [|]].
   destruct (is_empty scales); [easy|]. now apply exchanges_view_sound.
 Qed.
+
+Theorem proved_levels_sound p s reached hints :
+  well_formed p -> Forall2 Qeq reached (values p s) -> optimal_on (proved_levels p reached hints) p s.
+Proof. exact (proved_levels_refute p reached (values p s) hints). Qed.
