@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard plugins/kx_auto/kernels/*.py plugins/kx_auto/kernels/*.pxd)
 
-.PHONY: demo quick test formal lint docs benchmark mutation
+.PHONY: demo quick test formal wheel lint docs benchmark mutation
 
 demo: .venv/.installed
 	$(BIN)/kx demo
@@ -16,6 +16,11 @@ test: .venv/.installed-test
 formal:
 	@$(MAKE) --no-print-directory -j2 -C verify/formal
 	@echo "The proved checker is verify/formal/build/kxformal. Use it with: kx verify POOL PLAN --formal"
+
+wheel:
+	$(PYTHON) -m venv build/packaging
+	KXCORE_CHECKER=1 build/packaging/bin/pip wheel --quiet --no-deps --wheel-dir dist .
+	@echo "The wheel, with the proved checker in it, is in dist."
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

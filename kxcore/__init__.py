@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from kxcore.checking.review.evidence import Result
     from kxcore.checking.review.review_answer import Review, review
     from kxcore.checking.review.verify_answer import verify
+    from kxcore.checking.review.verify_proof import verify_proof
     from kxcore.errors import (
         BackendError,
         Declined,
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from kxcore.model.plan import Plan, PlanFrame, Transplant
     from kxcore.model.pool import Pool
     from kxcore.model.problem import Problem
+    from kxcore.model.proof import Proof
     from kxcore.programme.advance import advance
     from kxcore.programme.expectation import Expectation, expected_transplants
     from kxcore.programme.explain import Explanation, explain
@@ -121,6 +123,8 @@ _HOMES = {
     "kxcore.model.plan": "Plan PlanFrame Transplant",
     "kxcore.model.pool": "Pool",
     "kxcore.model.problem": "Problem",
+    "kxcore.model.proof": "Proof",
+    "kxcore.checking.review.verify_proof": "verify_proof",
     "kxcore.programme.advance": "advance",
     "kxcore.programme.expectation": "Expectation expected_transplants",
     "kxcore.programme.explain": "Explanation explain",
@@ -173,6 +177,7 @@ __all__ = [
     "Pool",
     "Problem",
     "Progress",
+    "Proof",
     "Result",
     "Review",
     "Scope",
@@ -219,6 +224,7 @@ __all__ = [
     "unregister",
     "verify",
     "verify_formally",
+    "verify_proof",
     "write",
     "write_ladder",
 ]

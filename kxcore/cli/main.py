@@ -37,10 +37,12 @@ class _Kx(Group):
 def _version(context: click.Context, _: object, asked: bool) -> None:
     if asked:
         from kxcore.backend.registry import backends
+        from kxcore.checking.formal.installation import describe
 
         click.echo(f"kxcore {__version__}")
         for info in backends():
             click.echo(printable(f"{info.name}: {info.version or 'unavailable'}"))
+        click.echo(printable(f"proved checker: {describe()}"))
         context.exit()
 
 
@@ -53,7 +55,7 @@ def _version(context: click.Context, _: object, asked: bool) -> None:
     is_eager=True,
     expose_value=False,
     callback=_version,
-    help="Show the versions of kxcore and its solvers.",
+    help="Show the versions of kxcore, its solvers and the proved checker.",
 )
 def kx() -> None:
     """Clear kidney exchanges with clubs and operation frames, and prove the answer.

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import os
+import time
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, TypeVar
@@ -221,6 +222,11 @@ def read_problem(
     for text in unheeded(pool, problem.rules):
         click.echo(f"Warning: {text}", err=True)
     return problem
+
+
+def time_left(time_limit: float | None, began: float) -> float | None:
+    """Reading the files counts against a command's time limit."""
+    return None if time_limit is None else max(time_limit - (time.monotonic() - began), 0.0)
 
 
 def check_outputs(

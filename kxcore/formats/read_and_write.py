@@ -18,6 +18,7 @@ from kxcore.formats.whole_files import Files, json_text, write_files
 from kxcore.model.frames import Frames
 from kxcore.model.plan import Plan, plan_document
 from kxcore.model.pool import Pool
+from kxcore.model.proof import Proof, proof_document
 from kxverify.reading import parse_json
 
 TABLES = (".csv", ".tsv")
@@ -149,14 +150,14 @@ def _writer(path: Path, job: Job, name: str | None) -> Format:
 
 
 def write(
-    item: Pool | Frames | Plan,
+    item: Pool | Frames | Plan | Proof,
     path: PathLike,
     *,
     people: PathLike | None = None,
     pool: PoolSource | None = None,
     format: str | None = None,
 ) -> None:
-    """Write a pool, frames or a plan, whole or not at all. Plain `.json` is the native format.
+    """Write a pool, frames, a plan or a proof, whole or not at all. Plain `.json` is native.
 
     The format follows the file's name. For a pool or a plan, `format` may name another.
     A pool as `x.csv` is two files: the matches, and the `people`, by default `x.people.csv`.
@@ -170,10 +171,14 @@ def write(
     elif isinstance(item, Plan):
         kind = _writer(path, "write_answer", format)
         files = _written(kind, "write_answer", path, item, pool, path)
+    elif isinstance(item, Proof):
+        if format not in (None, "json"):
+            raise InputError("a proof is written only as JSON.")
+        files = {path: json_text(proof_document(item))}
     else:
         with located(path):
             if not isinstance(item, Frames):
-                raise InputError(f"{quote(item)} is not a Pool, Frames or Plan.")
+                raise InputError(f"{quote(item)} is not a Pool, Frames, Plan or Proof.")
             if format is not None:
                 raise InputError("frames take their format from the file's name alone.")
             files = _frames_files(item, path)

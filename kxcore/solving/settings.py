@@ -1,5 +1,6 @@
 """How a solve is run, and what it tells its caller on the way."""
 
+import math
 import time
 from collections.abc import Callable
 from fractions import Fraction
@@ -8,6 +9,7 @@ from typing import NamedTuple, Self
 from attrs import evolve, field, frozen
 
 from kxcore.backend.api import Backend, Effort
+from kxcore.errors import InputError, quote
 from kxcore.model.plan import Plan
 from kxcore.solving.attempt import Runner
 
@@ -17,6 +19,20 @@ SECONDS_FOR_EACH_EDGE = 6e-6
 """About how long it takes to check the proof of one level."""
 LEVEL_SHARE = 0.75
 """Of the time that is left, the most that a criterion gets if others come after it."""
+
+
+def check_limit(value: float | None, name: str) -> None:
+    if value is not None and not (isinstance(value, int | float) and 0 <= value < math.inf):
+        raise InputError(f"the {name} is {quote(value)}; it must be a number from 0.")
+
+
+def deadline_after(time_limit: float | None) -> float | None:
+    check_limit(time_limit, "time limit")
+    return None if time_limit is None else time.monotonic() + time_limit
+
+
+def seconds_until(deadline: float | None) -> float | None:
+    return None if deadline is None else max(0.0, deadline - time.monotonic())
 
 
 class Progress(NamedTuple):

@@ -1,8 +1,6 @@
 """`solve` and `alternatives`."""
 
 import contextlib
-import math
-import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
@@ -14,7 +12,7 @@ from kxcore.backend.declarations import check_task
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, BackendSource, find_backend
 from kxcore.backend.replies import call, fault
-from kxcore.errors import InputError, InputWarning, TimeLimitError, quote
+from kxcore.errors import InputError, InputWarning, TimeLimitError
 from kxcore.formats.arguments import PoolSource, as_subject
 from kxcore.formats.pool_warnings import unheeded
 from kxcore.model.plan import Plan
@@ -22,12 +20,7 @@ from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
 from kxcore.solving.clearing import clear
 from kxcore.solving.lowering import lower
-from kxcore.solving.settings import Interrupted, Progress, Settings
-
-
-def check_limit(value: float | None, name: str) -> None:
-    if value is not None and not (isinstance(value, int | float) and 0 <= value < math.inf):
-        raise InputError(f"the {name} is {quote(value)}; it must be a number from 0.")
+from kxcore.solving.settings import Interrupted, Progress, Settings, check_limit, deadline_after
 
 
 @contextlib.contextmanager
@@ -40,9 +33,8 @@ def prepared(
     progress: Callable[[Progress], None] | None = None,
     options: Mapping[str, object] | None = None,
 ) -> Iterator[Settings]:
-    check_limit(time_limit, "time limit")
     check_limit(memory_limit, "memory limit")
-    deadline = None if time_limit is None else time.monotonic() + time_limit
+    deadline = deadline_after(time_limit)
     found = find_backend(backend, options)
     with Isolator(memory_limit) as isolator:
         runner = isolator.run if isolate or memory_limit else call

@@ -1,8 +1,9 @@
 """Handing the model to `kxverify`."""
 
+import contextlib
 import warnings
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, Unpack
 
@@ -10,7 +11,7 @@ import numpy as np
 
 import kxverify.verdict
 from kxcore.backend.api import Schedule
-from kxcore.errors import InputError, InputWarning, quote
+from kxcore.errors import InputError, InputWarning, TimeLimitError, quote
 from kxcore.formats.answers.submission import Submission
 from kxcore.model.frames import Frames
 from kxcore.model.overriding import warn_of_lapsed
@@ -21,6 +22,7 @@ from kxcore.model.rules import Rules, rules_document
 from kxcore.solving.attempt import Judged
 from kxcore.solving.lowering import plan_frames
 from kxverify import Verdict, Violation
+from kxverify.certificates import budget
 from kxverify.reading import Number
 from kxverify.validity import pool as checked
 from kxverify.validity.plan import Transplants, parse_plan
@@ -30,6 +32,8 @@ from kxverify.validity.shape import SHAPE
 
 REQUIREMENTS = "required", "theatres", "available", "limit"
 """The kinds of violation that side rows stand for."""
+
+NO_VERDICT_IN_TIME = "Time ran out before the check was done, so nothing is confirmed."
 
 _translated: dict[int, checked.Pool] = {}
 """By the identity of each living pool, since to compare two by content is slow."""
@@ -93,6 +97,19 @@ class ScheduleJudge:
     def of_structure(self, frames: Frames, schedule: Schedule) -> Judged:
         """For a task with no objective, whose side rows are only some of the requirements."""
         return self(frames, schedule, REQUIREMENTS)._replace(values=(Fraction(0),))
+
+
+@contextlib.contextmanager
+def in_time(deadline: float | None) -> Iterator[None]:
+    """For a check whose verdict is wanted: a proof that time cuts short is not a false one."""
+    with budget.until(deadline) as clock:
+        try:
+            yield
+        except Exception:
+            if not clock.was_hit:
+                raise
+    if clock.was_hit:
+        raise TimeLimitError(NO_VERDICT_IN_TIME)
 
 
 def judge(pool: Pool, plan: Plan, asked: Mapping[str, Any] | None = None) -> Verdict:

@@ -3,12 +3,28 @@
 import os
 import sys
 
-from kxverify import InputError, verify_files
+from kxverify.claims import is_proof, parse_proof, rule_on
+from kxverify.reading import InputError
 from kxverify.terminal import RESPELL
+from kxverify.validity.plan import Plan, parse_plan
+from kxverify.validity.pool import parse_pool
+from kxverify.verdict import read_file, verify
 
 USAGE = "usage: python -m kxverify POOL PLAN  (native JSON; `kx convert` translates other pools)"
 CLOSED_PIPE = 141
 """What a shell reports for a program whose reader has gone."""
+
+
+def _checked(pool_file: str, plan_file: str) -> tuple[str, bool]:
+    """The verdict on a plan or on a proof, and whether it is in favour."""
+    pool = read_file(pool_file, parse_pool)
+    found = read_file(plan_file, lambda top: parse_proof(top) if is_proof(top) else parse_plan(top))
+    if isinstance(found, Plan):
+        verdict = verify(pool, found)
+        warnings = [f"Warning: {text}" for text in verdict.warnings]
+        return "\n".join([verdict.summary(), *warnings]), verdict.valid
+    rulings = rule_on(pool, *found)
+    return "\n".join(each.summary() for each in rulings), not any(each.fault for each in rulings)
 
 
 def main(arguments: list[str]) -> int:
@@ -16,9 +32,8 @@ def main(arguments: list[str]) -> int:
         text, code = USAGE, 0 if arguments in (["-h"], ["--help"]) else 2
     else:
         try:
-            verdict = verify_files(*arguments)
-            text = "\n".join([verdict.summary(), *(f"Warning: {x}" for x in verdict.warnings)])
-            code = 0 if verdict.valid else 1
+            text, holds = _checked(*arguments)
+            code = 0 if holds else 1
         except InputError as error:
             text, code = str(error), 2
     stream = sys.stderr if code == 2 else sys.stdout

@@ -267,7 +267,7 @@ def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdi
     )
 
 
-def _read(path: str | os.PathLike[str], parse: Callable[[object], T]) -> T:
+def read_file(path: str | os.PathLike[str], parse: Callable[[object], T]) -> T:
     try:
         return parse(parse_json(read_bytes(Path(path))))
     except InputError as error:
@@ -276,4 +276,4 @@ def _read(path: str | os.PathLike[str], parse: Callable[[object], T]) -> T:
 
 def verify_files(pool: str | os.PathLike[str], plan: str | os.PathLike[str]) -> Verdict:
     """Judge a native plan file against a native pool file."""
-    return verify(_read(pool, parse_pool), _read(plan, parse_plan))
+    return verify(read_file(pool, parse_pool), read_file(plan, parse_plan))

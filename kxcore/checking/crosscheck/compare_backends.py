@@ -19,7 +19,7 @@ from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules
 from kxcore.solving.attempt import proves
-from kxcore.solving.solve import check_limit
+from kxcore.solving.settings import check_limit
 
 
 def _spared(backend: Backend) -> Result:
@@ -50,7 +50,7 @@ class Panel:
         check_limit(time_limit, "time limit")
         check_limit(memory_limit, "memory limit")
         if formal:
-            from kxcore.checking.formal.checker_program import find_program
+            from kxcore.checking.formal.installation import find_program
 
             find_program()
         chosen, jobs = chosen_backends(backends), max(1, jobs or cores())

@@ -24,7 +24,7 @@ from kxcore.checking.review.comparison import Comparison, findings_of, with_find
 from kxcore.checking.review.evidence import Finding
 from kxcore.errors import BackendError
 from kxcore.solving.attempt import Runner
-from kxcore.solving.solve import check_limit
+from kxcore.solving.settings import check_limit
 
 Key = TypeVar("Key", int, str)
 

@@ -11,6 +11,7 @@ from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_subject
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules
+from kxcore.solving.settings import deadline_after, seconds_until
 from kxcore.solving.verification import judge
 from kxverify import Verdict
 from kxverify.terminal import for_terminal
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 State = Literal["unchecked", "upheld", "refuted"]
 _NAME = "the answer"
+_FORMAL_SHARE = 0.5
+"""The part of a time limit that a search leaves for the two checkers."""
 
 
 class Claim(NamedTuple):
@@ -117,15 +120,15 @@ def _claims(found: Examined, best: Plan | None) -> tuple[Claim, ...]:
     )
 
 
-def _formally(found: Examined) -> "FormalVerdict":
+def _formally(found: Examined, deadline: float | None) -> "FormalVerdict":
     """The proved checker sees an invalid schedule too, so that no disagreement goes unseen."""
-    from kxcore.checking.formal.both_checkers import FormalVerdict, verify_formally
+    from kxcore.checking.formal.both_checkers import FormalVerdict, agree_on
 
     if found.plan is not None:
-        return verify_formally(found.pool, found.plan)
+        return agree_on(found.pool, found.plan, deadline)
     reason = "was not asked, as the answer is for another pool"
     if found.frames:
-        formal = verify_formally(found.pool, Plan(found.frames, rules=found.rules))
+        formal = agree_on(found.pool, Plan(found.frames, rules=found.rules), deadline)
         reason = "the schedule keeps the rules, but what the answer says of it is still false"
         reason = formal.reason if formal.status == "invalid" and formal.reason else reason
     return FormalVerdict("invalid", 0, reason, found.verdict)
@@ -165,23 +168,27 @@ def review(
 
     With `certify`, the problem is solved too, within `time_limit` seconds. An optimal answer then
     gets a certificate, and for any other the review says how far it is short. With `formal`, the
-    proved checker is asked as well, as by `verify_formally`.
+    proved checker is asked as well, as by `verify_formally`, within the same time.
     """
     pool = as_subject(pool)
     plan = as_plan(plan, pool)
     if formal:
         from kxcore.checking.formal.both_checkers import verify_formally
-        from kxcore.checking.formal.checker_program import find_program
+        from kxcore.checking.formal.installation import find_program
 
         find_program()
         if isinstance(pool, Pool) and type(plan) is Plan and not (rules or certify):
             # This runs kxverify too, which need not check a long certificate twice.
-            both = verify_formally(pool, plan)
+            both = verify_formally(pool, plan, time_limit=time_limit)
             return _reviewed(examine_native(pool, plan, {}, both.verdict), None, both)
+    deadline = deadline_after(time_limit)
+    if formal and time_limit is not None:
+        time_limit *= 1 - _FORMAL_SHARE
+    search_deadline = deadline_after(time_limit)
     found, best = examine(pool, plan, time_limit=time_limit, **rules), None
     if certify and found.verdict.valid and not found.verdict.certified:
         from kxcore.solving.solve import solve
 
-        best = solve(_problem(found), certify=True, time_limit=time_limit)
+        best = solve(_problem(found), certify=True, time_limit=seconds_until(search_deadline))
         found = _with_proof(found, best)
-    return _reviewed(found, best, _formally(found) if formal else None)
+    return _reviewed(found, best, _formally(found, deadline) if formal else None)

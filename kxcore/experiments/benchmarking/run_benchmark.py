@@ -23,7 +23,7 @@ from kxcore.formats.arguments import PoolSource
 from kxcore.formats.decoding import PathLike, read_text
 from kxcore.formats.source import Zeros
 from kxcore.model.problem import Rules
-from kxcore.solving.solve import check_limit
+from kxcore.solving.settings import check_limit
 from kxcore.version import __version__
 
 Row = dict[str, Any]

@@ -36,7 +36,7 @@ from kxcore.model.attributes import plain
 from kxcore.model.numbers import Numeric
 from kxcore.model.pool import Pool, replaced
 from kxcore.model.problem import Problem, clubs_as_ruled
-from kxcore.solving.solve import check_limit
+from kxcore.solving.settings import check_limit
 from kxcore.solving.verification import checked_pool
 from kxverify.reading import mapping
 

@@ -13,7 +13,7 @@ from kxcore.formats.arguments import PoolSource
 from kxcore.formats.decoding import PathLike
 from kxcore.formats.whole_files import write_file
 from kxcore.generators.generating import generate, kind_or_pool
-from kxcore.solving.solve import check_limit
+from kxcore.solving.settings import check_limit
 from kxcore.solving.verification import checked_pool
 
 

@@ -15,6 +15,7 @@ from kxcore.formats.registry import by_ending, contained, fits, formats_that, is
 from kxcore.formats.source import Source
 from kxcore.model.plan import Plan, PlanFrame, plan_from_document
 from kxcore.model.pool import Pool
+from kxverify.claims import is_proof
 from kxverify.reading import ident, parse_json
 
 _UNSOLVED = r"\b(infeasible|no (feasible )?solution)\b"
@@ -29,6 +30,8 @@ def read_native(source: Source, pool: Pool | None) -> Plan:
     document = parse_json(source.text)
     if isinstance(document, dict) and document.keys() & {"clubs", "edges", "donors", "data"}:
         raise InputError('it is a pool; for a plan, "format" must be "kx-plan".')
+    if is_proof(document):
+        raise InputError("it is a proof, and holds no plan. `kx verify POOL FILE` checks it.")
     status = document.get("status") if isinstance(document, dict) else None
     if isinstance(status, str) and re.search(_UNSOLVED, status, re.IGNORECASE):
         rules = document.get("rules") if isinstance(document.get("rules"), dict) else None

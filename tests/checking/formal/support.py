@@ -5,14 +5,14 @@ import os
 import pytest
 
 import kxcore as kx
-from kxcore.checking.formal.checker_program import find_program
+from kxcore.checking.formal.installation import installed
 from kxcore.solving.verification import checked_pool
 from kxverify.validity.referee import Referee
 
 
 def _built():
     try:
-        return bool(find_program())
+        return bool(installed())
     except kx.InputError:
         return False
 

@@ -51,7 +51,7 @@ def views_for(problem):
 @pytest.mark.parametrize(("kind", "least"), [("calendar", 20), ("on frames", 20)])
 def test_the_best_prices_for_random_groups(kind, least):
     proved = 0
-    for seed in range(16):
+    for seed in range(24):
         if not (found := drawn(kind, seed)) or len(found[0].pool.edges) > 9:
             continue
         rng, (problem, reached) = random.Random(seed), found

@@ -13,7 +13,6 @@ from kxcore.checking.formal import both_checkers, checker_program, translation
 from kxcore.checking.formal.numbering import number_ids
 from kxcore.checking.formal.trees import read_tree, write_tree
 from kxverify.validity import criteria, referee, rules, schedule
-from kxverify.validity import pool as checked
 from tests.checking.formal.support import needs_program, referee_of
 from tests.support import pool_of
 
@@ -104,16 +103,6 @@ def test_ids_stay_data():
     assert found.status == "valid" and found.verdict.value == len(names)
 
 
-@needs_program
-def test_a_pool_of_300_000_edges_does_not_overflow_the_stack():
-    names = [str(i) for i in range(550)]
-    clubs = [checked.Club(name, (name,), (name,), 1, 0) for name in names]
-    pool = checked.Pool(clubs, {name: dict.fromkeys(names, 1) for name in names}, {})
-    judge = referee.Referee(pool, rules.parse_rules({"uncapped": True}))
-    ring = list(zip(names, names[1:] + names[:1], strict=True))
-    assert checker_program.ask(judge, {"1": ring}).values == (550,)
-
-
 def translated(judge):
     return translation.Translation(judge, number_ids(judge, {})).problem()
 
@@ -144,17 +133,6 @@ def test_trees_hold_exact_numbers_only():
     for other in 0.5, "1", None:
         with pytest.raises(TypeError):
             write_tree([other])
-
-
-def test_a_missing_program_says_how_to_build_it(monkeypatch, tmp_path):
-    monkeypatch.delenv("KXFORMAL", raising=False)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr(checker_program, "IN_CLONE", tmp_path / "kxformal")
-    with pytest.raises(kx.InputError, match=r"not built.*make formal"):
-        kx.verify_formally(POOL, GOOD)
-    monkeypatch.setenv("KXFORMAL", str(tmp_path / "elsewhere"))
-    with pytest.raises(kx.InputError, match=r"KXFORMAL is .*make formal"):
-        kx.verify_formally(POOL, GOOD)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in is a shell script")

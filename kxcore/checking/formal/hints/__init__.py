@@ -30,7 +30,7 @@ def _level(ranked: Ranked, level: int, proof: dict[str, Any], numbers: Numbering
 def make_hints(
     referee: Referee, totals: Sequence[Number], certificate: list[Any], numbering: Numbering
 ) -> Tree:
-    """Hints for each of the certificate's proofs. `totals` are the plan's values."""
+    """Hints for each of the certificate's proofs. `totals` are the plan's values, or a target."""
     ranked = Ranked(referee, totals)
     try:
         levels = [_level(ranked, i, proof, numbering) for i, proof in enumerate(certificate)]

@@ -96,7 +96,7 @@ def _goal(scales: Scales, level: int) -> tuple[Tree, Fraction | None]:
         return rule, poured.step if poured.discount else None
     by_value, by_layer = scales.of_level(level)
     # Nothing is shorter than the longest exchange of an empty plan.
-    hopeless = scales.ranked.is_longest(level) and scales.ranked.totals[level] == 0
+    hopeless = scales.ranked.is_longest(level) and scales.ranked.totals[level] >= 0
     hopeless |= not scales.view.caps  # With no layers, there is only the empty plan.
     return [Rule.LEVEL, level, by_value, by_layer], None if hopeless else 1 / (by_value * by_layer)
 

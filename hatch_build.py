@@ -1,4 +1,8 @@
-"""A build hook that compiles the engine's kernels. Where that fails, they run as plain Python."""
+"""The build hook: what a wheel holds besides Python.
+
+That is the engine's kernels, which run as plain Python where they cannot be compiled, and the
+proofs. With KXCORE_CHECKER=1, as `make wheel` sets, it is also the checker made from those proofs.
+"""
 
 import os
 import shutil
@@ -33,8 +37,32 @@ setup(ext_modules=modules, packages=[], script_args=["build_ext", "--inplace", "
 FLAGS = "" if sys.platform == "win32" else "-O2 -g0 -ffp-contract=off"
 
 
-class KernelsHook(BuildHookInterface):
+FORMAL = "kxcore/checking/formal"
+PROOF_FILES = "Makefile", "audit", "*.ml", "*.c", "**/*.v"
+
+
+class WheelHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        self._add_kernels(version, build_data)
+        if version != "editable":
+            self._add_proofs(build_data)
+            if os.environ.get("KXCORE_CHECKER") == "1":
+                self._add_checker(build_data)
+
+    def _add_proofs(self, build_data: dict[str, Any]) -> None:
+        proofs = Path(self.root, "verify", "formal")
+        for path in (path for pattern in PROOF_FILES for path in proofs.glob(pattern)):
+            if (name := path.relative_to(proofs)).parts[0] != "build":
+                build_data["force_include"][str(path)] = f"{FORMAL}/proofs/{name.as_posix()}"
+
+    def _add_checker(self, build_data: dict[str, Any]) -> None:
+        """`make` checks each proof that has changed, and makes no program if one fails."""
+        proofs = Path(self.root, "verify", "formal")
+        subprocess.run(["make", "-j2", "static"], cwd=proofs, check=True)
+        build_data.update(pure_python=False, infer_tag=True)
+        build_data["force_include"][str(proofs / "build/kxformal-static")] = f"{FORMAL}/kxformal"
+
+    def _add_kernels(self, version: str, build_data: dict[str, Any]) -> None:
         plugins = Path(self.root, "plugins")
         sources = [path.with_suffix(".py") for path in plugins.glob("kx_auto/kernels/*.pxd")]
         modules = [path.with_suffix(sysconfig.get_config_var("EXT_SUFFIX")) for path in sources]
