@@ -110,9 +110,11 @@ def _judge(referee: Referee, plan: Plan, source: str, proofs: list[Any]) -> tupl
                 proven[level] = sayable(proven_bound(ranked, level, proof))
         except InputError as error:
             found.append(Violation("certificate", f"The certificate is refused: {error}"))
-    tabled = any(c.from_plan for c in [*rules.maximize, *(each.sum for each in rules.limits)])
+    tabled = any(c.from_plan for c in rules.criteria)
     described = f"{rules.describe()} ({source})"
-    return Verdict(tuple(found), described, worth, tuple(proven), (), tabled), values is not None
+    remarks = tuple(referee.restrictions.remarks())
+    verdict = Verdict(tuple(found), described, worth, tuple(proven), (), tabled, remarks)
+    return verdict, values is not None
 
 
 def _unrounded(plan: Plan, values: tuple[Fraction, ...]) -> tuple[Plan, tuple[str, ...]]:
@@ -263,7 +265,10 @@ def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdi
         claim + " under its own rules" * (rules != own) for claim in _unchecked(plan, claimed)
     )
     return verdict._replace(
-        violations=tuple(found), warnings=warnings, remarks=remarks, unchecked=unchecked
+        violations=tuple(found),
+        warnings=warnings,
+        remarks=(*verdict.remarks, *remarks),
+        unchecked=unchecked,
     )
 
 

@@ -43,13 +43,18 @@ def limit_row(pool: Pool, limits: Limits, name: Sequence[object]) -> LimitRow:
                 }
                 return LimitRow(used, position[frame], -theatres.get(centre, 0))
         case ["available", str(frame)] if frame in position:
-            if when := limits.frames[position[frame]].date:
-                gone = {d for d in pool.giver if limits.away("donor", d, when)}
-                absent = {p for p in pool.taker if limits.away("patient", p, when)}
+            offered = limits.frames[position[frame]]
+            gone = limits.absent("donor", pool.giver, offered)
+            absent = limits.absent("patient", pool.taker, offered)
+            if offered.date or absent:
                 barred = {
                     d: {p: -1 for p in row if d in gone or p in absent}
                     for d, row in pool.edges.items()
                 }
+                return LimitRow(barred, position[frame], 0)
+        case ["postponed", str(frame)] if frame in position:
+            if waiting := limits.restrictions.postponed(limits.frames[position[frame]]):
+                barred = {d: {p: -1 for p in row if (d, p) in waiting} for d, row in pool.edges.items()}
                 return LimitRow(barred, position[frame], 0)
         case ["sum", str(title), group, side] if title in limits.sums:
             each = limits.sums[title]

@@ -14,9 +14,10 @@ class Room:
     """Transplants fit a frame if, by themselves, they keep its cap, its date and its theatres."""
 
     def __init__(self, pool: Pool, frames: Sequence[Frame], limits: Limits, dated: bool) -> None:
-        """Unless `dated`, everyone counts as available on every date."""
+        """Unless `dated`, everyone counts as available on every date and in every frame."""
         self.pool, self.frames, self.budget = pool, frames, Budget()
         self.centres, self.dates = limits.centres, limits.dates if dated else {}
+        self.closed = limits.closed if dated else {}
         self.holding = cache(self._holding)
         self.with_theatres = cache(self._with_theatres)
         self._since, self._until = cache(self._not_before), cache(self._not_after)
@@ -38,11 +39,23 @@ class Room:
     def _not_after(self, last: date) -> int:
         return self._where(frame.date is None or frame.date <= last for frame in self.frames)
 
+    @cached_property
+    def _closed(self) -> dict[tuple[str, str], int]:
+        """The frames from which exclusions and kept transplants bar each person."""
+        found: dict[tuple[str, str], int] = {}
+        for position, frame in enumerate(self.frames):
+            for role, people in self.closed.get(frame.id, {}).items():
+                self.budget.spend(len(people))
+                for person in people:
+                    found[role, person] = found.get((role, person), 0) | 1 << position
+        return found
+
     def _open_to(self, role: str, person: str, centre: str | None) -> int:
         """The frames in which this donor or patient can have an operation."""
         first, last = self.dates.get(role, ({}, {}))
         frames = self.holding(1) & self._since(first.get(person, date.min))
         frames &= self._until(last.get(person, date.max))
+        frames &= ~self._closed.get((role, person), 0)
         return frames if centre is None else frames & self.with_theatres(centre, 1)
 
     @cached_property

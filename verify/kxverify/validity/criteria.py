@@ -1,10 +1,13 @@
 """The criteria of an objective, as a plan states them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from kxverify.reading import InputError, Number, fields, ident, idents, listed, number, quote
+from kxverify.formulas.syntax import Formula, parse_formula
+from kxverify.reading import InputError, Number, fields, ident, idents, listed, mapping, number, quote
 from kxverify.validity.pool import Weights
 
+SUMS = "weight", "transplants", "sensitised"
 BUILT_IN = (
     "effective_two_ways",
     "size",
@@ -30,6 +33,7 @@ class Criterion(NamedTuple):
     """The plan's own value for each exchange. None forbids one."""
     built_in: str | None = None
     sign: int = 1
+    formula: Formula | None = None
 
     @property
     def label(self) -> str:
@@ -86,10 +90,29 @@ def _maximized(item: object) -> Criterion:
     return _edge_table(item)
 
 
-def parse_criterion(item: object) -> Criterion:
+def parse_formulas(value: object) -> dict[str, Formula]:
+    found = {}
+    for key, text in sorted(mapping(value, '"formulas"').items()):
+        name = ident(key, "a formula's name")
+        if name in (*SUMS, *BUILT_IN):
+            raise InputError(f"{quote(name)} is a built-in criterion. Give the formula another name.")
+        if name != name.strip() or name.startswith("-") or "," in name:
+            raise InputError(
+                f"the formula's name {quote(name)} has a comma, starts with a minus or has spaces "
+                "around it. Give it another."
+            )
+        found[name] = parse_formula(text, f"formula {quote(name)}")
+    return found
+
+
+def parse_criterion(item: object, formulas: Mapping[str, Formula] | None = None) -> Criterion:
+    """A name stands for one of the `formulas`, if there is such a one."""
+    sign = 1
     if isinstance(item, dict) and "minimize" in item:
-        return _maximized(fields(item, "a criterion", "minimize")["minimize"])._replace(sign=-1)
-    criterion = _maximized(item)
-    if criterion.built_in == "longest":
+        item, sign = fields(item, "a criterion", "minimize")["minimize"], -1
+    criterion = _maximized(item)._replace(sign=sign)
+    if criterion.built_in == "longest" and sign > 0:
         raise InputError('the longest exchange can only be minimised. Write "-longest".')
+    if isinstance(item, str) and formulas:
+        return criterion._replace(formula=formulas.get(criterion.name))
     return criterion

@@ -1,16 +1,19 @@
 """Theatres, availability, and floors and ceilings on sums over transplants."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
 from kxverify.reading import Number, counted, day, label, quote, sayable
+from kxverify.validity.choices import KEPT
+from kxverify.validity.criteria import Criterion
 from kxverify.validity.frames import Frame
 from kxverify.validity.objective import edge_value, patient_values
 from kxverify.validity.people import attribute, groups, parsed
 from kxverify.validity.plan import Transplants
-from kxverify.validity.pool import Pool
+from kxverify.validity.pool import Pool, Weights
+from kxverify.validity.restrictions import Restrictions
 from kxverify.validity.rules import Filter, Limit, Rules, filter_key, opening_totals
 from kxverify.validity.schedule import Violation
 
@@ -37,7 +40,8 @@ class Sum:
             stated = opening_totals(carried, rules, limit.name)
             names = {*self.groups.donors.values(), *self.groups.patients.values(), *stated}
             self.opening = {name: stated.get(name, 0) for name in sorted(names)}
-        values = None if limit.sum.from_plan else patient_values(pool, rules, limit.sum.name)
+        tabled = limit.sum.from_plan or limit.sum.formula
+        values = None if tabled else patient_values(pool, rules, limit.sum.name)
         self.facts = [
             sorted(self.donors),
             sorted(self.patients),
@@ -76,9 +80,20 @@ class Sum:
             yield Violation("limit", text, tuple(subject), (), total, allowed)
 
 
+def _all_kept(rules: Rules) -> Limit:
+    """That every kept transplant is in the plan, as one floor."""
+    table: Weights = {}
+    for kept in rules.keep:
+        table.setdefault(kept.donor, {})[kept.patient] = 1
+    return Limit(KEPT, Criterion(KEPT, table), (), (), None, len(rules.keep), None)
+
+
 class Limits:
-    def __init__(self, pool: Pool, rules: Rules) -> None:
-        self.frames = rules.frames or ()
+    """`sums` ends with the floor on kept transplants, for proofs. `Restrictions` judges those."""
+
+    def __init__(self, pool: Pool, rules: Rules, restrictions: Restrictions) -> None:
+        self.frames, self.restrictions = rules.frames or (), restrictions
+        self.closed = {frame.id: restrictions.closed_to(frame) for frame in self.frames}
         self.centres = None
         if any(frame.theatres is not None for frame in self.frames):
             self.centres = groups(pool, "centre")
@@ -86,23 +101,30 @@ class Limits:
         for role in ("donor", "patient") if any(frame.date for frame in self.frames) else ():
             first, last = (parsed(pool, role, f"available_{end}", day) for end in ("from", "until"))
             self.dates[role] = first, last
-        self.sums = {limit.name: Sum(pool, rules, limit) for limit in rules.limits}
+        self._stated = {limit.name: Sum(pool, rules, limit) for limit in rules.limits}
+        kept = {KEPT: Sum(pool, rules, _all_kept(rules))} if rules.keep else {}
+        self.sums = self._stated | kept
 
     def facts(self) -> list[Any]:
         """All that these limits take from the pool's attributes."""
-        found = [self.centres, self.dates, {name: s.facts for name, s in self.sums.items()}]
+        found = [self.centres, self.dates, {name: s.facts for name, s in self._stated.items()}]
         return found if any(found) else []
 
     def away(self, role: str, person: str, when: date) -> bool:
         first, last = self.dates[role]
         return not first.get(person, when) <= when <= last.get(person, when)
 
+    def absent(self, role: str, people: Iterable[str], frame: Frame) -> set[str]:
+        """Those who are away on the frame's date, or whom another rule keeps out of it."""
+        away = {who for who in people if frame.date and self.away(role, who, frame.date)}
+        return away | self.closed[frame.id][role]
+
     def violations(self, done: Transplants) -> Iterator[Violation]:
         """`done` holds only transplants that are edges of the pool."""
         for frame in self.frames:
             yield from self._theatres(frame, done.get(frame.id, []))
             yield from self._absences(frame, done.get(frame.id, []))
-        for each in self.sums.values():
+        for each in self._stated.values():
             yield from each.violations([pair for pairs in done.values() for pair in pairs])
 
     def _theatres(self, frame: Frame, pairs: Sequence[tuple[str, str]]) -> Iterator[Violation]:

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from weakref import WeakKeyDictionary
 
 from kxverify.cpra import cpra_shares
 from kxverify.missing import missing
 from kxverify.reading import InputError, Number, number, quote
 from kxverify.validity.criteria import Criterion
+from kxverify.validity.evaluation import Evaluator
 from kxverify.validity.pool import Pool, Weights
 from kxverify.validity.rules import Rules
+
+_worked_out: WeakKeyDictionary[Pool, dict[str, Weights]] = WeakKeyDictionary()
 
 
 def _attribute(pool: Pool, name: str) -> dict[str, object]:
@@ -44,9 +48,19 @@ def patient_values(pool: Pool, rules: Rules, name: str) -> dict[str, Number] | N
     }
 
 
+def edge_table(pool: Pool, criterion: Criterion) -> Weights | None:
+    """The plan's own table, or a formula's values, which are worked out once. Neither has a sign."""
+    if (formula := criterion.formula) is None:
+        return criterion.table
+    known = _worked_out.setdefault(pool, {})
+    if formula.text not in known:
+        known[formula.text] = Evaluator(pool).table(formula, pool.edges)
+    return known[formula.text]
+
+
 def edge_value(pool: Pool, rules: Rules, criterion: Criterion) -> Callable[[str, str], Number]:
     """The value of an edge, by donor and patient, under a criterion that sums over transplants."""
-    table, sign = criterion.table, criterion.sign
+    table, sign = edge_table(pool, criterion), criterion.sign
     if table is not None:
         return lambda donor, patient: sign * table.get(donor, {}).get(patient, 0)
     worth = patient_values(pool, rules, criterion.name)

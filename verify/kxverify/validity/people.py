@@ -1,6 +1,6 @@
 """What the rules need to know of donors and patients. A club's attribute serves its people."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from kxverify.missing import missing
@@ -17,17 +17,36 @@ class Groups(NamedTuple):
     patients: dict[str, str]
 
 
+def stated_value(data: Mapping[str, T], name: str, whose: str) -> T | None:
+    """What is stated under a name in any letter case and punctuation, unless it is empty."""
+    wanted = spelling(name)
+    found = {key: x for key, x in data.items() if spelling(key) == wanted and _is_filled(x)}
+    if len(found) > 1:
+        found = {key: x for key, x in found.items() if not missing(x)} or found
+        found = {key: x for key, x in found.items() if key.lower() == name.lower()} or found
+    values = list(found.values())
+    if any(value != values[0] for value in values[1:]):
+        both = " and ".join(map(quote, found))
+        raise InputError(f"{both} are one attribute, but differ for {whose}. Rename one.")
+    return values[0] if values else None
+
+
+def _is_filled(value: object) -> bool:
+    return value is not None and not (isinstance(value, str) and not value.strip())
+
+
 def attribute(pool: Pool, role: str, name: str) -> dict[str, Any]:
-    """The value of each "donor" or "patient" who has one."""
+    """The value of each "donor" or "patient" who has one, or whose club has."""
     homes, own = (pool.giver, pool.others.get("donors", {}))
     if role == "patient":
         homes, own = pool.taker, pool.attributes
-    clubs, wanted, found = pool.others.get("clubs", {}), spelling(name), {}
+    clubs, found = pool.others.get("clubs", {}), {}
     for person, club in homes.items():
-        for data in clubs.get(club, {}), own.get(person, {}):
-            for key, value in data.items():
-                if spelling(key) == wanted and value is not None and str(value).strip():
-                    found[person] = value
+        value = stated_value(own.get(person, {}), name, f"{role} {quote(person)}")
+        if value is None:
+            value = stated_value(clubs.get(club, {}), name, f"club {quote(club)}")
+        if value is not None:
+            found[person] = value
     return found
 
 

@@ -41,23 +41,32 @@ class Pool:
         attributes: dict[str, dict[str, Any]],
         others: dict[str, dict[str, Any]] | None = None,
         chances: Weights | None = None,
+        edge_attributes: dict[str, dict[str, dict[str, Any]]] | None = None,
     ) -> None:
         """`attributes` are the patients' own. `others` has those of "donors", "clubs" and "pool".
 
-        `chances` has the chance of success of each edge that states one.
+        `chances` has the chance of success of each edge that states one. `edge_attributes` go by
+        name, then donor, then patient.
         """
         self.clubs = {club.id: club for club in clubs}
         self.giver = {donor: club.id for club in clubs for donor in club.donors}
         self.taker = {patient: club.id for club in clubs for patient in club.patients}
         self.edges, self.chances = edges, chances or {}
         self.attributes, self.others = attributes, others or {}
+        self.edge_attributes = edge_attributes or {}
+
+    def _with(self, clubs: list[Club], edges: Weights) -> "Pool":
+        return Pool(clubs, edges, self.attributes, self.others, self.chances, self.edge_attributes)
+
+    def with_edges(self, edges: Weights) -> "Pool":
+        return self if edges is self.edges else self._with(list(self.clubs.values()), edges)
 
     def with_max_donors(self, most: int) -> "Pool":
         clubs = [
             club._replace(alpha=most) if len(club.patients) == 1 and len(club.donors) > 1 else club
             for club in self.clubs.values()
         ]
-        return Pool(clubs, self.edges, self.attributes, self.others, self.chances)
+        return self._with(clubs, self.edges)
 
     def digest(self) -> str:
         """SHA-256 of the clubs and edges, whatever their order and file format."""

@@ -1,10 +1,11 @@
 """The rules that a plan is held to."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from kxverify.formulas.syntax import Formula
 from kxverify.reading import (
     InputError,
     Number,
@@ -23,7 +24,8 @@ from kxverify.reading import (
     spelling,
     whole,
 )
-from kxverify.validity.criteria import Criterion, parse_criterion
+from kxverify.validity.choices import KEPT, Exclusion, Kept, parse_exclusions, parse_kept
+from kxverify.validity.criteria import Criterion, parse_criterion, parse_formulas
 from kxverify.validity.frames import MAX_FRAMES, Frame, parse_frames
 from kxverify.validity.shape import SHAPE, check_shape
 
@@ -31,7 +33,8 @@ T = TypeVar("T")
 
 FROM_PLAN = " (values from the plan)"
 OTHERS = (
-    "max_donors maximize sensitised_at require success max_distinct balance limits opening_balance"
+    "max_donors maximize sensitised_at require success max_distinct balance limits opening_balance "
+    "formulas exclude keep"
 )
 
 _DECIMAL = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})?\.[0-9]{1,100}")
@@ -94,6 +97,24 @@ class Rules(NamedTuple):
     max_distinct: tuple[tuple[str, int], ...]
     limits: tuple[Limit, ...]
     opening_balance: dict[str, dict[str, Number]]
+    exclude: tuple[Exclusion, ...] = ()
+    keep: tuple[Kept, ...] = ()
+
+    @property
+    def criteria(self) -> list[Criterion]:
+        """Those that are ranked, and those that limits add up."""
+        return [*self.maximize, *(limit.sum for limit in self.limits)]
+
+    @property
+    def formulas(self) -> list[Formula]:
+        """Those of the criteria and of the exclusions, each once."""
+        stated = [*(c.formula for c in self.criteria), *(each.formula for each in self.exclude)]
+        return list(dict.fromkeys(filter(None, stated)))
+
+    @property
+    def counts_back_arcs(self) -> bool:
+        """Whether an edge that no schedule can use may still add to a schedule's value."""
+        return any(c.built_in in ("back_arcs", "effective_two_ways") for c in self.maximize)
 
     @property
     def by_exchange(self) -> bool:
@@ -141,8 +162,9 @@ class Rules(NamedTuple):
                 "each edge's own chance" if self.success == "edges" else as_decimal(self.success)
             )
             parts.append(f"expected under success {given}")
-        counted = [*self.maximize, *(limit.sum for limit in self.limits)]
-        if any(c.name == "sensitised" and not c.from_plan for c in counted):
+        defined = {c.name: c.formula.describe() for c in self.criteria if c.formula}
+        parts += [f"{printable(name)} = {text}" for name, text in defined.items()]
+        if any(c.name == "sensitised" and not c.from_plan for c in self.criteria):
             parts.append(f"sensitised from cPRA {as_decimal(self.sensitised_at)}")
         if self.require:
             parts.append("require " + ", ".join(map(quote, self.require)))
@@ -151,6 +173,9 @@ class Rules(NamedTuple):
         for name, totals in self.opening_balance.items():
             stated = ", ".join(f"{quote(group)} {total}" for group, total in totals.items())
             parts.append(f"balance {quote(name)} opens at {stated or 0} in place of the pool's")
+        parts += [f"exclude {each.describe()}" for each in self.exclude]
+        if self.keep:
+            parts.append("keep " + ", ".join(kept.describe() for kept in self.keep))
         return "; ".join(parts)
 
 
@@ -205,7 +230,7 @@ def _filter(value: object, place: str) -> Filter:
     )
 
 
-def parse_limit(item: object) -> Limit:
+def parse_limit(item: object, formulas: Mapping[str, Formula] | None = None) -> Limit:
     found = fields(item, "a limit", "name", "sum donors patients balance at_least at_most")
     name = ident(found["name"], "a limit's name")
     place = f"limit {quote(name)}"
@@ -215,7 +240,7 @@ def parse_limit(item: object) -> Limit:
     )
     if least is None and most is None:
         raise InputError(f"{place} needs at_least or at_most.")
-    summed = parse_criterion(found.get("sum", "transplants"))
+    summed = parse_criterion(found.get("sum", "transplants"), formulas)
     if summed.on_exchanges:
         raise InputError(f"{place}: {quote(summed.name)} is no sum over transplants.")
     return Limit(
@@ -229,13 +254,14 @@ def parse_limit(item: object) -> Limit:
     )
 
 
-def _limits(found: dict[str, Any]) -> tuple[Limit, ...]:
+def _limits(found: dict[str, Any], formulas: Mapping[str, Formula]) -> tuple[Limit, ...]:
     balances = [
         Limit(name, Criterion("transplants"), (), (), name, -most, most)
         for name, most in _named_numbers(found, "balance", non_negative)
     ]
     limits: dict[str, Limit] = {}
-    for limit in [*balances, *map(parse_limit, listed(found.get("limits", []), '"limits"'))]:
+    stated = [parse_limit(item, formulas) for item in listed(found.get("limits", []), '"limits"')]
+    for limit in [*balances, *stated]:
         if limits.setdefault(limit.name, limit) is not limit:
             raise InputError(f"two limits are named {quote(limit.name)}.")
     return tuple(limits.values())
@@ -280,6 +306,29 @@ def _check_together(rules: Rules) -> None:
         raise InputError(f"there is an opening balance for {quote(name)}, but no such balance.")
 
 
+def _with_named_frames(rules: Rules, length: int) -> Rules:
+    """A row in which a transplant is kept in its frame is the list of the frames "1", "2", …"""
+    frames = rules.frames_named([str(t + 1) for t in range(length)])
+    return rules._replace(cap=None, length=None, discount=1, frames=frames)
+
+
+def _check_times(rules: Rules) -> None:
+    frames = rules.frames or ()
+    for kept in rules.keep:
+        if kept.timed and not any(map(kept.allows, frames)):
+            raise InputError(
+                f"{kept.describe()} is kept, but the rules have no such frame. Give the frames "
+                "that it was planned in, or keep it with no frame and no date."
+            )
+    for exclusion in rules.exclude:
+        if any(each.until for each in exclusion.listed) and not any(f.date for f in frames):
+            raise InputError(
+                f"exclusion {quote(exclusion.name)} lasts until a date, but no frame has a date."
+            )
+    if rules.keep and any(limit.name == KEPT for limit in rules.limits):
+        raise InputError(f"a limit cannot be named {quote(KEPT)} where some are kept.")
+
+
 def parse_rules(value: object) -> Rules:
     found = fields(value, '"rules"', "", f"{SHAPE} {OTHERS}")
     check_shape(found)
@@ -304,7 +353,9 @@ def parse_rules(value: object) -> Rules:
     threshold = non_negative(found.get("sensitised_at", "0.85"), "the cPRA threshold")
     if threshold > 100:
         raise InputError("the cPRA threshold is a share up to 1, or a percentage up to 100.")
-    maximize = tuple(map(parse_criterion, listed(found.get("maximize", ["weight"]), '"maximize"')))
+    formulas = parse_formulas(found.get("formulas", {}))
+    ranked = listed(found.get("maximize", ["weight"]), '"maximize"')
+    maximize = tuple(parse_criterion(item, formulas) for item in ranked)
     if not 1 <= len(maximize) <= 20:
         raise InputError("maximize takes from 1 to 20 criteria.")
     rules = Rules(
@@ -320,8 +371,13 @@ def parse_rules(value: object) -> Rules:
         idents(found.get("require", []), '"require"'),
         _success(found.get("success")),
         tuple(_named_numbers(found, "max_distinct", whole)),
-        _limits(found),
+        _limits(found, formulas),
         parse_balances(found.get("opening_balance", {})),
+        parse_exclusions(found.get("exclude", {})),
+        parse_kept(found.get("keep", [])),
     )
     _check_together(rules)
+    if rules.length is not None and any(kept.frame for kept in rules.keep):
+        rules = _with_named_frames(rules, rules.length)
+    _check_times(rules)
     return rules

@@ -1,0 +1,1 @@
+"""The language of formulas: how one is written, and what its values mean."""
