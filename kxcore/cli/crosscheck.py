@@ -160,7 +160,7 @@ def crosscheck(**given: Any) -> int:
     """
     from kxcore.model.rules import Rules
 
-    names = [*Rules.__annotations__, "frames_file"]
+    names = [*Rules.__annotations__, "frames_file", "formula"]
     rules = options.stated({key: given[key] for key in names if key in given})
     _check_usage(given, rules)
     backends = chosen_backends(given["chosen"], given["option"])

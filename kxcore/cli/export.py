@@ -54,7 +54,8 @@ def export(
     kx verify pool.json solution.txt --model model.lp
     kx export pool.json --uncapped --at-least 40 -o question.cnf
     """
-    options.check_outputs([output], [pool_file, people, rules["frames_file"], rules["policy"]])
+    inputs = [pool_file, people, rules["frames_file"], rules["policy"], rules["keep"]]
+    options.check_outputs([output], inputs)
     problem = options.read_problem(pool_file, people, encoding, options.stated(rules))
     kx.export(
         problem, output, at_least=at_least, level=level, wcnf_style=wcnf_style, opb_style=opb_style

@@ -95,6 +95,12 @@ rules = _together(
         "-longest. A minus minimises.",
     ),
     _objective(
+        "--formula",
+        multiple=True,
+        metavar="NAME=TEXT",
+        help="A criterion for --maximize, as in 'points=edge.weight + patient.years'. Repeatable.",
+    ),
+    _objective(
         "--sensitised-at",
         metavar="CPRA",
         help="The cPRA from which a patient is sensitised. The default is 0.85.",
@@ -109,6 +115,17 @@ rules = _together(
         multiple=True,
         metavar="PATIENT",
         help="Only plans that match this patient. Repeatable.",
+    ),
+    _requirement(
+        "--exclude",
+        multiple=True,
+        metavar="TEXT",
+        help="Forbid each transplant for which this is true, such as 'donor.age > 70'. Repeatable.",
+    ),
+    _requirement(
+        "--keep",
+        metavar="FILE",
+        help="Only plans that hold the transplants of this plan or table, on their dates.",
     ),
     _requirement(
         "--balance",
@@ -169,6 +186,18 @@ def _assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def _formulas(texts: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, formula = (part.strip() for part in text.partition("="))
+        if not (name and formula) or formula.startswith("=") or name.endswith(("<", ">", "!")):
+            example = "points=edge.weight + 1"
+            raise InputError(f"--formula takes NAME=TEXT, such as {example}, not {quote(text)}.")
+        if found.setdefault(name, formula) != formula:
+            raise InputError(f"--formula is given twice for {quote(name)}.")
+    return found
+
+
 def stated(options: dict[str, Any]) -> dict[str, Any]:
     """The rule options that were given, as the library's keywords."""
     found = {
@@ -179,6 +208,8 @@ def stated(options: dict[str, Any]) -> dict[str, Any]:
     for key in "balance", "max_distinct":
         if key in found:
             found[key] = _assignments(f"--{key.replace('_', '-')}", found[key])
+    if "formula" in found:
+        found["formulas"] = _formulas(found.pop("formula"))
     if "frames_file" in found:
         if "frames" in found:
             raise InputError("give --frames or --frames-file, not both.")

@@ -92,6 +92,7 @@ def solve(
             pool_file,
             people,
             rules["frames_file"],
+            rules["keep"],
             rules["policy"],
             backend if Path(backend).suffix else None,
         ],

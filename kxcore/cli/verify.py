@@ -109,7 +109,7 @@ def verify(
 
     began = time.monotonic()
     inputs = [pool_file, plan_file, model, people, rules["frames_file"], rules["policy"]]
-    options.check_outputs([output, report], inputs)
+    options.check_outputs([output, report], [*inputs, rules["keep"]])
     pool, calendar = options.read_with_calendar(pool_file, people, encoding)
     if holds_proof(plan_file):
         if output or report or model or certify:

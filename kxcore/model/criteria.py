@@ -11,6 +11,7 @@ from kxcore.errors import InputError, InputWarning, Problems, counted, quote, su
 from kxcore.model import exchange_listing as listing
 from kxcore.model.club import Edge
 from kxcore.model.exchanges import Exchange, ExchangeCriterion
+from kxcore.model.formulas import formula_weights
 from kxcore.model.numbers import Numeric, exact, int_array, on_grid
 from kxcore.model.pool import Pool, reweighted, weight_column
 from kxverify.cpra import cpra_shares
@@ -163,6 +164,8 @@ def _cpra(pool: Pool) -> dict[str, Fraction]:
 
 def _unsigned(pool: Pool, criterion: parsed.Criterion, threshold: Fraction | int) -> Pool:
     name, table = criterion.name, criterion.table
+    if criterion.formula is not None:
+        return reweighted(pool, *formula_weights(pool, criterion.formula))
     if table is not None:
         ends = zip(pool.arrays.donor.tolist(), pool.arrays.patient.tolist(), strict=True)
         values = [table.get(pool.donors[d], {}).get(pool.patients[p], 0) for d, p in ends]

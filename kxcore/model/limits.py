@@ -13,7 +13,8 @@ from kxcore.model.attributes import plain
 from kxcore.model.criteria import Criterion, criterion_document, weighted_by
 from kxcore.model.numbers import Ints, Mask, Numeric, decimal_text, exact
 from kxcore.model.people import Role, column, groups, people, require_all
-from kxcore.model.pool import Pool
+from kxcore.model.pool import Pool, with_edges
+from kxcore.model.restrictions import edges_among
 from kxverify.reading import label
 from kxverify.validity import rules as parsed
 
@@ -111,11 +112,11 @@ def closing_totals(
     pool: Pool, rules: parsed.Rules, transplants: Iterable[tuple[str, str]]
 ) -> dict[str, dict[str | None, Fraction]]:
     """By limit and then by group, or None, each total once these transplants are done."""
-    done = [pool.edge_index(*pair) for pair in transplants]
+    done = with_edges(pool, edges_among(pool, transplants))
     return {
         limit.name: {
-            total.group: total.opening + int(total.by_edge[done].sum()) * total.unit
-            for total in totals(pool, rules, limit)
+            total.group: total.opening + int(total.by_edge.sum()) * total.unit
+            for total in totals(done, rules, limit)
         }
         for limit in rules.limits
     }

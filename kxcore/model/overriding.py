@@ -7,6 +7,8 @@ from typing import Any
 from kxcore.errors import InputError, InputWarning, quote
 from kxverify.validity.shape import CAPS, FRAMING, check_shape, replaced_keys
 
+_BY_NAME = "formulas", "exclude"
+
 
 def _fit_together(rules: Mapping[str, Any]) -> bool:
     """Whether the rules on frames say, in one way only, which frames there are."""
@@ -25,14 +27,19 @@ def _lists_frames(rules: Mapping[str, Any]) -> bool:
 def overridden(rules: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """Rules replace a policy's one by one, unless they ask for another kind of problem.
 
-    A policy's cycle and chain caps hold under a list of frames.
+    A policy's cycle and chain caps hold under a list of frames. Formulas and exclusions are added
+    to its own, and replace only those of the same name.
     """
     dropped = replaced_keys(rules, given)
     if not CAPS.isdisjoint(given) or _lists_frames(given):
         dropped -= CAPS
     if not FRAMING.isdisjoint(given) and _fit_together({**rules, **given}):
         dropped -= FRAMING
-    return {key: value for key, value in rules.items() if key not in dropped} | dict(given)
+    kept = {key: value for key, value in rules.items() if key not in dropped}
+    joined = {
+        key: {**rules[key], **given[key]} for key in _BY_NAME if key in rules and key in given
+    }
+    return kept | dict(given) | joined
 
 
 def _named(rules: Mapping[str, Any]) -> str:
@@ -78,6 +85,10 @@ def warn_of_overridden(name: str, policy: Mapping[str, Any], rules: Mapping[str,
     owner = f"the policy {quote(name)}"
     _warn_of_dropped(owner, {key: x for key, x in policy.items() if key not in rules}, rules)
     restated = {key: x for key, x in policy.items() if rules.get(key, x) is not x}
+    for key in _BY_NAME:
+        for title, stated in restated.pop(key, {}).items():
+            if rules[key][title] != stated:
+                _warn(f"{owner} has {quote(title)} in {quote(key)}, which the given rules replace.")
     if changed := {key: x for key, x in restated.items() if _plain(rules[key]) != _plain(x)}:
         _warn(f"{owner} has {_named(changed)}, which the given rules replace.")
 

@@ -1,7 +1,7 @@
 """Policies: sets of rules that have a name or a file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +10,8 @@ from kxcore.model.numbers import exact, read_success
 from kxcore.model.pool import Pool
 from kxcore.model.stated_caps import is_unlimited, stated_caps
 from kxverify.reading import document, fields, ident, mapping, parse_json, read_bytes, whole
-from kxverify.validity.criteria import parse_criterion
+from kxverify.validity.choices import parse_exclusions, parse_kept
+from kxverify.validity.criteria import parse_criterion, parse_formulas
 from kxverify.validity.frames import parse_frames
 from kxverify.validity.rules import OTHERS, parse_balances, parse_limit
 from kxverify.validity.shape import SHAPE
@@ -18,6 +19,13 @@ from kxverify.validity.shape import SHAPE
 PolicySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _COUNTS = "cap", "cycle_cap", "chain_cap", "horizon", "max_donors"
+
+_PARSERS: dict[str, Callable[[object], object]] = {
+    "opening_balance": parse_balances,
+    "formulas": parse_formulas,
+    "exclude": parse_exclusions,
+    "keep": parse_kept,
+}
 
 NAMED: dict[str, dict[str, Any]] = {
     "uk": {
@@ -79,9 +87,9 @@ def _check_nested(key: str, value: object) -> None:
     elif key in ("balance", "max_distinct"):
         for name, most in mapping(value, place).items():
             (exact if key == "balance" else whole)(most, f"{place} of {quote(name)}")
-    elif key == "opening_balance":
+    elif key in _PARSERS:
         with located(place):
-            parse_balances(value)
+            _PARSERS[key](value)
 
 
 def _check_criterion(value: object) -> None:

@@ -15,13 +15,22 @@ from kxcore.model.club import Club, Edge
 from kxcore.model.notebook import ROWS, abridged, html_table
 from kxcore.model.numbers import Ints, Mask, chance, exact, int_array, on_grid
 from kxverify.reading import ident
+from kxverify.validity.people import stated_value
 
 MAX_EDGES = 10_000_000
-Chances = NDArray[np.object_]
+Chances = Cells = NDArray[np.object_]
 
 
 def _if_any(success: Chances | None) -> Chances | None:
     return None if success is None or all(q is None for q in success) else success
+
+
+def _filled(columns: Mapping[str, Cells]) -> dict[str, Cells]:
+    return {name: cells for name, cells in columns.items() if _if_any(cells) is not None}
+
+
+def _rows(columns: Mapping[str, Cells], edges: Mask | Ints) -> dict[str, Cells]:
+    return {name: cells[edges] for name, cells in columns.items()}
 
 
 def _among(success: Chances | None, edges: Mask | Ints) -> Chances | None:
@@ -36,7 +45,8 @@ class Arrays:
     clubs. Edge e is worth exactly `weight[e] * unit`, and the weights are coprime integers.
 
     `success` is None if no edge has a chance. Otherwise it holds each edge's as a `Fraction`, or
-    None for an edge that has none. Equal chances are mostly one object.
+    None for an edge that has none. Equal chances are mostly one object. `attributes` has such a
+    column for each further thing that is known of edges, such as their mismatches.
     """
 
     donor: Ints
@@ -46,10 +56,12 @@ class Arrays:
     weight: Ints
     unit: Fraction
     success: Chances | None = field(default=None, converter=_if_any)
+    attributes: Mapping[str, Cells] = field(factory=dict, converter=_filled)
 
     def __attrs_post_init__(self) -> None:
-        if self.success is not None:
-            self.success.flags.writeable = False
+        for cells in self.success, *self.attributes.values():
+            if cells is not None:
+                cells.flags.writeable = False
         for column in self.donor, self.patient, self.giver, self.taker, self.weight:
             column.flags.writeable = False
 
@@ -235,6 +247,13 @@ class Pool:
         return html_table(self.summary(), header, rows, len(self.clubs))
 
 
+def edge_column(pool: Pool, name: str) -> Cells | None:
+    """The edges' attribute of this name, in any letter case and punctuation."""
+    keys = {key: key for key in pool.arrays.attributes}
+    key = stated_value(keys, name, "the edges")
+    return None if key is None else pool.arrays.attributes[key]
+
+
 def positions(names: Iterable[str]) -> dict[str, int]:
     return {name: i for i, name in enumerate(names)}
 
@@ -263,7 +282,8 @@ def with_edges(pool: Pool, keep: Mask) -> Pool:
     a = pool.arrays
     ends = a.donor[keep], a.patient[keep], a.giver[keep], a.taker[keep]
     weight, unit = _coprime(a.weight[keep], a.unit)
-    return replaced(pool, arrays=Arrays(*ends, weight, unit, _among(a.success, keep)))
+    further = _among(a.success, keep), _rows(a.attributes, keep)
+    return replaced(pool, arrays=Arrays(*ends, weight, unit, *further))
 
 
 def with_clubs(pool: Pool, clubs: Iterable[Club]) -> Pool:

@@ -10,11 +10,22 @@ from attrs import evolve, field, frozen
 from kxcore.errors import InputError, Problems, quote, suggestion
 from kxcore.model.criteria import weighted_by
 from kxcore.model.limits import closing_totals
-from kxcore.model.pool import Pool, replaced
+from kxcore.model.numbers import Mask
+from kxcore.model.pool import Pool, replaced, with_edges
+from kxcore.model.restrictions import forbidden, usable
 from kxcore.model.rules import DEFAULT_CAP, Rules, chooses_frames, policy_name, rules_document
 from kxverify.validity import rules as typed
 
-__all__ = ["Problem", "Rules", "as_problem", "balances", "clubs_as_ruled", "levels"]
+__all__ = [
+    "Problem",
+    "Rules",
+    "as_problem",
+    "as_ruled",
+    "balances",
+    "clubs_as_ruled",
+    "excluded_edges",
+    "levels",
+]
 
 
 @frozen(init=False, repr=False)
@@ -30,6 +41,8 @@ class Problem:
     rules: Mapping[str, Any]
     parsed: typed.Rules = field(eq=False)
     policy: str | None = field(eq=False)
+    _excluded: Mapping[str, Mask] = field(eq=False)
+    _usable: Mask | None = field(eq=False)
 
     def __init__(self, pool: Pool | str | os.PathLike[str], **rules: Unpack[Rules]) -> None:
         if not isinstance(pool, Pool):
@@ -50,7 +63,11 @@ class Problem:
             )
         if "horizon" in found and parsed.limits:
             raise InputError("a limited horizon cannot keep a limit or a balance. Drop one.")
-        self.__attrs_init__(pool, found, parsed, policy_name(pool, rules))
+        if "horizon" in found and parsed.keep:
+            raise InputError("a limited horizon cannot promise a kept transplant. Drop one.")
+        excluded = forbidden(pool, parsed) if parsed.exclude else {}
+        left = usable(pool, parsed, excluded) if parsed.exclude or parsed.keep else None
+        self.__attrs_init__(pool, found, parsed, policy_name(pool, rules), excluded, left)
         if parsed.cycle_cap is not None:
             _check_batch(clubs_as_ruled(self))
 
@@ -103,12 +120,26 @@ def clubs_as_ruled(problem: Problem) -> Pool:
     return replaced(pool, clubs=tuple(clubs))
 
 
+def as_ruled(problem: Problem) -> Pool:
+    """The pool that is solved: `clubs_as_ruled`, less the edges that no schedule may use.
+
+    Those are the excluded ones, and the rivals of kept transplants.
+    """
+    pool = clubs_as_ruled(problem)
+    return pool if problem._usable is None else with_edges(pool, problem._usable)
+
+
+def excluded_edges(problem: Problem) -> Mapping[str, Mask]:
+    """By the name of each exclusion, the edges of `problem.pool` that it forbids in every frame."""
+    return problem._excluded
+
+
 def levels(problem: Problem) -> list[tuple[str, Pool]]:
     """Each criterion's name, and the pool whose weights are its values, before any failure.
 
     A criterion on whole exchanges has no such pool, and gets the problem's own.
     """
-    pool, rules = clubs_as_ruled(problem), problem.parsed
+    pool, rules = as_ruled(problem), problem.parsed
     return [
         (c.label, pool if c.on_exchanges else weighted_by(pool, c, rules)) for c in rules.maximize
     ]

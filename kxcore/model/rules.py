@@ -9,6 +9,7 @@ from kxcore.model.club import ids
 from kxcore.model.criteria import Criterion, criterion_document
 from kxcore.model.exchange_listing import altruists
 from kxcore.model.frames import Frame, Frames, frame_document
+from kxcore.model.kept import Exclude, Keep, exclusions_document, frames_needed, kept_document
 from kxcore.model.limits import Limit, limit_document, number_document
 from kxcore.model.numbers import Numeric, read_success
 from kxcore.model.overriding import is_amended, overridden, warn_of_overridden
@@ -16,7 +17,7 @@ from kxcore.model.policy import PolicySource, is_pools_own, read_policy
 from kxcore.model.pool import Pool
 from kxcore.model.stated_caps import is_unlimited
 from kxverify.validity.frames import MAX_FRAMES, parse_frames
-from kxverify.validity.shape import CAPS, SHAPE
+from kxverify.validity.shape import CAPS, SHAPE, replaced_keys
 
 DEFAULT_CAP = 3
 _SETTINGS = "time_limit", "memory_limit", "backend", "certify", "isolate", "progress", "options"
@@ -43,6 +44,9 @@ class Rules(TypedDict, total=False):
     balance: Mapping[str, Numeric] | None
     limits: Iterable[Limit | Mapping[str, Any]] | None
     opening_balance: Mapping[str, Mapping[str, Numeric]] | None
+    formulas: Mapping[str, str] | None
+    exclude: Exclude | None
+    keep: Keep | None
 
 
 def _given(rules: Mapping[str, Any]) -> dict[str, Any]:
@@ -51,7 +55,13 @@ def _given(rules: Mapping[str, Any]) -> dict[str, Any]:
             known = [*Rules.__annotations__, *_SETTINGS]
             hint = " It is a setting of `solve`." if key in _SETTINGS else suggestion(key, known)
             raise TypeError(f"{quote(key)} is no rule.{hint}")
-    return {k: v for k, v in rules.items() if v is not None and (k != "uncapped" or v)}
+    given = {k: v for k, v in rules.items() if v is not None and (k != "uncapped" or v)}
+    if "exclude" in given:
+        given["exclude"] = exclusions_document(given["exclude"])
+    if not isinstance(given.get("formulas", {}), Mapping):
+        example = '{"points": "edge.weight + 1"}'
+        raise InputError(f"formulas is {quote(given['formulas'])}; give a mapping, as {example}.")
+    return given
 
 
 def _with_policy(rules: Mapping[str, Any], pool: Pool) -> dict[str, Any]:
@@ -105,6 +115,8 @@ def _several(value: Any) -> list[Any]:
 def _rule(pool: Pool, key: str, value: Any) -> Any:
     if key == "uncapped":
         return True
+    if key in ("formulas", "exclude"):
+        return _by_name(value, key)
     if key == "require":
         return list(dict.fromkeys(ids(value, "a required patient")))
     if key == "frames" and isinstance(value, Iterable) and not isinstance(value, str):
@@ -126,6 +138,20 @@ def _rule(pool: Pool, key: str, value: Any) -> Any:
     return number_document(value, key.replace("_", " "))
 
 
+def _with_kept(
+    pool: Pool, keep: Keep, found: Mapping[str, Any], stated: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The kept transplants, and an end to a row of frames if they need one."""
+    dropped = replaced_keys(stated, found)
+    shape = {key: value for key, value in stated.items() if key not in dropped} | dict(found)
+    if shape.keys().isdisjoint(SHAPE.split()):
+        shape["cap"] = DEFAULT_CAP
+    kept = kept_document(pool, keep, shape)
+    if "horizon" in shape or (length := frames_needed(pool, kept, shape)) is None:
+        return {"keep": kept}
+    return {"keep": kept, "cap": shape["cap"], "frames": length}
+
+
 def rules_document(
     pool: Pool, rules: Mapping[str, Any], stated: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
@@ -133,7 +159,9 @@ def rules_document(
     given = _with_policy(rules, pool)
     if given.keys() & CAPS == {"cycle_cap"} and not altruists(pool):
         given["chain_cap"] = (stated or {}).get("chain_cap", 0)  # Nobody could start a chain.
-    found = {key: key == "maximize" or _rule(pool, key, value) for key, value in given.items()}
+    found = {
+        key: key in ("maximize", "keep") or _rule(pool, key, value) for key, value in given.items()
+    }
     if "maximize" in given:
         criteria = given["maximize"]
         criteria = criteria.split(",") if isinstance(criteria, str) else _several(criteria)
@@ -143,4 +171,6 @@ def rules_document(
         del found["discount"]
     if found.keys() & {"frames", "horizon"} and not isinstance(found.get("frames"), list):
         found.setdefault("cap", DEFAULT_CAP)
+    if "keep" in given:
+        found |= _with_kept(pool, given["keep"], found, stated or {})
     return found

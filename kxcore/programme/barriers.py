@@ -10,7 +10,7 @@ from kxcore.model.calendar import Availability
 from kxcore.model.frames import Frames
 from kxcore.model.numbers import Mask
 from kxcore.model.plan import Plan
-from kxcore.model.problem import Problem
+from kxcore.model.problem import Problem, as_ruled
 from kxcore.solving.lowering import offered_frames
 from kxcore.solving.requirements import requirements
 
@@ -34,8 +34,8 @@ def _barriers(
 
 
 def unbarred(problem: Problem) -> Mask:
-    """The edges that have some frame in which no limit rules them out on their own."""
-    frames, free = offered_frames(problem), np.zeros(len(problem.pool.edges), dtype=bool)
+    """The edges of `as_ruled` that have a frame in which no limit rules them out by itself."""
+    frames, free = offered_frames(problem), np.zeros(len(as_ruled(problem).edges), dtype=bool)
     barriers = list(_barriers(problem, frames, None))
     for pattern in {tuple(barrier.frames[t] for barrier in barriers) for t in range(len(frames))}:
         barred = [barrier.edges for barrier, here in zip(barriers, pattern, strict=True) if here]
@@ -45,7 +45,7 @@ def unbarred(problem: Problem) -> Mask:
 
 def in_the_way(problem: Problem, plan: Plan, patient: str) -> tuple[str, ...]:
     """Limits that the plan has used up, if between them they bar every transplant to a patient."""
-    pool, frames = problem.pool, offered_frames(problem)
+    pool, frames = as_ruled(problem), offered_frames(problem)
     position = {frame.id: t for t, frame in enumerate(frames)}
     placed = [
         (pool.edge_index(*transplant), position.get(frame.id, 0))

@@ -12,7 +12,7 @@ from kxcore.formulations.reach import Reach
 from kxcore.model.frames import Frames
 from kxcore.model.numbers import Mask
 from kxcore.model.pool import Pool, with_edges
-from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.problem import Problem, as_ruled
 from kxcore.programme.barriers import unbarred
 from kxcore.solving.lowering import lower
 
@@ -76,7 +76,7 @@ def _widened(task: Task, longest_cycle: int, length: int) -> Iterator[tuple[str,
 
 def quick_reasons(problem: Problem) -> dict[str, Reason]:
     """For each patient, what stands in the way if a plan leaves them out."""
-    task = evolve(lower(problem, clubs_as_ruled(problem)), side_rows=())
+    task = evolve(lower(problem, as_ruled(problem)), side_rows=())
     pool, batch = task.pool, task.cycle_cap is not None
     free = evolve(task, frames=Frames.row(1, None), cycle_cap=None, chain_cap=None)
     free = evolve(free, pool=_earnable(free))

@@ -10,7 +10,7 @@ from kxcore.backend.declarations import capabilities_of, check_task, recorded_op
 from kxcore.backend.replies import fault
 from kxcore.errors import quote
 from kxcore.model.plan import OWN_START, Level, Plan, Scalar, Transplant
-from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.problem import Problem, as_ruled
 from kxcore.solving.attempt import Attempt
 from kxcore.solving.goals import goals
 from kxcore.solving.lowering import lower, other_than
@@ -141,10 +141,15 @@ def clear(
     """The best plan whose transplants are none of the sets `besides`. None if there is none."""
     backend = settings.backend
     if problem.parsed.by_exchange:  # Declining comes before the work of listing the exchanges.
-        check_task(backend, lower(problem, clubs_as_ruled(problem)))
+        check_task(backend, lower(problem, as_ruled(problem)))
     ranked = goals(problem, capabilities_of(backend))
     task = ranked[0].task
     check_task(backend, task, bool(besides or len(ranked) > 1))
+    if problem.parsed.keep and not besides:
+        from kxcore.solving.kept_start import with_kept_start
+
+        task = with_kept_start(task, problem.parsed.keep, settings.deadline)
+        ranked[0] = evolve(ranked[0], task=task)
     checker = ScheduleJudge(problem)
     ranking = Ranking(checker, settings.before_checking(len(ranked) * len(task.pool.edges)))
     try:

@@ -10,7 +10,7 @@ from kxcore.backend.api import CAPABILITIES, SideRow, Task
 from kxcore.backend.meanings import HeldLevel
 from kxcore.model.exchange_listing import MAX_EXCHANGES, TooManyExchangesError
 from kxcore.model.frames import whole_discounts
-from kxcore.model.problem import Problem, clubs_as_ruled, levels
+from kxcore.model.problem import Problem, as_ruled, levels
 from kxcore.solving.lowering import lower
 
 WORTH_LISTING = 300_000
@@ -70,7 +70,7 @@ def goals(problem: Problem, capabilities: Collection[str] = CAPABILITIES) -> lis
 
     Where a problem can be put in two ways, the `capabilities` decide.
     """
-    rules, base = problem.parsed, lower(problem, clubs_as_ruled(problem))
+    rules, base = problem.parsed, lower(problem, as_ruled(problem))
     if not rules.by_exchange:
         return [Goal(name, evolve(base, pool=pool)) for name, pool in levels(problem)]
     chance = rules.success

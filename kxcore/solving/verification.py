@@ -16,7 +16,7 @@ from kxcore.formats.answers.submission import Submission
 from kxcore.model.frames import Frames
 from kxcore.model.overriding import warn_of_lapsed
 from kxcore.model.plan import Plan, plan_document
-from kxcore.model.pool import Pool
+from kxcore.model.pool import Cells, Pool
 from kxcore.model.problem import Problem, as_problem
 from kxcore.model.rules import Rules, rules_document
 from kxcore.solving.attempt import Judged
@@ -30,7 +30,7 @@ from kxverify.validity.referee import Referee
 from kxverify.validity.rules import OTHERS
 from kxverify.validity.shape import SHAPE
 
-REQUIREMENTS = "required", "theatres", "available", "limit"
+REQUIREMENTS = "required", "theatres", "available", "limit", "kept", "excluded"
 """The kinds of violation that side rows stand for."""
 
 NO_VERDICT_IN_TIME = "Time ran out before the check was done, so nothing is confirmed."
@@ -52,22 +52,27 @@ def _by_edge(pool: Pool, values: list[Any]) -> dict[str, dict[str, Any]]:
     }
 
 
+def _stated(pool: Pool, cells: Cells) -> dict[str, dict[str, Any]]:
+    """Without the blanks."""
+    rows = _by_edge(pool, cells.tolist()).items()
+    filled = {donor: {p: x for p, x in row.items() if x is not None} for donor, row in rows}
+    return {donor: row for donor, row in filled.items() if row}
+
+
 def _translate(pool: Pool) -> checked.Pool:
     arrays, weights = pool.arrays, pool.arrays.weight.tolist()
     if arrays.unit != 1:
         true = {w: _number(w * arrays.unit) for w in set(weights)}
         weights = [true[w] for w in weights]
-    chances = {}
-    for donor, row in ({} if arrays.success is None else _by_edge(pool, [*arrays.success])).items():
-        if stated := {patient: chance for patient, chance in row.items() if chance is not None}:
-            chances[donor] = stated
+    chances = {} if arrays.success is None else _stated(pool, arrays.success)
     clubs = [
         checked.Club(c.id, c.donors, c.patients, _number(c.alpha), _number(c.gamma))
         for c in pool.clubs
     ]
     others = {role: dict(data) for role, data in pool.attributes.items()}
     patients = others.pop("patients", {})
-    return checked.Pool(clubs, _by_edge(pool, weights), patients, others, chances)
+    further = {name: _stated(pool, cells) for name, cells in arrays.attributes.items()}
+    return checked.Pool(clubs, _by_edge(pool, weights), patients, others, chances, further)
 
 
 def checked_pool(pool: Pool) -> checked.Pool:

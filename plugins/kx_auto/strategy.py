@@ -10,7 +10,6 @@ import numpy as np
 from attrs import evolve
 
 import kxcore as kx
-from kx_auto.switches import is_on
 from kx_auto import assignment
 from kx_auto.arrays import Mask
 from kx_auto.clock import OutOfTime, check_time
@@ -26,6 +25,7 @@ from kx_auto.relaxation.grouping import Grouping
 from kx_auto.relaxation.layers import frames_alike
 from kx_auto.relaxation.listing import fitting_cycles
 from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.switches import is_on
 from kx_auto.tuning import TUNING
 from kx_auto.untimed import filling
 from kx_auto.untimed.choosing import walker_for

@@ -6,7 +6,8 @@ constant is one of several cases, and a list of one item or none is a value that
 """
 
 from collections.abc import Mapping
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 from kxcore.checking.formal.numbering import Numbering
 from kxcore.checking.formal.trees import Tree
@@ -14,7 +15,7 @@ from kxcore.errors import InputError, quote
 from kxverify.validity.criteria import Criterion, Members
 from kxverify.validity.frames import Frame
 from kxverify.validity.limits import Sum
-from kxverify.validity.objective import patient_values
+from kxverify.validity.objective import edge_table, patient_values
 from kxverify.validity.people import Groups
 from kxverify.validity.plan import Transplants
 from kxverify.validity.pool import Weights
@@ -35,10 +36,10 @@ COUNTS = {
 
 SPECIFIED = {
     "Rules": "cap length discount frames cycle_cap chain_cap max_donors maximize sensitised_at "
-    "require success max_distinct limits opening_balance",
+    "require success max_distinct limits opening_balance exclude keep",
     "Frame": "id cap after discount date theatres",
     "Limit": "name sum donors patients balance at_least at_most",
-    "Criterion": "name table exchange_table built_in sign",
+    "Criterion": "name table exchange_table built_in sign formula",
     "Club": "id donors patients alpha gamma",
 }
 """The fields of kxverify's records that are translated. Any other is a rule with no definition."""
@@ -62,6 +63,43 @@ def _refuse_unspecified(referee: Referee) -> None:
                 raise _lacking(f"rule {quote(field)}")
 
 
+class Days(NamedTuple):
+    """Each dated frame's day and, by role, the first and the last day of those who have them."""
+
+    of_frame: dict[str, int]
+    windows: dict[str, tuple[dict[str, int], ...]]
+
+
+def _days(referee: Referee) -> Days:
+    """The true dates, unless exclusions or kept transplants bar someone from a frame.
+
+    The specification can bar someone only by dates. So each frame then gets a day of its own, and
+    each person the window that holds just the frames that are open to them.
+    """
+    limits, pool = referee.limits, referee.pool
+    if any(map(limits.restrictions.postponed, limits.frames)):
+        raise _lacking("exclusion of a single transplant until a date")
+    if not any(people for closed in limits.closed.values() for people in closed.values()):
+        return Days(
+            {frame.id: frame.date.toordinal() for frame in limits.frames if frame.date},
+            {
+                role: tuple({who: day.toordinal() for who, day in end.items()} for end in ends)
+                for role, ends in limits.dates.items()
+            },
+        )
+    frames = sorted(limits.frames, key=lambda frame: frame.date or date.max)
+    found = Days({frame.id: day for day, frame in enumerate(frames)}, {})
+    for role, people in ("donor", pool.giver), ("patient", pool.taker):
+        absent = [limits.absent(role, people, frame) for frame in frames]
+        first, last = found.windows[role] = {}, {}
+        for who in people:
+            days = [day for day, gone in enumerate(absent) if who not in gone]
+            first[who], last[who] = (days[0], days[-1]) if days else (1, 0)
+            if last[who] - first[who] + 1 != len(days):
+                raise _lacking("kept frame or passing exclusion where only some frames have dates")
+    return found
+
+
 def _optional(value: "Tree | None") -> Tree:
     return [] if value is None else [value]
 
@@ -73,10 +111,14 @@ def _table(numbers: Mapping[str, int], values: Mapping[str, Tree]) -> Tree:
 
 class Translation:
     def __init__(self, referee: Referee, numbers: Numbering) -> None:
-        """The referee's pool already has the multipliers that `max_donors` sets."""
+        """The referee's pool has the multipliers that `max_donors` sets, and no excluded edge.
+
+        Kept transplants are the last of its limits, and it may lack their rivals too.
+        """
         _refuse_unspecified(referee)
         self.pool, self.rules, self.numbers = referee.pool, referee.rules, numbers
         self.limits, self.valuer = referee.limits, referee.valuer
+        self.days = _days(referee)
 
     def problem(self) -> Tree:
         distinct = self.valuer.distinct if self.valuer else []
@@ -86,7 +128,7 @@ class Translation:
             _optional(self._batch()),
             self._calendar(),
             [self.numbers.patients[patient] for patient in self.rules.require],
-            [self._limit(self.limits.sums[limit.name]) for limit in self.rules.limits],
+            [self._limit(stated) for stated in self.limits.sums.values()],
             [(self._grouping(groups), most) for _, groups, most in distinct],
             _optional(self._chances()),
             [(criterion.sign < 0, self._measure(criterion)) for criterion in self.rules.maximize],
@@ -131,7 +173,7 @@ class Translation:
             _optional(frame.cap),
             [self.numbers.frames[earlier] for earlier in frame.after],
             frame.discount,
-            [] if frame.date is None else [frame.date.toordinal()],
+            _optional(self.days.of_frame.get(frame.id)),
             [] if frame.theatres is None else [_table(self.numbers.groups, frame.theatres)],
         ]
 
@@ -146,8 +188,7 @@ class Translation:
         """Centres are read only if a frame has theatres, and days only if one has a date."""
 
         def windows(role: str, numbers: dict[str, int]) -> Tree:
-            ends = self.limits.dates.get(role, ({}, {}))
-            return [[(numbers[who], day.toordinal()) for who, day in end.items()] for end in ends]
+            return [_table(numbers, end) for end in self.days.windows.get(role, ({}, {}))]
 
         return [
             self._grouping(self.limits.centres or Groups({}, {})),
@@ -156,8 +197,8 @@ class Translation:
         ]
 
     def _summand(self, criterion: Criterion) -> Tree:
-        if criterion.table is not None:
-            return BY_EDGE, self._by_edge(criterion.table)
+        if (table := edge_table(self.pool, criterion)) is not None:
+            return BY_EDGE, self._by_edge(table)
         if criterion.name == "transplants":
             return [TRANSPLANTS]
         values = patient_values(self.pool, self.rules, criterion.name)

@@ -57,7 +57,7 @@ def _frames(rules: Mapping[str, Any]) -> list[dict[str, Any]]:
         return stated
     rate = Fraction(rules.get("discount", 1))
     return [
-        {"id": t, "cap": rules.get("cap"), "after": [t - 1] if t else [], "discount": rate**t}
+        {"id": str(t + 1), "cap": rules.get("cap"), "after": [str(t)][:t], "discount": rate**t}
         for t in range(1 if stated is None else stated)
     ]
 

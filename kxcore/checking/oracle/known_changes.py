@@ -71,10 +71,11 @@ def _renamed(problem: Problem, rng: random.Random) -> Change:
 def changed(problem: Problem, seed: int) -> Change:
     """A table of values is tied to the names, and a score or a limit to the weights' scale."""
     rng, rules, changes = random.Random(seed), problem.parsed, [_reordered]
-    if not any(criterion.from_plan for criterion in rules.maximize):
+    names_people = rules.keep or any(each.listed for each in rules.exclude)
+    if not (names_people or any(criterion.from_plan for criterion in rules.maximize)):
         changes.append(_renamed)
     scored = any(criterion.built_in == "uk_score" for criterion in rules.maximize)
-    if not scored and "limits" not in problem.rules:
+    if not (scored or rules.formulas) and "limits" not in problem.rules:
         changes.append(_scaled)
     changes += [_with_another_frame] * 2 * ("frames" in problem.rules)
     return rng.choice(changes)(problem, rng)

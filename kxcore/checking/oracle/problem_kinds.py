@@ -5,7 +5,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from kxcore.checking.oracle.random_rules import RULES, on_frames, with_programme_rules
+from kxcore.checking.oracle.random_rules import (
+    RULES,
+    on_frames,
+    with_own_rules,
+    with_programme_rules,
+)
 from kxcore.checking.oracle.tiny_problems import random_problem, random_shape
 from kxcore.generators.generating import generate
 from kxcore.model.club import Club
@@ -36,6 +41,8 @@ _USUAL_WIDTHS = ["five decimals", "millions", "eight decimals"]
 """What programmes' scores look like. Half of all draws are from these alone."""
 WITH_RULES = 0.3
 """The share of problems that get a policy, chances, a calendar or a balance."""
+OWN_RULES = 0.2
+"""The share that get formulas, exclusions or kept transplants."""
 ON_FRAMES = 0.4
 """The share of batches that are put on frames."""
 _SHAPES = [*["open"] * 4, *["uncapped"] * 2, *["batch"] * 2, "row", "dag"]
@@ -132,7 +139,7 @@ def drawn_problem(seed: int, kind: str | None = None, width: str | None = None) 
         problem = with_programme_rules(rng, problem)
     if "cycle_cap" in problem.rules and rng.random() < ON_FRAMES:
         problem = on_frames(rng, problem)
-    return problem
+    return with_own_rules(rng, problem) if rng.random() < OWN_RULES else problem
 
 
 def problem_with(rule: str, seed: int) -> Problem:

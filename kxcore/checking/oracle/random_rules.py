@@ -21,6 +21,18 @@ _MONDAY = date(2027, 3, 1)
 _CHANCES = ["0", "0.1", "0.3", "1/3", "0.5", "0.7", "0.95", "1", "1"]
 _UK = ["effective_two_ways", "size", "-three_ways", "back_arcs", "uk_score"]
 _CRITERIA = [*_UK, "exchanges", "-exchanges", "-longest", "weight", "transplants", "-transplants"]
+_POINTS = [
+    "edge.weight + patient.age / 7",
+    "3 if abs(donor.age - patient.age) <= 20 else edge.weight - 1",
+    "min(donor.age, patient.age, 40) * edge.success - 2 * (donor.centre != patient.centre)",
+    "floor(patient.age / 12) * (has(patient.available_from) or donor.country in ('fr', 'it'))",
+]
+_EXCLUSIONS = [
+    "donor.age > patient.age + 20",
+    "not 20 < donor.age <= 75 and edge.weight < 3",
+    "donor.country != patient.country and patient.age < 40",
+    "has(donor.available_until) and donor.available_until < '2027-03-04'",
+]
 
 Changes = dict[str, Any]
 
@@ -120,6 +132,41 @@ def _balance(rng: random.Random, problem: Problem) -> Changes:
     return changes | {"limits": limits or None}
 
 
+def _formulas(rng: random.Random, problem: Problem) -> Changes:
+    """A criterion or a limit by a formula, and perhaps an exclusion."""
+    changes: Changes = {"formulas": {"points": rng.choice(_POINTS)}}
+    if rng.random() < 0.7:
+        ranked = problem.rules.get("maximize", ["weight"])
+        changes["maximize"] = [rng.choice(["points", "points", "-points"]), *ranked]
+    else:
+        ceiling = {"name": "points", "sum": "points", "at_most": rng.randint(0, 9)}
+        changes["limits"] = [*problem.rules.get("limits", []), ceiling]
+    return changes | ({"exclude": rng.choice(_EXCLUSIONS)} if rng.random() < 0.6 else {})
+
+
+def _with_promises(rng: random.Random, problem: Problem) -> Problem:
+    """With some transplants kept and some people or transplants excluded, perhaps for a time."""
+    edges, frames = list(problem.pool.edges), problem.parsed.frames or ()
+    ids = [frame.id for frame in frames] or [str(t + 1) for t in range(problem.parsed.length or 0)]
+    dates = [frame.date for frame in frames if frame.date]
+    keep, barred = [], []
+    for edge in rng.sample(edges, min(len(edges), rng.randint(1, 4))):
+        pair: Changes = {"donor": edge.donor, "patient": edge.patient}
+        if rng.random() < 0.6:
+            when = [{}, *({"frame": name} for name in ids), *({"date": day} for day in dates)]
+            keep.append(pair | rng.choice(when))
+        else:
+            until = {"until": rng.choice(dates)} if dates and rng.random() < 0.6 else {}
+            who = [pair, {"donor": edge.donor}, {"patient": edge.patient}, *[{}] * bool(until)]
+            barred.append(rng.choice(who) | until)
+    exclude = {**problem.rules.get("exclude", {}), **({"listed": barred} if barred else {})}
+    for count in range(len(keep), -1, -1):
+        with suppress(InputError):  # Kept transplants may clash with each other, or be excluded.
+            changes = {"keep": keep[:count] or None, "exclude": exclude or None}
+            return Problem(problem.pool, **{**problem.rules, **changes})
+    return problem
+
+
 RULES: dict[str, tuple[str, Callable[[random.Random, Problem], Changes]]] = {
     "policy": ("batch", _policy),
     "success": ("batch", _success),
@@ -145,6 +192,16 @@ def with_programme_rules(rng: random.Random, problem: Problem, name: str | None 
     if "success" in rules and "weight" not in rules.get("maximize", ["weight"]):
         rules["maximize"] = [*rules["maximize"], "weight"]  # Chances need a sum to weigh.
     return Problem(problem.pool, **rules)
+
+
+def with_own_rules(rng: random.Random, problem: Problem) -> Problem:
+    """With formulas, or kept transplants and lists of exclusions, or both."""
+    drawn, people = rng.random(), problem.pool.attributes.get("donors", {}).values()
+    if drawn < 0.5:
+        described = any("country" in data for data in people)
+        pool = problem.pool if described else _described(rng, problem.pool)
+        problem = Problem(pool, **{**problem.rules, **_formulas(rng, problem)})
+    return _with_promises(rng, problem) if drawn > 0.25 and problem.pool.edges else problem
 
 
 def on_frames(rng: random.Random, batch: Problem) -> Problem:

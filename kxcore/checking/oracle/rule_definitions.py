@@ -10,6 +10,7 @@ from itertools import pairwise
 from math import prod
 from typing import Any, NamedTuple
 
+from kxcore.checking.oracle.formula_definitions import formula_value
 from kxcore.model.club import Club, Edge
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem
@@ -51,7 +52,8 @@ class Definitions:
     def __init__(self, problem: Problem) -> None:
         self.pool: Pool = problem.pool
         self.rules: Mapping[str, Any] = problem.rules
-        self.edges = list(self.pool.edges)
+        self.kept = {(x["donor"], x["patient"]): x for x in self.rules.get("keep", [])}
+        self.edges = [edge for edge in self.pool.edges if not self.excluded(edge)]
         self.compatible = {(edge.donor, edge.patient) for edge in self.edges}
         self.criteria = [unsigned(stated) for stated in self.rules.get("maximize", ["weight"])]
         self.cpra = cpra_shares(self.pool.attributes.get("patients", {}))
@@ -77,11 +79,42 @@ class Definitions:
         donor = self.attribute("donors", edge.donor, key)
         return donor, self.attribute("patients", edge.patient, key)
 
+    def formula(self, text: str, edge: Edge) -> Any:
+        def read(owner: str, key: str) -> Any:
+            if owner != "edge":
+                return self.attribute(f"{owner}s", getattr(edge, owner), key)
+            return {"weight": edge.weight, "success": edge.success}.get(key)
+
+        return formula_value(text, read)
+
+    def _barred(self, entry: Mapping[str, str], edge: Edge, day: str | None) -> bool:
+        if "until" in entry and not (day and day <= entry["until"]):
+            return False
+        if entry.keys() == {"until"}:
+            kept = self.kept.get((edge.donor, edge.patient), {})
+            return kept.keys().isdisjoint({"frame", "date"})
+        return all(entry[role] == getattr(edge, role) for role in entry.keys() - {"until"})
+
+    def excluded(self, edge: Edge, day: str | None = None) -> bool:
+        """In every frame, or else on this day."""
+        stated = self.rules.get("exclude", {}).values()
+        entries = [entry for each in stated if not isinstance(each, str) for entry in each]
+        if any(self._barred(entry, edge, day) for entry in entries):
+            return True
+        return day is None and any(self.formula(x, edge) for x in stated if isinstance(x, str))
+
+    def in_its_frame(self, edge: Edge, frame: Mapping[str, Any]) -> bool:
+        kept = self.kept.get((edge.donor, edge.patient), {})
+        stated = {"frame": frame["id"], "date": frame.get("date")}
+        return all(kept.get(key, value) == value for key, value in stated.items())
+
     def worth(self, criterion: Any, edge: Edge) -> Fraction:
         """Under a criterion that is a sum over transplants."""
         if isinstance(criterion, Mapping):
             table = {(donor, patient): value for donor, patient, value in criterion["values"]}
             return _exact(table.get((edge.donor, edge.patient), 0))
+        if criterion in self.rules.get("formulas", {}):
+            return _exact(self.formula(self.rules["formulas"][criterion], edge))
         if criterion == "weight":
             return edge.weight
         if criterion == "transplants":
@@ -192,6 +225,8 @@ class Definitions:
     def keeps_limits(self, chosen: Sequence[Edge]) -> bool:
         if not set(self.rules.get("require", [])) <= {edge.patient for edge in chosen}:
             return False
+        if not self.kept.keys() <= {(edge.donor, edge.patient) for edge in chosen}:
+            return False
         for limit in self._limits():
             floor, ceiling = limit.get("at_least"), limit.get("at_most")
             for total in self._totals(limit, chosen):
@@ -205,7 +240,11 @@ class Definitions:
         """Whether these transplants can share a frame, by its cap, its date and its theatres."""
         if frame.get("cap") is not None and len(edges) > frame["cap"]:
             return False
+        if not all(self.in_its_frame(edge, frame) for edge in edges):
+            return False
         for edge in edges if (day := frame.get("date")) else ():
+            if self.excluded(edge, day):
+                return False
             if any(first and day < first for first in self.of_both(edge, "available_from")):
                 return False
             if any(last and last < day for last in self.of_both(edge, "available_until")):

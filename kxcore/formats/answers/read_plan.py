@@ -7,7 +7,7 @@ from typing import Any
 
 from kxcore.errors import InputError, located, printable, quote
 from kxcore.formats.answers.built_in import NATIVE, SOLUTION
-from kxcore.formats.answers.submission import NoPlanError, listed_answer, on_pool
+from kxcore.formats.answers.submission import NoPlanError, Submission, listed_answer, on_pool
 from kxcore.formats.api import Format
 from kxcore.formats.decoding import PathLike, suffix
 from kxcore.formats.read_and_write import PoolSource, as_pool
@@ -144,3 +144,14 @@ def read_plan(
         source.encoding = None if encoding is None or _is_utf8(source.data) else encoding
     plan = _read(source, pool, model)
     return plan if pool is None else on_pool(plan, pool)
+
+
+def read_kept(source: Plan | PathLike, pool: Pool) -> tuple[Plan, bool]:
+    """A plan whose transplants are to be kept, and whether anyone chose its frames.
+
+    The one frame of a batch, and those of a row without end, are only numbered by whoever solved.
+    """
+    plan = on_pool(source, pool) if isinstance(source, Plan) else read_plan(source, pool)
+    if isinstance(plan, Submission) and plan.assumed:
+        return plan, plan.ordered
+    return plan, plan.rules is None or "frames" in plan.rules

@@ -3,7 +3,6 @@
 from fractions import Fraction
 from typing import Protocol
 
-from kx_auto.switches import is_on
 from kx_auto.arrays import Placed
 from kx_auto.heuristics import annealing
 from kx_auto.heuristics.beam.runs import BeamRuns
@@ -15,6 +14,7 @@ from kx_auto.kernels import compiled
 from kx_auto.master.rough import RoughMaster
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.switches import is_on
 from kx_auto.tuning import TUNING
 
 

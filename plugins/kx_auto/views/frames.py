@@ -5,7 +5,6 @@ from typing import Self
 import numpy as np
 
 import kxcore as kx
-from kx_auto.switches import is_on
 from kx_auto.arrays import Placed
 from kx_auto.heuristics import rounding
 from kx_auto.relaxation.layers import (
@@ -14,6 +13,7 @@ from kx_auto.relaxation.layers import (
 )
 from kx_auto.relaxation.listing import with_listed_cycles
 from kx_auto.relaxation.relaxation import Relaxation, Rounded, Solution
+from kx_auto.switches import is_on
 from kx_auto.views.links import ByLinks
 from kx_auto.views.stages import Stages
 from kxcore.formulations import Reach

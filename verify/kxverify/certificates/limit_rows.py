@@ -54,7 +54,9 @@ def limit_row(pool: Pool, limits: Limits, name: Sequence[object]) -> LimitRow:
                 return LimitRow(barred, position[frame], 0)
         case ["postponed", str(frame)] if frame in position:
             if waiting := limits.restrictions.postponed(limits.frames[position[frame]]):
-                barred = {d: {p: -1 for p in row if (d, p) in waiting} for d, row in pool.edges.items()}
+                barred = {
+                    d: {p: -1 for p in row if (d, p) in waiting} for d, row in pool.edges.items()
+                }
                 return LimitRow(barred, position[frame], 0)
         case ["sum", str(title), group, side] if title in limits.sums:
             each = limits.sums[title]

@@ -29,7 +29,7 @@ _CLOSING = {"(": ")", "[": "]"}
 _TOKEN = re.compile(
     r"""\s*(?:
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-    | (?P<text>"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’)
+    | (?P<text>"[^"]*"|'[^']*'|“[^”]*”|\u2018[^\u2019]*\u2019)
     | (?P<word>\w+(?:\.\w*)?)
     | (?P<sign>[=!<>]=|\*\*|<>|&&|\|\||\S)
     )""",
@@ -197,7 +197,7 @@ class _Parser:
         return self.joined("and", steps) if steps else left
 
     def compared(self, kind: str, at: int, left: Node, right: Node) -> Node:
-        """A side may be used twice, so one that compares in turn could double the work each time."""
+        """A side may be used twice, so comparisons in one another could double the work."""
         found = self.node(kind, at, left, right)
         if any(count > 2 * MAX_LENGTH for count, _ in enumerate(found.walk())):
             raise self.fault(at, "it has too many comparisons inside one another.")

@@ -46,6 +46,8 @@ def attribute_digests(pool: Pool) -> Digests:
                 columns[name][owner] = data[name]
         if columns:
             found[role] = {name: _digest(columns[name]) for name in sorted(columns)}
+    if columns := pool.edge_attributes:
+        found["edges"] = {name: _digest(columns[name]) for name in sorted(columns)}
     return found
 
 

@@ -1,14 +1,22 @@
 """The rules on single transplants: which are excluded, and which must be kept."""
 
-from datetime import date
-from typing import Any, NamedTuple
+import datetime
+from typing import Any, NamedTuple, Protocol
 
 from kxverify.formulas.syntax import Formula, parse_formula
 from kxverify.reading import InputError, day, fields, ident, listed, mapping, quote
-from kxverify.validity.frames import Frame
 
 KEPT = "kept transplants"
 """The name of the sum that counts them, which no limit may have."""
+
+
+class Frame(Protocol):
+    """All that these rules ask of a frame."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def date(self) -> datetime.date | None: ...
 
 
 def arrow(donor: str, patient: str) -> str:
@@ -21,7 +29,7 @@ class Kept(NamedTuple):
     donor: str
     patient: str
     frame: str | None = None
-    date: date | None = None
+    date: datetime.date | None = None
 
     @property
     def timed(self) -> bool:
@@ -43,7 +51,7 @@ class Barred(NamedTuple):
 
     donor: str | None
     patient: str | None
-    until: date | None
+    until: datetime.date | None
 
     def lasts_into(self, frame: Frame) -> bool:
         """Whether its `until` closes this frame."""

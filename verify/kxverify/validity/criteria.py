@@ -4,7 +4,17 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from kxverify.formulas.syntax import Formula, parse_formula
-from kxverify.reading import InputError, Number, fields, ident, idents, listed, mapping, number, quote
+from kxverify.reading import (
+    InputError,
+    Number,
+    fields,
+    ident,
+    idents,
+    listed,
+    mapping,
+    number,
+    quote,
+)
 from kxverify.validity.pool import Weights
 
 SUMS = "weight", "transplants", "sensitised"
@@ -95,7 +105,7 @@ def parse_formulas(value: object) -> dict[str, Formula]:
     for key, text in sorted(mapping(value, '"formulas"').items()):
         name = ident(key, "a formula's name")
         if name in (*SUMS, *BUILT_IN):
-            raise InputError(f"{quote(name)} is a built-in criterion. Give the formula another name.")
+            raise InputError(f"{quote(name)} is a built-in criterion. Rename the formula.")
         if name != name.strip() or name.startswith("-") or "," in name:
             raise InputError(
                 f"the formula's name {quote(name)} has a comma, starts with a minus or has spaces "

@@ -49,7 +49,7 @@ def patient_values(pool: Pool, rules: Rules, name: str) -> dict[str, Number] | N
 
 
 def edge_table(pool: Pool, criterion: Criterion) -> Weights | None:
-    """The plan's own table, or a formula's values, which are worked out once. Neither has a sign."""
+    """The plan's own table, or a formula's values, worked out once. Neither has a sign."""
     if (formula := criterion.formula) is None:
         return criterion.table
     known = _worked_out.setdefault(pool, {})

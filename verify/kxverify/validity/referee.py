@@ -17,7 +17,7 @@ from kxverify.validity.schedule import Violation, check_schedule, named
 
 
 class Referee:
-    """`pool` is as the rules leave it, so proofs and values speak only of edges that can be used."""
+    """`pool` is as the rules leave it, so proofs and values speak only of usable edges."""
 
     def __init__(self, pool: Pool, rules: Rules) -> None:
         self._whole = pool if rules.max_donors is None else pool.with_max_donors(rules.max_donors)
@@ -36,10 +36,11 @@ class Referee:
         found = check_schedule(self._whole, self.rules, done)
         edges = self.pool.edges
         real = {f: [(d, p) for d, p in ts if p in edges.get(d, {})] for f, ts in done.items()}
+        usable = sum(map(len, real.values())) == sum(map(len, done.values()))
         values: list[Number] | None = None
         if self.valuer is None:
             values = self._sums(real)
-        elif all(len(real[f]) == len(done[f]) for f in done) and all(violation.kind == "required" for violation in found):
+        elif usable and all(violation.kind == "required" for violation in found):
             values = self._exchanges(self.valuer, real, found)
         found += self.restrictions.violations(done)
         found += self.limits.violations(real)
