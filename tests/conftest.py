@@ -22,6 +22,16 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+SOLVING_THROUGHOUT = ROOT / "tests/engine", ROOT / "tests/solvers"
+
+
+def pytest_collection_modifyitems(items):
+    """In these folders, nearly all of the time goes on real solves, so they are slow as a whole."""
+    for item in items:
+        if any(map(item.path.is_relative_to, SOLVING_THROUGHOUT)):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture
 def here(tmp_path, monkeypatch):
     """An empty working folder."""

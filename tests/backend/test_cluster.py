@@ -9,6 +9,7 @@ from kxcore.backend import cluster
 from tests.support import KX, wait_for
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_named_and_finished_rows_are_kept(here, dask):
     dask.add_workers(1)
     words = ["study", "frames", "--sizes", "40", "--seeds", "2000", "-o", "out"]
@@ -21,6 +22,7 @@ def test_a_lost_scheduler_is_named_and_finished_rows_are_kept(here, dask):
     assert 2 <= len((here / "out/runs.csv").read_text().splitlines()) < 2000
 
 
+@pytest.mark.slow
 def test_a_cluster_with_no_worker_is_named_and_then_given_up(dask, monkeypatch):
     monkeypatch.setattr(cluster, "NOTICE_SECONDS", 0.1)
     monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 3)
@@ -48,11 +50,13 @@ except cluster.BackendError:
 """
 
 
+@pytest.mark.slow
 def test_dask_logs_nothing_while_or_after_it_loses_its_scheduler(dask):
     command = [sys.executable, "-c", LOGS_AS_DASK_DOES, dask.address]
     assert not subprocess.run(command, capture_output=True, check=True).stderr
 
 
+@pytest.mark.slow
 def test_dask_logs_again_after_a_run_that_ends_well(dask):
     dask.add_workers(1)
     before = logging.getLogger("distributed.client").level

@@ -128,6 +128,7 @@ def test_z3_changes_its_engine_and_not_its_answer():
     assert other.statistics != usual.statistics
 
 
+@pytest.mark.slow
 def test_the_command_lists_and_sets_options(here):
     kx.write(POOL, "pool.json")
     assert "seed" in run("backends", "scip").stdout
@@ -162,6 +163,7 @@ def test_a_cap_on_frames_is_kept():
             kx.solve(POOL, backend=backend, **rules)
 
 
+@pytest.mark.slow
 def test_a_reason_crosses_processes_and_a_crosscheck_goes_on():
     pool = kx.generate("uk", 12, seed=1)
     with pytest.raises(kx.Declined) as raised:

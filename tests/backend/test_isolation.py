@@ -22,6 +22,7 @@ def alive(here):
     return [pid for pid in map(int, (here / "pids").read_text().split()) if running(pid)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags", "said"),
     [
@@ -55,12 +56,14 @@ def test_printing_does_not_corrupt_json(bad):
     assert "noise from C" in done.stderr and "noise from Python" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_late_backend_keeps_what_it_reported(bad, here):
     done = run("solve", "pool.json", "--backend", "stalls", "--time-limit", 2, "--json", env=bad)
     assert json.loads(done.stdout)["instead_of"] == "stalls" and "overran" in done.stderr
     assert wait_for(lambda: not alive(here))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_keeps_the_best_plan_and_leaves_no_process(bad, here, sent):
     command = [*KX, "solve", "pool.json", "--backend", "stalls", "-o", "plan.json"]
@@ -73,6 +76,7 @@ def test_an_interrupt_keeps_the_best_plan_and_leaves_no_process(bad, here, sent)
     assert wait_for(lambda: not alive(here))
 
 
+@pytest.mark.slow
 def test_a_backend_dies_with_a_killed_parent(bad, here):
     process = subprocess.Popen(
         [*KX, "solve", "pool.json", "--backend", "stalls"], env=os.environ | bad
@@ -86,6 +90,7 @@ def test_a_backend_dies_with_a_killed_parent(bad, here):
     assert wait_for(lambda: backend not in alive(here))
 
 
+@pytest.mark.slow
 def test_a_crosscheck_survives_them_all(bad):
     done = run(
         "crosscheck",

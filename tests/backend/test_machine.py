@@ -61,6 +61,7 @@ def test_spare_cache_counts_as_free(container, membership, names, cache):
     assert machine.free_memory() == 500
 
 
+@pytest.mark.slow
 def test_the_default_memory_limit_is_the_containers(container):
     container("0::/", {"memory.max": GB, "memory.current": GB})
     with pytest.raises(kx.BackendError, match="memory limit"):

@@ -51,12 +51,14 @@ def test_a_backend_that_ends_answers_for_itself_even_if_the_start_is_better():
     assert kx.solve(POOL, backend=Bad(lambda task: kx.Answer(WORSE), "worse")).objective == 1
 
 
+@pytest.mark.slow
 def test_the_command_keeps_the_start_of_a_backend_that_hangs(bad):
     done = run("solve", "pool.json", "--backend", "hangs", "--time-limit", 0.5, env=bad)
     assert "overran" in done.stderr and "kxcore's own start" in done.stdout
     assert "Found by hangs" not in done.stdout and not done.stdout.startswith("0 transplants")
 
 
+@pytest.mark.slow
 def test_a_late_backend_keeps_the_better_of_its_report_and_its_start(monkeypatch):
     def reports_worse(task):
         task.report(kx.Answer(WORSE))
@@ -68,6 +70,7 @@ def test_a_late_backend_keeps_the_better_of_its_report_and_its_start(monkeypatch
     assert (plan.objective, plan.instead_of) == (3, "reports_worse")
 
 
+@pytest.mark.slow
 def test_what_was_reported_outlasts_the_memory_limit():
     def hoards(task):
         task.report(kx.Answer(BEST, method="before"))
@@ -87,6 +90,7 @@ def test_isolation_works_from_threads():
     assert [plan.objective for plan in plans] == [3, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fork", [True, False])
 def test_isolation_works_where_sigchld_is_ignored(monkeypatch, fork):
     can_fork = isolation.can_fork

@@ -28,6 +28,7 @@ class Fixed(kx.Backend):
         return self.answer
 
 
+@pytest.mark.slow
 def test_broken_plugins_are_reported_and_stop_nothing(install):
     env = install(
         a_broken="import no_such_solver",

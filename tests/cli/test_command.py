@@ -36,6 +36,7 @@ def test_unmet_requirements_exit_one(files, here):
     assert '"c", "d"' in done.stderr and not (here / "no.json").exists()
 
 
+@pytest.mark.slow
 def test_alternatives_get_a_file_each(files):
     plans = json.loads(
         run("solve", "pool.json", "--alternatives", 2, "-o", "p.json.gz", "--json").stdout
@@ -44,6 +45,7 @@ def test_alternatives_get_a_file_each(files):
     assert "worth 2" in run("verify", "pool.json", "p.alt2.json.gz").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "said"),
     [
@@ -78,6 +80,7 @@ def test_a_terminal_shows_ids_and_does_not_obey_them(here):
     assert "\\x1b[2J\\u202eé" in said and said.replace("\n", "").isprintable()
 
 
+@pytest.mark.slow
 def test_a_long_solve_shows_its_gap(here):
     kx.write(kx.set_packing.random(150, 900, 5).pool, "hard.json")
     done = run("solve", "hard.json", "--uncapped", "--time-limit", 7, "--json")
@@ -104,6 +107,7 @@ def test_the_help_of_solve_gives_the_formats_and_the_default_backend():
     assert "POOL is a file of" in said and "The default is auto." in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words", ["solve pool.json -o kept.json", "verify pool.json plan.json", "--help", "solve no"]
 )

@@ -17,6 +17,7 @@ def pool(here):
     return "pool.json"
 
 
+@pytest.mark.slow
 def test_an_option_goes_to_the_backends_that_have_it(pool):
     words = "benchmark", pool, *BATCH, "--backend", "auto,scip", "-o", "out"
     run(*words, "--option", "presolving/maxrounds=0", "--option", "seed=2")
@@ -37,6 +38,7 @@ def test_a_mistyped_person_is_named_as_such(pool, here):
     assert "no such patient" in said and "no such donor" not in said
 
 
+@pytest.mark.slow
 def test_rules_that_were_asked_for_are_not_credited_to_the_answer(pool):
     run("solve", pool, *BATCH, "-o", "plan.json")
     words = "crosscheck", pool, "--plan", "plan.json", "--json"

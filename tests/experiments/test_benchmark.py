@@ -227,12 +227,14 @@ def test_records_come_back_exactly_and_text_stays_text(here):
     assert (row["pool"], row["value"], row["bound"]) == ("'=1+1", "-1/3", "-0.25")
 
 
+@pytest.mark.slow
 def test_the_page_shows_names_as_text_even_if_nothing_was_solved(pools):
     found = kx.benchmark("rings/r0.json", "out", backends=[Scripted("_$x^$", crash)])
     page = found.page.read_text("utf-8")
     assert "&lt;b&gt;boom" in page and "<b>boom" not in page and page.count("<img") == 3
 
 
+@pytest.mark.slow
 def test_a_killed_command_resumes(here):
     kx.write_ladder("ladder", families=["triangles", "path"], rungs=1)
     backend = {"format": "kx-backend", "version": 1, "name": "mine", "backend": "maxsat"}
@@ -252,6 +254,7 @@ def test_a_killed_command_resumes(here):
     assert "PySAT" in stated["backends"]["mine"]["version"] and len(stated["machines"]) == 1
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_answers(pools, dask, monkeypatch):
     monkeypatch.setattr(run_benchmark, "write_page", lambda *_: None)
     dask.add_workers(1)

@@ -29,6 +29,7 @@ with reserved("out", "study"):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", COMMANDS)
 def test_a_second_command_is_refused_and_writes_nothing(here, kind):
     kx.write(kx.demo_pool(), "pool.json")

@@ -41,6 +41,7 @@ def test_differences_are_paired_by_seed():
     assert new["difference_high"] == pytest.approx(2 + 4.303 / 3**0.5, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_any_machines_give_the_same(here, cluster):
     (here / "frames.json").write_text(json.dumps(policy({"cap": 3})))
     words = ["simulate", "uk", "--policy", "uk", "--policy", "frames.json", "--seeds", "6"]
@@ -64,6 +65,7 @@ def test_a_killed_run_resumes_and_any_machines_give_the_same(here, cluster):
     assert 'another "frames"' in run(*words, code=2).stderr
 
 
+@pytest.mark.slow
 def test_a_dynamic_file_is_replayed(here):
     def donor(own, *others):
         return {"sources": [own], "matches": [{"recipient": r, "score": 1} for r in others]}
@@ -84,6 +86,7 @@ def test_a_dynamic_file_is_replayed(here):
     assert [int(row[key]) for key in keys] == [4, 2, 1, 1, 1, 3]
 
 
+@pytest.mark.slow
 def test_a_released_folder_still_resumes(here):
     shutil.copytree(ROOT / "tests/experiments/released/simulation", here / "out")
     before = rows(here / "out/runs.csv")
@@ -95,6 +98,7 @@ def test_a_released_folder_still_resumes(here):
     assert {row["measure"] for row in summary} & {"solves", "crossmatches"} == {"solves"}
 
 
+@pytest.mark.slow
 def test_unlike_terms_and_time_limits_are_pointed_out(here):
     pool, rules = kx.generate("uk", 500, scores=True), {"cycle_cap": 3, "chain_cap": 3}
     policies = {"=slow": policy(rules, every=2), "$fast^{$": policy(rules)}

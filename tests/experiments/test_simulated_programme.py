@@ -176,6 +176,7 @@ def test_the_audit_refuses_an_impossible_history(steps, said):
         audit(world, Terms("forged", FRAMES, capacity=1), History(forged, Counter()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_every_history_passes_the_audit_and_everyone_is_accounted_for(seed):
     rng, problem = random.Random(seed), random_problem(seed)

@@ -15,6 +15,7 @@ def runs(folder):
     return list(csv.DictReader((folder / "runs.csv").read_text().splitlines()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_no_baseline_beats_the_method(name, here):
     kx.study(name, here, pools=kx.generate("sparse", 200, multi_donor=0.2), sizes=[60], seeds=4)
@@ -41,6 +42,7 @@ def test_a_zero_baseline_is_counted_apart():
     assert (row["ci_low"], row["ci_high"]) == (0, 50)
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_and_dask_gives_the_same(here, cluster):
     words = ["study", "frames", "--sizes", "40,80", "--seeds", "12", "-o", "local"]
     process = subprocess.Popen([*KX, *words, "--jobs", "1"])

@@ -52,6 +52,7 @@ def temporary(here, monkeypatch):
     assert not list(folder.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "executable"), [("cbc", "cbc"), ("glpk", "glpsol")])
 @pytest.mark.parametrize("group", ["known optima", "capabilities", "near ties", "options"])
 def test_the_shipped_files_conform(name, executable, group):
@@ -61,6 +62,7 @@ def test_the_shipped_files_conform(name, executable, group):
     assert not [str(each) for each in outcomes if each.status in ("failed", "declined")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "command"),
     [
@@ -200,12 +202,14 @@ def all_gone():
     return wait_for(lambda: not any(map(running, map(int, Path("pids").read_text().split()))))
 
 
+@pytest.mark.slow
 def test_a_late_program_is_killed_and_what_it_wrote_is_kept():
     path = program(f"{STUBBORN}{TABLE}\nsys.stdout.flush()\ntime.sleep(600)")
     assert kx.solve(POOL, backend=path, time_limit=3, **BATCH).backend == "mine"
     assert all_gone()
 
 
+@pytest.mark.slow
 def test_a_program_is_held_to_the_memory_limit():
     path = program(f"{STUBBORN}hoard = b'x' * 600_000_000\ntime.sleep(600)")
     with pytest.raises(kx.BackendError, match="memory limit"):
@@ -223,6 +227,7 @@ def test_ctrl_c_leaves_no_program_and_no_file():
     assert kx.read_plan("plan.json").instead_of == "mine"
 
 
+@pytest.mark.slow
 def test_a_file_runs_only_when_it_is_named_as_the_backend():
     path = program(f"open('ran', 'w')\n{TABLE}")
     shutil.copy(path, "scip")

@@ -45,6 +45,7 @@ def round_trip(problem, kind, solver, **options):
     return verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OPTIMISERS)
 def test_solvers_find_the_optimum(name):
     first = 6 * list(OPTIMISERS).index(name)
@@ -68,6 +69,7 @@ def test_a_solvers_optimal_is_only_a_claim(name):
     assert verdict.unchecked == (() if "scip" in name else ("that it is optimal",))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DECIDERS)
 def test_solvers_decide_what_a_plan_can_be_worth(name):
     for problem in (awkward(random_problem(seed)) for seed in range(15)):
@@ -87,6 +89,7 @@ def test_an_infeasible_model_gives_no_plan(name):
     assert caught.value.infeasible == ("scip" not in name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OPTIMISERS)
 def test_a_solution_cut_short_is_never_another_plan(name):
     problem = kx.Problem(pool_of("a>b:2 b>a:3 n>c:1.5 c>d:4 d>a"), cap=2, frames=3)
@@ -196,6 +199,7 @@ def test_what_cannot_be_written_is_refused(name, options, cause):
     assert not Path(name).exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rules",
     [

@@ -105,6 +105,7 @@ def test_the_dates_of_people_become_iso(here):
         pool(here, PEOPLE.replace("Available to", "Availble until"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sheet", ["Calendar", "March"])
 def test_from_one_workbook_to_a_sheet_for_each_centre(here, sheet):
     kx.write(pool(here), "pool.xlsx")

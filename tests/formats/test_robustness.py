@@ -22,6 +22,7 @@ def capped(**limits):
     return apply
 
 
+@pytest.mark.slow
 def test_a_short_fuzz(here):
     outcomes = fuzz(here, 4000)
     assert outcomes["read"] > 200 and outcomes["refused"] > 2000
@@ -60,6 +61,7 @@ BOMBS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOMBS)
 def test_past_a_limit_is_refused_in_little_memory(here, name):
     make, said = BOMBS[name]

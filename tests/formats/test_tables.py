@@ -125,6 +125,7 @@ VALUES = st.one_of(
 NUMBERS = st.sampled_from([0, 1, "1/3", "1.234", "0.1234567890123456789", 10**20, "0.0000001"])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*one club called", "ignore:.*spell it one way")
 @pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "json"])
 @settings(max_examples=30)

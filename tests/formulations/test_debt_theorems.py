@@ -45,6 +45,7 @@ class Club:
         return z3.Exists(f, z3.And(rows))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1, 2, 3, 4])
 def test_equivalent_to_every_moment_of_every_order(size):
     for club in map(Club, dags(size)):

@@ -51,6 +51,7 @@ def by_brute_force(family, pool, rules):
     return heaviest_packing(list(nx.simple_cycles(graph, 3)), len)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_planted_plan_is_best(family, seed):
@@ -94,6 +95,7 @@ def test_a_seed_gives_the_same_pool_in_every_release():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_neither_ids_nor_order_hint_at_the_plan(family):
     made = kx.generate_instance(family, 2000, seed=1)
@@ -111,6 +113,7 @@ def test_neither_ids_nor_order_hint_at_the_plan(family):
     assert abs(np.mean(taker) / len(pool.clubs) - 0.5) < 0.15
 
 
+@pytest.mark.slow
 def test_the_constructions_have_their_stated_shapes():
     cycles = list(nx.simple_cycles(graph_of(kx.generate("triangles", 300)), 3))
     assert {*map(len, cycles)} == {3} and 600 <= len(cycles) < 610
@@ -131,6 +134,7 @@ def test_any_size_is_rounded_to_fit(family):
         assert made.plan.objective > 0
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_pool_its_rules_and_a_plan(here):
     run("generate", "--seed", 4, "bins", "--size", 50, "-o", "x.json.gz")
     assert (
@@ -164,6 +168,7 @@ def test_the_ladder(here):
     assert len(list((here / "ladder").iterdir())) == 3 * 11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -19,6 +19,7 @@ def kx_generators():
 """
 
 
+@pytest.mark.slow
 def test_plugins_add_kinds_and_bad_ones_stop_nothing(here, install):
     env = install(
         a_broken="import no_such_library",

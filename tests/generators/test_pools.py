@@ -31,6 +31,7 @@ def assert_close(drawn, expected):
     assert drawn.keys() <= expected.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", PARAMETERS)
 def test_pairs_have_the_frequencies_of_incompatible_draws(kind):
     patients, donors, classes = PARAMETERS[kind]
@@ -51,6 +52,7 @@ def test_pairs_have_the_frequencies_of_incompatible_draws(kind):
     assert_close(shares(alone), dict(zip(GROUPS, donors, strict=True)))
 
 
+@pytest.mark.slow
 def test_uk_frequencies():
     pool = kx.generate("uk", 6000, removed=1, altruists=0)
     people, givers = pool.attributes["patients"], pool.attributes["donors"]

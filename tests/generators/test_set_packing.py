@@ -18,6 +18,7 @@ def largest(sets):
     return max(k for k in range(len(sets) + 1) if any(map(disjoint, combinations(sets, k))))
 
 
+@pytest.mark.slow
 @given(st.lists(st.frozensets(st.integers(1, 5), max_size=3), max_size=6), st.integers(0, 8))
 def test_both_directions_of_the_theorem(sets, items):
     made = kx.set_packing.reduce(sets, range(1, items + 1))
@@ -50,6 +51,7 @@ def test_a_planted_optimum_is_written_beside_the_pool(here):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text"),
     [
@@ -78,6 +80,7 @@ def dimacs(graph):
     return "c a graph\n" + "\n".join(lines) + "\n"
 
 
+@pytest.mark.slow
 def test_cliques_and_independent_sets(here):
     graph = nx.gnp_random_graph(14, 0.6, seed=3)
     graph.add_edges_from((14, v) for v in range(14))
@@ -89,6 +92,7 @@ def test_cliques_and_independent_sets(here):
     assert "An independent set of" in run("packing", "pool.json", "plan.json").stdout
 
 
+@pytest.mark.slow
 def test_a_weighted_packing_in_delormes_layout(here):
     """Set 1 is worth more than sets 2 and 3 together, which cover more. Set 4 is empty."""
     (here / "x.dat").write_text(" 3 4\n 9 4\n 4 2\n 2\n 1 2\n 2\n 1 3\n 1\n 3\n")
@@ -100,6 +104,7 @@ def test_a_weighted_packing_in_delormes_layout(here):
     }
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(st.frozensets(st.integers(1, 4), max_size=3), st.integers(0, 9)), max_size=5)
 )

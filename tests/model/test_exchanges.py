@@ -107,6 +107,7 @@ def worth(pool, name, path, closed, last, success):
     }[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_seed", [0, 100, 200])
 def test_listing_and_values_follow_the_definitions(first_seed):
     compared = 0

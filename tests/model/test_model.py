@@ -51,7 +51,7 @@ PAIR = kx.Club.pair("a")
         (lambda: kx.Problem(kx.Pool(), cap=3, discount=0.9), "number of frames"),
         (lambda: kx.Problem(kx.Pool([PAIR]), require=["b"]), 'patient "b" is not in the pool'),
         (lambda: kx.solve(kx.Pool(), time_limit=float("nan")), "time limit"),
-        (lambda: kx.solve("pool.json"), "kx.read"),
+        (lambda: kx.solve("pool.json"), "pool.json: cannot be read"),
     ],
 )
 def test_bad_input_names_its_cause(build, said):

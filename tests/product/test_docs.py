@@ -25,6 +25,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 OUTSIDE_PROGRAMS = ["cbc", "glpsol", "cvc5", "cadical", "clasp"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, here):
     text, names, printed = page.read_text("utf-8"), {}, ""

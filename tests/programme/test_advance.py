@@ -25,6 +25,7 @@ def test_debts_are_carried_over_exactly():
     assert kx.advance(pool, plan, through="1").club_of_donor("x").gamma == Fraction(5, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_advancing_part_way_loses_nothing(seed):
     pool, cap = random_problem(seed).pool, 1 + seed % 3
@@ -39,6 +40,7 @@ def test_advancing_part_way_loses_nothing(seed):
         )
 
 
+@pytest.mark.slow
 def test_failures_withdrawals_and_arrivals(here):
     pool = pool_of("n>a a>b b>c")
     kx.write(pool, "pool.json")

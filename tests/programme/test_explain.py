@@ -71,6 +71,7 @@ def unmatched(drawn):
             yield problem, plan, kx.explain(problem.pool, plan, patient), ways
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
 @pytest.mark.parametrize("rule", [None, *RULES])
 def test_explanations_agree_with_brute_force(rule):

@@ -56,6 +56,7 @@ def rendered(here, pool, plan):
     return json.loads(html.unescape(re.search("<body>(.*)</body>", page, re.S)[1]))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not BROWSER, reason="Chromium is not installed")
 @pytest.mark.parametrize("case", ["hostile", "large"])
 def test_in_a_browser(here, case):

@@ -85,6 +85,7 @@ def test_any_backend_gets_a_proof_unless_told_not_to(backend):
     assert kx.solve(POOL, cap=2, backend=backend, certify=False).certificate == ()
 
 
+@pytest.mark.slow
 def test_certify_finishes_a_proof_that_the_default_leaves_open():
     pool = kx.set_packing.random(26, 55, 4, seed=1).pool
     usual, full = (kx.solve(pool, uncapped=True, backend="scip", certify=c) for c in (None, True))
@@ -124,6 +125,7 @@ def mutate(node, rng):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_no_mutated_proof_bounds_below_the_optimum(seed):

@@ -93,6 +93,7 @@ def test_a_screen_that_drops_the_best_exchanges_still_counts_them():
             assert not certifies(pool, worse, rules=rules, certificate=(proof,))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_no_mutated_proof_bounds_below_the_optimum(rule):
     accepted = 0

@@ -49,6 +49,7 @@ def warned(function, *arguments, **keywords):
     return result, " ".join(str(each.message) for each in caught)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_scip_agrees_with_brute_force(seed):
     problem = batch_on_frames(seed)
@@ -97,6 +98,7 @@ def single_programs():
     raise AssertionError("too few were drawn")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cbc-lp", "glpk-mps", "clasp-opb", "rc2", "z3", "cadical"])
 def test_an_export_has_the_same_optimum(name):
     kind, solver = (DECIDERS | OPTIMISERS)[name]
@@ -208,6 +210,7 @@ def test_explain_names_the_cap_that_is_in_the_way(rules, kind, words):
     assert found.kind == kind and words in found.text
 
 
+@pytest.mark.slow
 def test_every_output_has_both_the_days_and_the_exchanges(here):
     kx.write(MIXED, "pool.json")
     kx.write(kx.Frames(DAYS), "days.json")
@@ -233,6 +236,7 @@ def test_the_programmes_tools_take_such_a_plan():
     assert error.value.patients == ("a", "c")
 
 
+@pytest.mark.slow
 def test_a_workbooks_calendar_takes_a_batch_only_when_asked(here):
     book = openpyxl.Workbook()
     people = [[x, role, x, "york"] for x in "abc" for role in ("donor", "patient")]

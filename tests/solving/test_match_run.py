@@ -87,6 +87,7 @@ def test_a_short_horizon_is_myopic_and_says_so(backend):
     assert kx.solve(pool, cap=1, horizon=3, backend=backend).certified
 
 
+@pytest.mark.slow
 def test_a_horizon_carries_debts_over_many_rounds():
     pool = kx.generate("uk", 120, seed=2, removed=0.5, scores=True)
     plan = kx.solve(pool, cap=3, horizon=2, max_donors=2, maximize="sensitised,weight")
@@ -119,6 +120,7 @@ def test_a_table_named_weight_cannot_pass_for_the_weights():
     assert "maximize weight (values from the plan)" in verdict.rules
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("maximize", ["weight", "weight,transplants", "-weight"])
 def test_each_round_of_a_horizon_is_a_best_one(monkeypatch, maximize):
     monkeypatch.setattr(horizon, "FIRST_TRY", 1)

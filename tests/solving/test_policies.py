@@ -156,6 +156,7 @@ def test_rules_override_a_policy(here, policy, given, rules):
         assert kx.Problem(pool_of("n>a"), policy=source, **given).rules == rules
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "said"),
     [

@@ -99,6 +99,7 @@ def cases(first):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 800, 100))
 def test_any_prices_give_the_specified_bound_and_a_true_one(first):
     for seed, pool, rules, totals, proof, bound in cases(first):

@@ -44,6 +44,7 @@ def check(parents, all_moments, demand, supply):
     assert excess[found] == max(excess.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "most"), [(1, 3), (2, 3), (3, 2), (4, 1)])
 def test_every_small_dag_and_count(size, most):
     for parents in dags(size):

@@ -98,6 +98,7 @@ def over_groups(kind, view):
     return problems
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "view"),
     [

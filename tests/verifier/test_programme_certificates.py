@@ -131,6 +131,7 @@ def over_chains(kind):
     return problems
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["plain", "calendar", "balance", "success", "policy", "on frames"])
 def test_any_prices_in_the_view_of_chains(kind):
     compare(over_chains(kind))
@@ -159,6 +160,7 @@ def over_exchanges(kind, first):
     return problems
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["policy", "success"])
 @pytest.mark.parametrize("first", [0, 50])
 def test_any_prices_in_the_view_of_exchanges(kind, first):
@@ -187,6 +189,7 @@ def orderable(pool, cap, pairs, idle):
     return any(finishes(order, 0) for order in permutations(pairs))
 
 
+@pytest.mark.slow
 def test_a_deadlock_is_accepted_just_when_its_pairs_cannot_be_ordered():
     outcomes = Counter()
     for seed in range(400):

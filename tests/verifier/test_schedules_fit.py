@@ -163,6 +163,7 @@ def check_problem(kind, seed, met):
                 met.update([entry[0], (name, grouped)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "wanted"),
     [

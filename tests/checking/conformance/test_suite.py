@@ -117,12 +117,14 @@ def test_a_planted_fault_is_found(fault):
     assert note and said in note, note
 
 
+@pytest.mark.slow
 def test_ignoring_the_clock_is_found(monkeypatch):
     monkeypatch.setattr(trial, "PATIENCE", 0)
     backend = changed(Shuffled, lambda task, solve: time.sleep(600))
     assert "ignored its time limit" in first_failure(backend, "time limits")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("backend", "said"),
     [
@@ -151,6 +153,7 @@ def kx_backends():
 """
 
 
+@pytest.mark.slow
 def test_the_command_passes_a_sound_heuristic_and_fails_an_unsound_one(install):
     env = install(third_party=PLUGIN)
     found = json.loads(run("backends", "shuffled", "--test", "--json", env=env).stdout)
@@ -160,6 +163,7 @@ def test_the_command_passes_a_sound_heuristic_and_fails_an_unsound_one(install):
     assert "FAILED" in said and "The edges: " in said and "does not conform" in said
 
 
+@pytest.mark.slow
 def test_pytest_passes_a_sound_batch_solver_and_ends_with_what_was_covered(here):
     (here / "test_it.py").write_text(
         f"import sys; sys.path.append({str(ROOT)!r})\n"

@@ -31,6 +31,7 @@ def verdicts(*options, code=0):
     }
 
 
+@pytest.mark.slow
 def test_each_answer_is_held_to_the_rules_that_it_states(answers):
     numbers = {club.patients[0]: i for i, club in enumerate(POOL.clubs)}
     for cap, score, names in (2, 4, "ad"), (3, 9, "abc"):

@@ -91,6 +91,7 @@ FAULTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", FAULTS, ids=lambda backend: backend.name)
 def test_a_planted_fault_is_caught_and_shrunk(backend, here):
     compared = (
@@ -105,6 +106,7 @@ def test_a_planted_fault_is_caught_and_shrunk(backend, here):
     assert kx.read(words[2]) == small.problem.pool
 
 
+@pytest.mark.slow
 def test_the_saved_command_shows_the_disagreement_again(here):
     info = here / "planted-1.dist-info"
     info.mkdir()
@@ -124,6 +126,7 @@ def kx_backends():
     return FAULTS
 
 
+@pytest.mark.slow
 def test_all_backends_agree_on_random_problems():
     found = kx.crosscheck_random(30, seed=7)
     assert len(found) == 30 and all(comparison.agree for comparison in found)
@@ -182,6 +185,7 @@ def test_outside_plans_are_judged_too():
     assert sorted(text.split()[0] for text in found.disagreements) == ["boastful", "wrong:"]
 
 
+@pytest.mark.slow
 def test_a_timeout_is_no_disagreement(here):
     kx.write(kx.set_packing.random(90, 400, 5).pool, "pool.json")
     done = run(
@@ -222,6 +226,7 @@ def test_a_small_problem_must_be_finished_and_proved(backend, kind):
     assert kind_of(found) == kind and backend.name in found.disagreements[0]
 
 
+@pytest.mark.slow
 def test_the_command_says_what_confirms_the_optimum(here):
     kx.write(kx.demo_pool(), "pool.json")
     words = ["crosscheck", "pool.json", "--backend"]
@@ -242,6 +247,7 @@ def test_a_campaign_draws_wide_weights_and_real_shapes():
     assert {all(club.patients for club in pool.clubs) for pool in simple} == {True, False}
 
 
+@pytest.mark.slow
 def test_a_campaign_on_dask_equals_the_local_one(cluster):
     address, workers = cluster
 

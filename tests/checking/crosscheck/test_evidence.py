@@ -131,6 +131,7 @@ class Lazy(kx.Backend):
         return kx.Answer({}, "optimal")
 
 
+@pytest.mark.slow
 def test_a_backend_that_only_a_file_refutes_is_shrunk_against_the_default_one():
     small = shrunk(judged(Lazy(), ring=RING), [Lazy()], 30)
     assert [result.name for result in small.results] == ["lazy", "auto"]
@@ -154,6 +155,7 @@ class Reporter(kx.Backend):
         return kx.Answer({}, method=f"{os.getpid()} {loaded_first}")
 
 
+@pytest.mark.slow
 def test_each_backend_gets_a_process_that_is_ready_before_its_clock_starts():
     found = kx.crosscheck(POOL, backends=[Reporter("a"), Reporter("b")], time_limit=50, jobs=1)
     processes, ready = zip(*(result.plan.method.split() for result in found.results), strict=True)
@@ -177,6 +179,7 @@ def experiment(here):
     return here
 
 
+@pytest.mark.slow
 def test_an_experiment_pairs_by_stem_and_goes_on_past_bad_files(experiment):
     said = run("crosscheck", "pools", "--plans", "answers", code=2).stdout.replace(os.sep, "/")
     for line in (

@@ -182,6 +182,7 @@ def worse_schedule(genuine, referee):
     return None
 
 
+@pytest.mark.slow
 def test_no_mutated_proof_or_hint_makes_a_worse_plan_optimal():
     tried = 0
     for seed in range(24):

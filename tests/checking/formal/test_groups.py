@@ -48,6 +48,7 @@ def views_for(problem):
         yield "exchanges", True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "least"), [("calendar", 20), ("on frames", 20)])
 def test_the_best_prices_for_random_groups(kind, least):
     proved = 0

@@ -58,6 +58,7 @@ def test_a_programmes_pool(rules):
     proved(kx.Pool(pool.clubs, edges, {"donors": ages}), **rules)
 
 
+@pytest.mark.slow
 def test_random_problems_of_every_kind():
     certified = 0
     for seed in range(60):

@@ -77,6 +77,7 @@ def test_each_clause_has_a_plan_that_only_it_rejects(clause):
     assert right is None or not answer(pool, rules, right).broken
 
 
+@pytest.mark.slow
 @needs_program
 def test_random_plans_fare_alike_before_all_three_judges():
     tally = campaign(500)

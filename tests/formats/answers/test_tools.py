@@ -193,6 +193,7 @@ def test_a_printout_numbers_the_pool_as_its_input_file_does():
         check(PRINTED_POOL, PRINTOUT.replace("status: 2", "status: 3"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_kxcores_own_tables_come_back(seed):
     problem = random_problem(seed)
