@@ -4,7 +4,6 @@ import os
 import sqlite3
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -26,6 +25,16 @@ sys.modules["fcntl"] = None
 with reserved("out", "study"):
     print("locked", flush=True)
     sys.stdin.read()
+"""
+ADDER = """
+import contextlib, pathlib, kxcore
+from kxcore.experiments.folder import reserved
+rows, added = pathlib.Path("rows"), 0
+for _ in range(500):
+    with contextlib.suppress(kxcore.InputError), reserved(".", "study"):
+        rows.write_text(rows.read_text() + "x")
+        added += 1
+print(added)
 """
 
 
@@ -52,19 +61,23 @@ def test_a_killed_command_frees_its_folder_and_needs_no_fcntl(here):
     assert os.listdir("out") == []
 
 
+@pytest.mark.slow
+def test_a_refused_call_leaves_the_holders_lock_in_place(here):
+    with reserved("out", "study"):
+        with pytest.raises(kx.InputError, match=BUSY), reserved("out", "study"):
+            pass
+        other = subprocess.run(
+            [sys.executable, "-c", HOLDER], input="", capture_output=True, text=True
+        )
+    assert BUSY in other.stderr
+
+
+@pytest.mark.slow
 def test_no_row_is_lost_when_commands_come_and_go(here):
     Path("rows").write_text("")
-
-    def add_a_row(_):
-        try:
-            with reserved(here, "study"):
-                Path("rows").write_text(Path("rows").read_text() + "x")
-        except kx.InputError:
-            return 0
-        return 1
-
-    with ThreadPoolExecutor(4) as threads:
-        added = sum(threads.map(add_a_row, range(300)))
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", ADDER]
+    adders = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(3)]
+    added = sum(int(adder.communicate()[0]) for adder in adders)
     assert len(Path("rows").read_text()) == added > 0
 
 
