@@ -76,6 +76,7 @@ if TYPE_CHECKING:
     from kxcore.programme.advance import advance
     from kxcore.programme.expectation import Expectation, expected_transplants
     from kxcore.programme.explain import Explanation, explain
+    from kxcore.programme.repairing.repair import repair
     from kxcore.programme.reporting.report_page import report
     from kxcore.registering import register, unregister
     from kxcore.solving.export import export
@@ -128,6 +129,7 @@ _HOMES = {
     "kxcore.programme.advance": "advance",
     "kxcore.programme.expectation": "Expectation expected_transplants",
     "kxcore.programme.explain": "Explanation explain",
+    "kxcore.programme.repairing.repair": "repair",
     "kxcore.programme.reporting.report_page": "report",
     "kxcore.experiments.simulation.run_simulation": "simulate",
     "kxcore.solving.export": "export",
@@ -215,6 +217,7 @@ __all__ = [
     "read_frames",
     "read_plan",
     "register",
+    "repair",
     "report",
     "review",
     "set_packing",

@@ -12,6 +12,7 @@ COMMANDS = (
     "demo",
     "expect",
     "explain",
+    "repair",
     "advance",
     "simulate",
     "crosscheck",

@@ -45,7 +45,9 @@ def _doubt_the_day(plan: "kx.Plan") -> None:
     used = (frame for frame in plan.frames if changed & {t.patient for t in frame.transplants})
     first = min((frame.date for frame in used if frame.date), default=datetime.date.max)
     if first < datetime.date.today():
-        text = f"The repair puts a transplant on {first}, which has passed by this computer's clock."
+        text = (
+            f"The repair puts a transplant on {first}, which has passed by this computer's clock."
+        )
         click.echo(f"Warning: {text} Give --today.", err=True)
 
 
@@ -65,11 +67,13 @@ def _doubt_the_day(plan: "kx.Plan") -> None:
 @option
 @options.time_limit("Stop after S seconds with the best repair so far.")
 @click.option(
-    "--certify/--no-certify", default=None, help="Finish the proof whatever it takes, or write none."
+    "--certify/--no-certify",
+    default=None,
+    help="Finish the proof whatever it takes, or write none.",
 )
 @options.as_json
 @options.reading
-def repair(pool_file: str, plan_file: str, output: str | None, **given: Any) -> None:
+def repair(pool_file: str, plan_file: str, output: str | None, **given: Any) -> int:
     """Mend a plan after failures and withdrawals, and keep its promises.
 
     What is done or promised stays, and so does every exchange that no event touches. The rest is
@@ -85,20 +89,17 @@ def repair(pool_file: str, plan_file: str, output: str | None, **given: Any) -> 
     options.check_outputs([output, given["report"]], inputs)
     today = _today(given["today"])
     pool = options.read_pool(pool_file, given["people"], given["encoding"])
-    with Ticker() as ticker:
-        plan = kx.repair(
-            pool,
-            kx.read_plan(plan_file),
-            given["events"],
-            reopen=given["reopen"],
-            today=today,
-            backend=kx.find_backend(given["backend"], chosen_options(given["option"])),
-            time_limit=given["time_limit"],
-            certify=given["certify"],
-            isolate=True,
-            progress=ticker.solving,
-            encoding=given["encoding"],
-        )
+    how = {key: given[key] for key in ("reopen", "time_limit", "certify", "encoding")}
+    how["backend"], code = kx.find_backend(given["backend"], chosen_options(given["option"])), 0
+    try:
+        with Ticker() as ticker:
+            how |= {"today": today, "isolate": True, "progress": ticker.solving}
+            plan = kx.repair(pool, kx.read_plan(plan_file), given["events"], **how)
+    except kx.Interrupted as stop:
+        if stop.plan is None:
+            raise
+        click.echo("Interrupted. The best verified repair so far is kept.", err=True)
+        plan, code = stop.plan, 130
     if today is None:
         _doubt_the_day(plan)
     try:
@@ -108,3 +109,4 @@ def repair(pool_file: str, plan_file: str, output: str | None, **given: Any) -> 
             kx.report(pool, plan, given["report"])
     finally:  # Even if a file cannot be written, the answer is not lost.
         click.echo(plan_text(plan).rstrip() if given["as_json"] else "\n".join(_account(plan)))
+    return code

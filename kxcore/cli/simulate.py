@@ -61,8 +61,8 @@ def _overall(rows: list[dict[str, Any]]) -> str:
 @click.option("--withdrawal", metavar="CHANCE", help="That a bridge donor gives up in one (0.05).")
 @click.option(
     "--recourse",
-    type=click.Choice(["none", "exchange", "pool"]),
-    help="For every policy: among whom to plan again after a failure.",
+    type=click.Choice(["none", "exchange", "pool", "repair"]),
+    help="For every policy: how to plan again after a failure.",
 )
 @click.option(
     "--rounds",

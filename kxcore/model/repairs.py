@@ -14,6 +14,8 @@ from kxverify.reading import day, fields, ident, idents, listed, number
 CHANGES = "lost", "gained", "another donor", "moved"
 FEWEST_CHANGES = "unchanged"
 """The name of the criterion that counts the transplants that the earlier plan had too."""
+PASSED = "days that have passed"
+"""The name of the exclusion that keeps anything new off them."""
 
 
 class Place(NamedTuple):

@@ -1,25 +1,29 @@
 """Which transplants of a plan fall when one fails."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import kxverify.validity.frames
+from kxcore.model.club import Club
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.pool import Pool
 from kxverify.validity.debt import worst_down_set
 
 
 class Dependence:
-    """A club that is left short keeps its earliest gifts. Nothing moves to another frame."""
+    """A club that is left short keeps its earliest gifts. Nothing moves to another frame.
 
-    def __init__(self, pool: Pool, plan: Plan) -> None:
+    Any gifts that come `first` are kept before the earliest.
+    """
+
+    def __init__(self, pool: Pool, plan: Plan, first: Collection[Transplant] = ()) -> None:
         self.pool, self.order = pool, plan.transplants
         self.time = {t: i for i, frame in enumerate(plan.frames) for t in frame.transplants}
         frames = [kxverify.validity.frames.Frame(f.id, f.cap, f.after, 1) for f in plan.frames]
         self.past = kxverify.validity.frames.pasts(frames)
         self.gifts: dict[str, list[Transplant]] = defaultdict(list)
         self.receipts: dict[str, list[Transplant]] = defaultdict(list)
-        for transplant in self.order:
+        for transplant in sorted(self.order, key=lambda transplant: transplant not in first):
             giver, taker = (
                 pool.club_of_donor(transplant.donor),
                 pool.club_of_patient(transplant.patient),
@@ -28,8 +32,7 @@ class Dependence:
                 self.gifts[giver.id].append(transplant)
                 self.receipts[taker.id].append(transplant)
 
-    def _unpaid(self, failed: Transplant, fallen: set[Transplant]) -> list[Transplant]:
-        club = self.pool.club_of_patient(failed.patient)
+    def _unpaid(self, club: Club, fallen: set[Transplant]) -> list[Transplant]:
         got = Counter(self.time[t] for t in self.receipts[club.id] if t not in fallen)
         supply = {i: n * club.alpha.numerator for i, n in got.items()}
         demand: Counter[int] = Counter()
@@ -44,6 +47,11 @@ class Dependence:
                 demand = more
         return unpaid
 
+    def unpaid(self) -> list[Transplant]:
+        """The gifts that break the debt rule as the plan stands. A valid plan has none."""
+        givers = (club for club in self.pool.clubs if club.id in self.gifts)
+        return [gift for club in givers for gift in self._unpaid(club, set())]
+
     def fallen(
         self, failed: Iterable[Transplant], earlier: Iterable[Transplant] = ()
     ) -> set[Transplant]:
@@ -51,7 +59,7 @@ class Dependence:
         todo = list(failed)
         fallen = {*earlier, *todo}
         while todo:
-            unpaid = self._unpaid(todo.pop(), fallen)
+            unpaid = self._unpaid(self.pool.club_of_patient(todo.pop().patient), fallen)
             fallen.update(unpaid)
             todo += unpaid
         return fallen

@@ -127,6 +127,12 @@ class Attempt:
         self.take(backend, Reply(pairs, status, None, None, method))
         self.borrowed = borrowed
 
+    def offer_if_valid(self, backend: Backend, schedule: Schedule, method: str) -> None:
+        task, used = self.task, {frame: pairs for frame, pairs in schedule.items() if pairs}
+        offered = used.keys() <= {frame.id for frame in task.frames}
+        if offered and not self.judge(task.frames, used).faults and task.allows(task.placed(used)):
+            self.offer(backend, used, method)
+
     def adopt(self, backend: Backend, other: "Attempt") -> None:
         """Take the other's schedule if it is better, with the credit for it."""
         before = self.frames, self.values, self.method

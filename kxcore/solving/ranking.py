@@ -105,6 +105,8 @@ class Ranking:
             attempt.inherit(backend, self.attempts[-1])
         self._replaced += [each.statistics for each in self.attempts[level:]]
         self.attempts[level:] = [attempt]
+        if self.settings.start is not None:
+            attempt.offer_if_valid(backend, self.settings.start, "the earlier plan")
         if attempt.frames is None or not self.settings.out_of_time:
             _solve(attempt, self.settings.with_share(self._share))
         cut_short = self._share < 1 and self.settings.deadline is not None

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 from attrs import evolve, field, frozen
 
-from kxcore.backend.api import Backend, Effort
+from kxcore.backend.api import Backend, Effort, Schedule
 from kxcore.errors import InputError, quote
 from kxcore.model.plan import Plan
 from kxcore.solving.attempt import Runner
@@ -60,6 +60,8 @@ class Settings:
     presolve: bool = True
     progress: Callable[[Progress], None] | None = None
     began: float = field(factory=time.monotonic, kw_only=True)
+    start: Schedule | None = field(default=None, kw_only=True)
+    """A schedule that the plan is to be no worse than. It is passed over if it is not valid."""
 
     @property
     def effort(self) -> Effort:

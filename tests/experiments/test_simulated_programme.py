@@ -223,3 +223,19 @@ def test_everyone_who_meets_has_the_master_pools_edges():
         and max(one.arrives, other.arrives) < min(one.leaves, other.leaves)
     }
     assert {(e.donor, e.patient): e.weight for e in world.everyone.edges} == expected != {}
+
+
+def test_a_repair_keeps_a_chain_within_its_cap_and_a_fresh_run_does_not():
+    pool, rules = pool_of("n>a:5 a>b:9 a>c c>d"), {"cycle_cap": 2, "chain_cap": 2}
+    found = {
+        recourse: done(lived(world_of(pool, "a>b"), rules, recourse=recourse, rounds=3))
+        for recourse in ("repair", "pool")
+    }
+    assert found == {"repair": "a@0 c@0", "pool": "a@0 c@0 d@0"}
+
+
+@pytest.mark.parametrize("rules", [BATCH, FRAMES, {"cap": 2, "max_donors": 2}])
+def test_a_history_of_repairs_passes_the_audit(rules):
+    world = drawn_world("uk", Rates.of(periods=2, initial=70, arrivals=20, failure="0.4"), 1)
+    history = lived(world, rules, recourse="repair", rounds=5, capacity=15)
+    assert history.counts["solves"] > 2 and history.counts["failed"]

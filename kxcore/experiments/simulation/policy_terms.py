@@ -12,7 +12,7 @@ from kxcore.model.pool import Pool
 from kxverify.reading import fields, whole
 from kxverify.validity.shape import CAPS, is_batch_on_frames
 
-RECOURSES = ("none", "exchange", "pool")
+RECOURSES = ("none", "exchange", "pool", "repair")
 _COUNTS = ("every", "frames_per_period", "capacity", "rounds")
 _LAST_GIFT = ("size", {"exchange": "size"})
 
@@ -46,7 +46,7 @@ class Terms:
         if self.frames_per_period is not None:
             most.append(self.frames_per_period * self.every * int(self.rules.get("cap", 3)))
         if (room := self._room()) is not None:
-            most.append(room * (1 if self.recourse == "none" else 1 + self.rounds))
+            most.append(room * (1 if self.recourse in ("none", "repair") else 1 + self.rounds))
         return {
             "match runs": f"every {counted(self.every, 'period')}",
             "capacity": f"{min(most)} transplants a run" if most else "unlimited",
@@ -106,5 +106,10 @@ def terms_of(
             raise InputError(
                 '"frames_per_period" needs frames in a row, with no horizon. '
                 '"capacity" limits the transplants under any rules.'
+            )
+        if terms.recourse == "repair" and (terms.frames_per_period or "horizon" in rules):
+            raise InputError(
+                'the recourse "repair" mends a plan once all of its frames were tried, so it goes '
+                'with no "frames_per_period" and no horizon. Use the recourse "pool".'
             )
     return terms

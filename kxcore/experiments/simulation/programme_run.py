@@ -18,6 +18,7 @@ from kxcore.model.pool import Pool, with_edges
 from kxcore.model.problem import Problem
 from kxcore.programme.advance import advance
 from kxcore.programme.dependence import Dependence
+from kxcore.programme.repairing.repair import repair
 from kxcore.solving.goals import goals
 from kxcore.solving.solve import solve
 
@@ -58,6 +59,8 @@ class _Booking:
     pending: deque[PlanFrame]
     rounds_left: int
     fallen: set[Transplant] = field(factory=set)
+    events: list[tuple[str, str, str]] = field(factory=list)
+    """What was done, and what failed, since the plan was made."""
 
 
 class Programme:
@@ -180,6 +183,7 @@ class Programme:
         booking.fallen = booking.links.fallen(failing, booking.fallen)
         self.open_edges[[self.world.everyone.edge_index(*t) for t in failed]] = False
         done = tuple(t for t in frame.transplants if t not in booking.fallen)
+        booking.events += [("done", *t) for t in done] + [("failed", *t) for t in failed]
         cancelled = len(frame.transplants) - len(done) - len(failed)
         self.history.counts.update(failed=len(failed), cancelled=cancelled)
         if done:
@@ -191,8 +195,36 @@ class Programme:
             if not self.wanting[club]:
                 self.withdraws[club] = self.period + self.world.patience[club]
 
+    def _repair(self, booking: _Booking) -> bool:
+        """Mend the plan as `kx repair` does, and book what is new in it. False if that fails."""
+        counts = self.history.counts
+        counts["solves"] += 1
+        try:
+            plan = repair(
+                booking.pool,
+                booking.plan,
+                booking.events,
+                certify=False,
+                time_limit=self.time_limit,
+            )
+        except (InfeasibleError, TimeLimitError) as error:
+            counts["infeasible" if isinstance(error, InfeasibleError) else "timed_out"] += 1
+            return False
+        counts["timed_out"] += plan.status != "optimal"
+        done = set(booking.plan.transplants) - booking.fallen
+        ahead = deque(
+            evolve(frame, transplants=[t for t in frame.transplants if t not in done])
+            for frame in plan.frames
+        )
+        links = Dependence(booking.pool, plan)
+        self.booking = _Booking(booking.pool, plan, links, ahead, booking.rounds_left - 1)
+        return True
+
     def _settle(self, booking: _Booking) -> None:
         """Carry the debts over, and plan again if something fell and the policy allows it."""
+        again, repairs = booking.fallen and booking.rounds_left, self.terms.recourse == "repair"
+        if again and repairs and self._repair(booking):
+            return None
         self.booking, left = None, advance(booking.pool, booking.plan, failed=booking.fallen)
         remaining = {club.id: club for club in left.clubs}
         for club in booking.pool.clubs:
@@ -200,7 +232,7 @@ class Programme:
                 del self.clubs[club.id]
         self.clubs |= remaining
         self.notes = left.attributes.get("pool", {})
-        if not (booking.fallen and booking.rounds_left):
+        if repairs or not again:
             return self._end_run()
         pool = self._pool()
         if self.terms.recourse == "exchange":

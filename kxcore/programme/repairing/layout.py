@@ -1,7 +1,7 @@
 """Among the schedules of a repair's transplants, one that stays close to the earlier plan's."""
 
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from attrs import evolve
 
@@ -12,7 +12,7 @@ from kxcore.model.pool import with_edges
 from kxcore.model.problem import Problem, clubs_as_ruled
 from kxcore.model.restrictions import edges_among
 from kxcore.programme.dependence import Dependence
-from kxcore.programme.repairing.situation import Situation
+from kxcore.programme.repairing.situation import Places, Situation
 from kxcore.solving.clearing import clear
 from kxcore.solving.settings import Settings
 from kxcore.solving.verification import ScheduleJudge
@@ -61,9 +61,11 @@ class _Dates:
         self.rules = {key: x for key, x in problem.rules.items() if key in wanted}
         self.places = dict.fromkeys(plan.transplants) | dict(situation.kept(reopened=True))
 
-    def _schedule(self, places: Mapping[Transplant, object]) -> Plan | None:
-        keep = [self.situation.as_kept(*each)._asdict() for each in places.items()]  # type: ignore
-        deadline = min(time.monotonic() + SECONDS_FOR_A_TRIAL, self.settings.deadline or float("inf"))
+    def _schedule(self, places: Places) -> Plan | None:
+        keep = [self.situation.as_kept(*each)._asdict() for each in places.items()]
+        deadline = min(
+            time.monotonic() + SECONDS_FOR_A_TRIAL, self.settings.deadline or float("inf")
+        )
         problem = Problem(self.pool, **self.rules | {"keep": keep, "maximize": "transplants"})
         try:
             return clear(problem, evolve(self.settings, deadline=deadline))
@@ -87,7 +89,9 @@ class _Dates:
             self.restore(run[len(run) // 2 :])
 
 
-def on_the_old_dates(situation: Situation, problem: Problem, plan: Plan, settings: Settings) -> Plan:
+def on_the_old_dates(
+    situation: Situation, problem: Problem, plan: Plan, settings: Settings
+) -> Plan:
     """After reopening, no transplant is left moved that could go back without moving another."""
     dates, fixed = _Dates(situation, problem, plan, settings), situation.kept(reopened=True)
     free = {*plan.transplants} - {*fixed, *situation.hit}

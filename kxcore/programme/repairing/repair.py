@@ -96,8 +96,12 @@ def _mended(situation: Situation, old: Plan, reopened: bool, settings: Settings)
         if reopened and (cautious := _cautious(situation, settings)):
             settings = evolve(settings, start={f.id: [*f.transplants] for f in cautious.frames})
         new = _cleared(situation, old, reopened, settings)
-    except Interrupted:  # Its plan may have what is new ahead of what is done.
-        raise Interrupted(None) from None
+    except Interrupted as stop:
+        # While reopening, or in a row without end, the plan so far is not yet laid out as a repair.
+        is_laid_out = not reopened and (situation.timeline.timed or "cap" not in situation.base)
+        if stop.plan is None or not is_laid_out:
+            raise Interrupted(None) from None
+        raise Interrupted(_recorded(situation, old, stop.plan, reopened, ())) from None
     otherwise = cautious.levels if cautious else ()
     return None if new is None else _recorded(situation, old, new, reopened, otherwise)
 

@@ -68,7 +68,11 @@ def _firm(log: EventLog, timeline: Timeline) -> dict[Transplant, Frame | None]:
                     f"{event.place}: {event}, but by {later.place}, {later}. The plan has no "
                     "dates, so that promise cannot be kept."
                 )
-            if event.kind == "promised" and frame and _rules_out(postponed.get(pair), frame, timeline):
+            if (
+                event.kind == "promised"
+                and frame
+                and _rules_out(postponed.get(pair), frame, timeline)
+            ):
                 found[pair] = None
     problems.check()
     return found
@@ -104,7 +108,9 @@ def _standing(
     )
     links = Dependence(clubs_as_ruled(problem), amended, first=firm)
     fallen = links.fallen(links.unpaid())
-    return {pair: frame for pair, frame in places.items() if pair not in fallen and pair not in firm}
+    return {
+        pair: frame for pair, frame in places.items() if pair not in fallen and pair not in firm
+    }
 
 
 @frozen
@@ -146,7 +152,9 @@ class Situation:
 
     def warn_of_unmarked(self) -> None:
         done = self.log.of("done")
-        late = [pair for pair, f in self.kept(False).items() if f in self.passed and pair not in done]
+        late = [
+            pair for pair, f in self.kept(False).items() if f in self.passed and pair not in done
+        ]
         if late:
             when = "days" if self.timeline.dated else "frames"
             _warn(
