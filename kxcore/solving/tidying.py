@@ -25,7 +25,7 @@ OVERTIME = 0.2
 
 
 class _Diary:
-    """Any other side row counts two frames alike if their discounts are, so no move breaks it."""
+    """A move keeps the calendar, and lowers the sum of no other side row."""
 
     def __init__(self, task: Task, placed: Placed) -> None:
         arrays, self.timetable = task.pool.arrays, Timetable.of(task)
@@ -38,6 +38,7 @@ class _Diary:
             self.gifts[self.giver[e]].append(e)
             self.receipts[self.taker[e]].append(e)
         self.allowances = allowances(task)
+        self.uneven = [row for row in self.timetable.other_rows if len(set(row.by_frame)) > 1]
         self.theatres = self.timetable.theatres.copy()
         self.places = np.array([min(cap, len(placed)) for cap in self.timetable.caps])
         for e, t in placed:
@@ -64,6 +65,12 @@ class _Diary:
         roomy = (self.theatres >= self._theatres_of(unit)).all(axis=1) & (self.places >= len(unit))
         found: Mask = roomy & ~away.any(axis=0)
         return found
+
+    def _lowers_a_row(self, unit: list[int], source: int, target: int) -> bool:
+        return any(
+            int(row.by_edge[unit].sum()) * (row.by_frame[target] - row.by_frame[source]) < 0
+            for row in self.uneven
+        )
 
     def units(self, frame: int) -> Iterator[list[int]]:
         """Each transplant of a frame, with those in it that pay for it, and those it pays for."""
@@ -102,7 +109,8 @@ class _Diary:
             return False
         frames, has_room, farthest = self.task.frames, self._has_room(unit), source
         for t in targets:
-            if has_room[t] and frames[t].discount == frames[source].discount:
+            alike = frames[t].discount == frames[source].discount
+            if has_room[t] and alike and not self._lowers_a_row(unit, source, t):
                 if not self._solvent(unit, t):
                     break
                 farthest = t

@@ -43,7 +43,8 @@ def test_a_plan_names_its_policy(here):
 def test_the_report_shows_a_committee_each_transplant_and_any_tie():
     people = {"a": {"Blood Group": "0 +ve", "age": 41, "cPRA": 97}, "b": {"centre": "<Hull>"}}
     pool = pool_of("n>a:7 n>b:7 n>c:2", patients=people, donors={"n": {"age": 63}})
-    plans = kx.alternatives(pool, 2, policy={"format": "kx-policy", "version": 1, "name": "spring", "rules": {}})  # fmt: skip
+    policy = {"format": "kx-policy", "version": 1, "name": "spring", "rules": {}}
+    plans = kx.alternatives(pool, 2, policy=policy)
     pages = {p.transplants[0].patient: kx.report(pool, p, alternatives=plans) for p in plans}
 
     def cells(page):

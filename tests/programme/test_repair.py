@@ -144,7 +144,13 @@ def test_what_no_event_touches_stays_unless_it_is_reopened():
     events = [("failed", "a", "b"), ("withdrawn", "u", "u")]
     plan = kx.repair(POOL, BATCH, events)
     assert laid(plan) == "a>h h>c n>a x>y y>x" and plan.certified
-    assert changed(plan) == {"b": "lost", "u": "lost", "z": "lost", "h": "gained", "c": "another donor"}  # fmt: skip
+    assert changed(plan) == {
+        "b": "lost",
+        "u": "lost",
+        "z": "lost",
+        "h": "gained",
+        "c": "another donor",
+    }
     reopened = kx.repair(POOL, plan, [], reopen=True)
     assert changed(reopened) == {"z": "gained", "x": "another donor"}
     assert reopened.repairs["otherwise"] == [{"name": "weight", "value": "33"}]

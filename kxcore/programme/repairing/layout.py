@@ -66,7 +66,7 @@ class _Dates:
         deadline = min(
             time.monotonic() + SECONDS_FOR_A_TRIAL, self.settings.deadline or float("inf")
         )
-        problem = Problem(self.pool, **self.rules | {"keep": keep, "maximize": "transplants"})
+        problem = Problem(self.pool, keep=keep, maximize="transplants", **self.rules)
         try:
             return clear(problem, evolve(self.settings, deadline=deadline))
         except TimeLimitError:
