@@ -60,6 +60,8 @@ class Source:
         self.encoding, self.people, self.zeros = encoding, people, checked_zeros(zeros)
         self.known_clubs: Sequence[Club] = ()
         """For a table of arrivals, those that are in the pool already."""
+        self.to_keep = False
+        """Whether it lists transplants that are to be kept, and so need not say when."""
 
     @cached_property
     def data(self) -> bytes:

@@ -17,6 +17,8 @@ Keep = Plan | str | os.PathLike[str] | Iterable[Edge | tuple[Any, ...] | Mapping
 Exclude = str | Iterable[str] | Mapping[str, Any]
 Shape = Mapping[str, Any]
 """Rules, as a plan states them, that say which frames there are."""
+ANY_DAY = "(any day)"
+"""In a table of transplants to keep, the frame of those whose date is left blank."""
 
 
 def _entry(item: object, keys: tuple[str, ...], what: str) -> dict[str, Any]:
@@ -64,7 +66,7 @@ def _is_offered(name: str, shape: Shape) -> bool:
 def _when(frame: PlanFrame, shape: Shape, by_name: bool) -> dict[str, str]:
     """A date binds. So does a frame's name, unless the frame of that name is on another date."""
     if frame.date is None:
-        return {"frame": frame.id} if by_name else {}
+        return {"frame": frame.id} if by_name and frame.id != ANY_DAY else {}
     listed = shape["frames"] if isinstance(shape.get("frames"), list) else []
     that_day = [each["id"] for each in listed if each.get("date") == str(frame.date)]
     one_of_several = frame.id in that_day and len(that_day) > 1
@@ -72,7 +74,7 @@ def _when(frame: PlanFrame, shape: Shape, by_name: bool) -> dict[str, str]:
 
 
 def _from_plan(plan: Plan, shape: Shape, has_own_frames: bool) -> list[dict[str, str]]:
-    undated = [frame.id for frame in plan.frames if frame.transplants and frame.date is None]
+    undated = [f.id for f in plan.frames if f.transplants and f.date is None and f.id != ANY_DAY]
     by_name = has_own_frames and any(_is_offered(name, shape) for name in undated)
     if has_own_frames and not by_name and (len(undated) > 1 or undated[:1] not in ([], ["1"])):
         text = f"The rules have none of the kept transplants' frames, such as {quote(undated[0])}"

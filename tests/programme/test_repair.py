@@ -7,6 +7,7 @@ from collections import Counter
 from datetime import date
 
 import pytest
+from attrs import evolve
 
 import kxcore as kx
 from kxcore.checking.oracle.brute_force import matchings
@@ -238,3 +239,18 @@ def test_the_command_and_what_follows_it(here):
     assert not kx.verify(POOL, kx.Plan(BATCH.frames, rules=new.rules)).valid
     assert kx.advance(POOL, new).patients == ("b",)
     assert Counter(each.text for each in kx.explain(POOL, new))["They withdrew."] == 1
+
+
+@pytest.mark.parametrize("frame", ["", "1"])
+def test_an_approved_list_is_booked_with_such_dates_as_it_has(here, frame):
+    pool = pool_of("n>a x>y y>x", clubs={name: {"centre": "hull"} for name in "naxy"})
+    rows = [f"{frame},{row}" for row in ("n,a,15 March 2027", "x,y,", "y,x,")]
+    (here / "approved.csv").write_text("\n".join(["frame,donor,patient,date", *rows]))
+
+    def weeks(*theatres):
+        each = zip(calendar(None, None, None), theatres, strict=True)
+        return [evolve(week, theatres={"hull": count}) for week, count in each]
+
+    assert laid(kx.solve(pool, keep="approved.csv", frames=weeks(2, 4, 2))) == " | x>y y>x | n>a"
+    with pytest.raises(kx.InfeasibleError, match=r'(?s)"[xy]" → "[xy]".*centre "hull"'):
+        kx.solve(pool, keep="approved.csv", frames=weeks(2, 2, 2))

@@ -151,7 +151,11 @@ def read_kept(source: Plan | PathLike, pool: Pool) -> tuple[Plan, bool]:
 
     The one frame of a batch, and those of a row without end, are only numbered by whoever solved.
     """
-    plan = on_pool(source, pool) if isinstance(source, Plan) else read_plan(source, pool)
+    if not isinstance(source, Plan):
+        file = Source(source)
+        file.to_keep = True
+        source = _read(file, pool, None)
+    plan = on_pool(source, pool)
     if isinstance(plan, Submission) and plan.assumed:
         return plan, plan.ordered
     return plan, plan.rules is None or "frames" in plan.rules

@@ -27,6 +27,7 @@ from kxcore.formats.tables.dates import date_reader
 from kxcore.formats.tables.delimited import parse_table
 from kxcore.formats.tables.headers import Columns, Table, spellings
 from kxcore.model.frames import Frame, Frames, frame_document
+from kxcore.model.kept import ANY_DAY
 from kxcore.model.numbers import exact
 from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.pool import Pool
@@ -89,10 +90,15 @@ def _in_order(dates: dict[str, date | None]) -> list[str]:
     return sorted(names, key=lambda name: str(dates[name])) if all(dates.values()) else names
 
 
-def _frames(columns: Columns) -> list[PlanFrame]:
-    """A row with a date but no frame is in the frame named after that date."""
+def _frames(columns: Columns, to_keep: bool = False) -> list[PlanFrame]:
+    """A row with a date but no frame is in the frame named after that date.
+
+    In a list `to_keep`, a date goes before a frame that all rows share, and may be left blank.
+    """
     read_date, problems = date_reader(columns.column("date")), Problems()
     timed = [key for key in ("frame", "date") if not all(map(blank, columns.column(key)))]
+    if to_keep and "date" in timed and len(set(filter(None, columns.column("frame")))) < 2:
+        timed = ["date"]
     transplants: dict[str, list[tuple[str, str]]] = {}
     dates: dict[str, date | None] = {}
     cells = zip(*map(columns.column, ("donor", "patient", "frame", "date")), strict=True)
@@ -101,7 +107,9 @@ def _frames(columns: Columns) -> list[PlanFrame]:
         with problems:
             pair = id_text(donor, f"{row}: the donor"), id_text(patient, f"{row}: the patient")
             day = None if blank(when) else read_date(when, f"{row}: the date")
-            if "frame" in timed:
+            if to_keep and "date" in timed and day is None and (blank(frame) or timed == ["date"]):
+                name = ANY_DAY
+            elif "frame" in timed:
                 name = id_text(frame, f"{row}: the frame")
             elif timed and day is None:
                 raise InputError(f"{row}: the date is blank.")
@@ -146,11 +154,11 @@ def _weights(columns: Columns, semicolons: bool) -> Weights:
     ]
 
 
-def _submission(table: Table) -> Submission:
+def _submission(table: Table, to_keep: bool) -> Submission:
     columns = _columns(table)
     _without_totals(table, columns)
     ordered = any(not blank(cell) for key in ("frame", "date") for cell in columns.column(key))
-    plan = listed_answer(_frames(columns), "a table", ordered)
+    plan = listed_answer(_frames(columns, to_keep), "a table", ordered)
     audit = partial(_audit, _weights(columns, table.semicolons))
     return evolve(plan, audit=audit, may_name_clubs=True)
 
@@ -219,7 +227,7 @@ def _from_workbook(source: Source) -> Submission:
             'it needs one sheet with the columns "donor" and "patient". If several have them, '
             'call the plan\'s "transplants".'
         )
-    plan = _submission(book.table(names[0]))
+    plan = _submission(book.table(names[0]), source.to_keep)
     return _with_summary(plan, book) if book.called("summary") and book.called("frames") else plan
 
 
@@ -252,7 +260,7 @@ def recognise(source: Source) -> bool:
 def read(source: Source, pool: Pool | None) -> Submission:
     if source.data.startswith(b"PK\x03\x04"):
         return _from_workbook(source)
-    plan = _submission(_text_table(source))
+    plan = _submission(_text_table(source), source.to_keep)
     if source.data.replace(b"\t", b",") == _OWN_HEADERS[0]:
         source.warn(f"it has no rows, as kxcore writes a plan with no transplants. {CUT_SHORT}")
     elif not plan.transplants:

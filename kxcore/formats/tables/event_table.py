@@ -65,7 +65,7 @@ def _table(given: EventSource, encoding: str | None) -> Table:
             "the events are a file's name, a DataFrame, or rows of (event, donor, patient) with "
             "perhaps a date."
         )
-    cells = [["event", "donor", "patient", "date"]]
+    cells: list[list[Cell]] = [["event", "donor", "patient", "date"]]
     cells += [[None if cell == "" else cell for cell in row] for row in rows]
     return Table("the events", list(enumerate(cells)), literal=True)
 
