@@ -78,9 +78,9 @@ class Repair(NamedTuple):
         for new, old in pairs:
             sign = -1 if new.name.startswith("-") else 1
             before, after = show(sign * old.value), show(sign * new.value)
-            course = f"stays at {after}" if before == after else f"goes from {before} to {after}"
+            course = f"still {after}" if before == after else f"from {before} to {after}"
             parts.append(f"{new.name.removeprefix('-')} {course}")
-        return f"By reopening, {', '.join(parts)}."
+        return f"Reopening gains: {', '.join(parts)}."
 
 
 def _places(plan: Plan, timed: bool) -> dict[str, Place]:

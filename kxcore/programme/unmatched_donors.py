@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kxcore.errors import quote
+from kxcore.model.events import Event
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.problem import Problem, clubs_as_ruled, excluded_edges
 from kxcore.model.repairs import recorded_repair
 from kxcore.programme.unmatched_reasons import Reason, quick_reasons
 
@@ -22,9 +24,15 @@ class Unmatched(NamedTuple):
     donors: tuple[tuple[str, str], ...]
 
 
+def _withdrawn(plan: Plan) -> list[Event]:
+    record = recorded_repair(plan)
+    return [event for event in record.events if event.kind == "withdrawn"] if record else []
+
+
 def _fates(pool: Pool, plan: Plan) -> dict[str, str]:
     """What each donor does in the plan, or why they do nothing."""
-    fates, received, givers = {}, Counter[str](), defaultdict(list)
+    fates = {event.donor: "withdrew" for event in _withdrawn(plan)}
+    received, givers = Counter[str](), defaultdict(list)
     for frame in plan.frames:
         for donor, patient in frame.transplants:
             fates[donor] = f"gives to {patient}" + f" on {frame.date}" * bool(frame.date)
@@ -52,10 +60,8 @@ def _fates(pool: Pool, plan: Plan) -> dict[str, str]:
 
 def reasons(problem: Problem, plan: Plan) -> dict[str, Reason]:
     """Each unmatched patient's, as far as the pool and the plan tell without solving again."""
-    record, found = recorded_repair(plan), quick_reasons(problem)
-    for event in record.events if record else ():
-        if event.kind == "withdrawn" and event.patient in found:
-            found[event.patient] = WITHDREW
+    found = quick_reasons(problem)
+    found |= {event.patient: WITHDREW for event in _withdrawn(plan) if event.patient in found}
     matched = {patient for _, patient in plan.transplants}
     return {patient: reason for patient, reason in found.items() if patient not in matched}
 
@@ -63,9 +69,11 @@ def reasons(problem: Problem, plan: Plan) -> dict[str, Reason]:
 def unmatched(problem: Problem, plan: Plan) -> list[Unmatched]:
     pool = clubs_as_ruled(problem)
     fates, why = _fates(pool, plan), reasons(problem, plan)
-    offers = defaultdict(list)
+    offers, excluded = defaultdict(list), excluded_edges(problem)
     waits = np.array([patient in why for patient in pool.patients], dtype=bool)
     for edge in np.flatnonzero(waits[pool.arrays.patient]).tolist():
         donor = pool.donors[pool.arrays.donor[edge]]
-        offers[pool.patients[pool.arrays.patient[edge]]].append((donor, fates[donor]))
+        causes = " and ".join(quote(name) for name, mask in excluded.items() if mask[edge])
+        fate = f"is ruled out by {causes}, and {fates[donor]}" if causes else fates[donor]
+        offers[pool.patients[pool.arrays.patient[edge]]].append((donor, fate))
     return [Unmatched(patient, reason, tuple(offers[patient])) for patient, reason in why.items()]

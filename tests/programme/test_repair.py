@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import random
-from collections import Counter
 from datetime import date
 
 import pytest
@@ -230,7 +229,7 @@ def test_the_command_and_what_follows_it(here):
     (here / "events.csv").write_text("event,donor,patient\nfailed,a,b\nwithdrawn,,u\n")
     words = "--events", "events.csv", "--reopen", "-o", "new.json", "--report", "new.html"
     said = run("repair", "pool.json", "plan.json", *words).stdout
-    assert "By reopening, weight goes from 33 to 38." in said
+    assert "Reopening gains: weight from 33 to 38." in said
     assert "lost: 2, gained: 1, given another donor: 3, moved: 0" in said
     assert "What the repair changed" in (here / "new.html").read_text("utf-8")
     new = kx.read_plan("new.json")
@@ -238,7 +237,11 @@ def test_the_command_and_what_follows_it(here):
     assert kx.verify(POOL, new).certified
     assert not kx.verify(POOL, kx.Plan(BATCH.frames, rules=new.rules)).valid
     assert kx.advance(POOL, new).patients == ("b",)
-    assert Counter(each.text for each in kx.explain(POOL, new))["They withdrew."] == 1
+    why = {each.patient: each for each in kx.explain(POOL, new)}
+    assert why["u"].text == "They withdrew."
+    assert why["b"].donors == (
+        ("a", 'is ruled out by "failed after the match run", and gives to h'),
+    )
 
 
 @pytest.mark.parametrize("frame", ["", "1"])

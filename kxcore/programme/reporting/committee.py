@@ -90,8 +90,7 @@ def listing(problem: Problem, plan: Plan) -> Listing:
         ]
     rows = []
     for name, pair in named:
-        edge = pool.edge_index(*pair)
-        values = [valued.edges[edge].weight for valued in scores.values()]
+        values = [valued.edges[valued.edge_index(*pair)].weight for valued in scores.values()]
         rows.append(Row(name, frames[pair], pair, values))
     return Listing({role: _facts(pool, role) for role in ROLES}, list(scores), rows)
 
