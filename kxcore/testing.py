@@ -65,6 +65,10 @@ class BackendSuite:
     def test_capability_is_honoured_or_not_declared(self, case: str) -> None:
         self._check("known optima", case)
 
+    @_each("the edge of each rule")
+    def test_goes_as_far_as_a_rule_allows_and_no_further(self, case: str) -> None:
+        self._check("the edge of each rule", case)
+
     @_each("problems in its scope")
     def test_problem_in_its_scope(self, case: str) -> None:
         self._check("problems in its scope", case)
@@ -88,6 +92,10 @@ class BackendSuite:
     @_each("programmes' rules")
     def test_programmes_rules_are_honoured_or_not_declared(self, case: str) -> None:
         self._check("programmes' rules", case)
+
+    @_each("batches on frames")
+    def test_batches_on_frames_are_honoured_or_not_declared(self, case: str) -> None:
+        self._check("batches on frames", case)
 
     @_each("generated pools")
     def test_no_claim_on_a_generated_pool_is_refuted(self, case: str) -> None:

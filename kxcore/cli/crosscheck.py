@@ -1,5 +1,6 @@
 """`kx crosscheck`."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -22,10 +23,18 @@ SHOWN = 5
 
 def _campaign(outcome: Outcome, count: int, **how: Any) -> Exception | None:
     """Returns the error that cut the run short, if one did."""
-    from kxcore.checking.crosscheck.random_campaign import UnfinishedError, most_telling
+    from kxcore.checking.crosscheck.random_campaign import (
+        BarelyTriedWarning,
+        UnfinishedError,
+        barely_tried,
+        most_telling,
+    )
+    from kxcore.checking.crosscheck.timed_runner import chosen_backends as found_backends
 
     try:
-        with Ticker() as ticker:
+        # That warning is the last line of the output.
+        quiet = warnings.catch_warnings(action="ignore", category=BarelyTriedWarning)
+        with Ticker() as ticker, quiet:
             drawn, stop = kx.crosscheck_random(count, progress=ticker.counting, **how), None
     except UnfinishedError as error:
         if not error.found:
@@ -38,6 +47,7 @@ def _campaign(outcome: Outcome, count: int, **how: Any) -> Exception | None:
     for name in dict.fromkeys(most_telling(found) + crashed[:SHOWN]):
         outcome.say(side_by_side(name, found[name]))
     outcome.say(statuses(drawn) + "\n")
+    outcome.untested += barely_tried(drawn, [each.name for each in found_backends(how["backends"])])
     return stop
 
 
@@ -55,10 +65,8 @@ def _by_brute_force(
 
 def _check_usage(given: dict[str, Any], rules: dict[str, Any]) -> None:
     pools, count = given["pools"], given["count"]
-    if bool(count) == bool(pools) or (count and rules) or (given["scheduler"] and not count):
-        raise InputError(
-            "give pools and their rules, or --random N with no rules. Only that takes a cluster."
-        )
+    if bool(count) == bool(pools) or (given["scheduler"] and not count):
+        raise InputError("give either pools or --random N. Only --random takes a cluster.")
     answers = given["plan_files"] or given["plan_folder"] or given["models"]
     if (answers or given["formal"]) and (count or given["brute_force"]):
         raise InputError("--plan, --plans and --formal do not go with --random or --brute-force.")
@@ -126,7 +134,7 @@ def _reproduce(
     "count",
     type=click.IntRange(1),
     metavar="N",
-    help="Draw N problems, and compare with brute force or the referee too.",
+    help="Draw N problems, under any rules given, and compare with brute force or the referee.",
 )
 @click.option(
     "--seed", type=click.IntRange(0), default=0, metavar="S", help="The seed for --random."
@@ -157,6 +165,7 @@ def crosscheck(**given: Any) -> int:
     kx crosscheck pools --cap 3 --plans answers
     kx crosscheck pool.json --cap 3 --backend scip,z3
     kx crosscheck --random 200 --seed 1
+    kx crosscheck --random 200 --backend mine --cycle-cap 4
     """
     from kxcore.model.rules import Rules
 
@@ -171,7 +180,7 @@ def crosscheck(**given: Any) -> int:
     files: Iterable[kx.Checked] = ()
     if given["count"]:
         how |= {key: given[key] for key in ("seed", "scheduler", "referee", "shrink")}
-        stop = _campaign(outcome, given["count"], **how)
+        stop = _campaign(outcome, given["count"], **how, **rules)
     elif given["brute_force"]:
         files = _by_brute_force(given["pools"], rules, reading, how)
     else:

@@ -78,6 +78,8 @@ class Outcome:
         self.wrong: dict[str, kx.Comparison] = {}
         self.unread: dict[str, str] = {}
         self.unpaired: list[str] = []
+        self.untested: list[str] = []
+        """A sentence for each backend that took too few of the random problems."""
 
     def say(self, text: str) -> None:
         if not self.as_json:
@@ -128,8 +130,9 @@ class Outcome:
         if self.as_json:
             problems = [each | {"reproduce": commands.get(k)} for k, each in self.facts.items()]
             conclusive = self.totals.conclusive and bool(problems) and not self.unread
+            conclusive &= not self.untested
             found = {"agree": not self.wrong, "conclusive": conclusive, "problems": problems}
-            more = {"unread": self.unread, "unpaired": self.unpaired}
+            more = {"unread": self.unread, "unpaired": self.unpaired, "untested": self.untested}
             click.echo(json.dumps(found | more, default=str))
             return
         if self.brief:
@@ -139,6 +142,8 @@ class Outcome:
         if self.totals.problems or self.wrong:
             unread = f" {counted(len(self.unread), 'file')} could not be used." * bool(self.unread)
             click.echo(self.totals.of_problems() + unread)
+        for text in self.untested:
+            click.echo(f"NOT A PASS: {printable(text)}")
         for command in commands.values():
             click.echo(f"To reproduce: {printable(command)}")
 
@@ -147,7 +152,7 @@ class Outcome:
         nothing_compared = not self.totals.problems
         if self.wrong or self.totals.crashes:
             return 1 if self.wrong else 3
-        return 2 if self.unread or nothing_compared else 0
+        return 2 if self.unread or self.untested or nothing_compared else 0
 
 
 def _lines(checked: "kx.Checked", comparison: "kx.Comparison") -> Iterator[str]:

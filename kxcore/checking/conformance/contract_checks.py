@@ -17,6 +17,7 @@ from kxcore.backend.declarations import (
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.options import STANDARD, Option
 from kxcore.checking.conformance import suite_problems
+from kxcore.checking.conformance.boundary_problems import BOUNDARIES
 from kxcore.checking.conformance.suite_problems import CHAIN, GIFT, fitted, pool_of, shape_for
 from kxcore.checking.conformance.trial import Trial, check_claims, require, values_of
 from kxcore.checking.oracle.brute_force import best_values
@@ -44,6 +45,11 @@ def _known(name: str, trial: Trial) -> None:
         trial.against_brute_force(problem)
     else:
         trial.against(problem, (exact(optimum, name),), proof=not trial.gap_is_set)
+
+
+def _boundary(name: str, trial: Trial) -> None:
+    _, pool, rules, optimum = BOUNDARIES[name]
+    trial.against(Problem(pool, **rules), (exact(optimum, name),), proof=not trial.gap_is_set)
 
 
 def _random(seed: int, trial: Trial) -> None:
@@ -202,6 +208,7 @@ GROUPS: dict[str, dict[str, Check]] = {
         name: partial(_known, name)
         for name in suite_problems.KNOWN | suite_problems.KNOWN_WITH_CAPABILITIES
     },
+    "the edge of each rule": {name: partial(_boundary, name) for name in BOUNDARIES},
     "problems in its scope": {str(seed): partial(_in_scope, seed) for seed in range(24)},
     "capabilities": {
         f"{name} {seed}": partial(_capability, name, seed) for name in _NEEDED for seed in range(4)

@@ -7,6 +7,7 @@ from typing import Any
 from kxcore import set_packing
 from kxcore.backend.api import Backend
 from kxcore.backend.declarations import capabilities_of, scope_of
+from kxcore.backend.scope import Scope
 from kxcore.generators.generating import generate
 from kxcore.model.club import Club
 from kxcore.model.frames import Frame
@@ -93,11 +94,11 @@ def shape_for(backend: Backend, batch: bool, cycle: int = 3, chain: int = 3) -> 
     return {"cap": max(1, _up_to(cycle, scope.max_cap))}
 
 
-def _small_pool(rng: random.Random, pairs_only: bool) -> Pool:
+def _small_pool(rng: random.Random, scope: Scope) -> Pool:
     """Some have weights of 0 or less, a donor who suits their own patient, or second donors."""
     clubs = [Club.altruist(f"n{k}") for k in range(rng.randint(0, 2))]
     for k in range(rng.randint(3, 6)):
-        count = 1 if pairs_only else rng.choice([1, 1, 1, 2])
+        count = 1 if scope.pairs_only else rng.choice([1, 1, 1, 2])
         clubs.append(Club(f"c{k}", [f"d{k}{letter}" for letter in "ab"[:count]], [f"p{k}"]))
     loops, weights = rng.random() < 0.25, rng.choice([[1], range(1, 20), range(-2, 6)])
     possible = [
@@ -106,7 +107,7 @@ def _small_pool(rng: random.Random, pairs_only: bool) -> Pool:
         for donor in giver.donors
         for taker in clubs
         for patient in taker.patients
-        if loops or giver is not taker
+        if (loops and not scope.no_loops) or giver is not taker
     ]
     return Pool(clubs, rng.sample(possible, min(len(possible), rng.randint(8, 14))))
 
@@ -114,7 +115,7 @@ def _small_pool(rng: random.Random, pairs_only: bool) -> Pool:
 def fitted(backend: Backend, seed: int, capability: str | None = None) -> Problem:
     """A small problem inside the backend's scope, which needs this capability if one is named."""
     rng = random.Random(f"conformance {capability} {seed}")
-    pool = _small_pool(rng, scope_of(backend).pairs_only)
+    pool = _small_pool(rng, scope_of(backend))
     batch = seed % 2 == 0 or capability in ("batch", "batch_on_frames", "exchanges", "success")
     rules = shape_for(backend, batch, rng.choice([2, 2, 3, 3, 4]), rng.choice([0, 1, 2, 3, 6]))
     if capability == "side_rows":

@@ -1,14 +1,15 @@
 """Cross-checking on random problems."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
-from typing import TypeVar
+from typing import Any, TypeVar, Unpack
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from kxcore.backend import registry
 from kxcore.backend.api import Backend
+from kxcore.backend.declarations import scope_of
 from kxcore.backend.parallel import in_parallel
 from kxcore.checking.crosscheck.findings import (
     against_brute_force,
@@ -17,12 +18,14 @@ from kxcore.checking.crosscheck.findings import (
     kind_of,
 )
 from kxcore.checking.crosscheck.reproducers import shrunk
-from kxcore.checking.crosscheck.timed_runner import chosen_backends, shared_runner
+from kxcore.checking.crosscheck.timed_runner import check_comparable, chosen_backends, shared_runner
+from kxcore.checking.oracle.aimed_problems import aimed_problem, takes
 from kxcore.checking.oracle.known_changes import Change, changed
 from kxcore.checking.oracle.problem_kinds import drawn_problem
 from kxcore.checking.review.comparison import Comparison, findings_of, with_findings
 from kxcore.checking.review.evidence import Finding
-from kxcore.errors import BackendError
+from kxcore.errors import BackendError, counted, quote
+from kxcore.model.problem import Problem, Rules
 from kxcore.solving.attempt import Runner
 from kxcore.solving.settings import check_limit
 
@@ -42,6 +45,10 @@ class UnfinishedError(BackendError):
     def __init__(self, message: str, found: list[Comparison]) -> None:
         super().__init__(message)
         self.found = found
+
+
+class BarelyTriedWarning(RuntimeWarning):
+    """A backend declined so many problems that agreement says little about it."""
 
 
 def _effects(before: Comparison, after: Comparison, change: Change) -> list[Finding]:
@@ -66,6 +73,18 @@ class Campaign:
     referees: list[Backend]
     """They stand in for brute force on the generated pools."""
     time_limit: float | None
+    rules: Mapping[str, Any] = field(factory=dict)
+    aims: Sequence[Backend | None] = (None,)
+    """The backends that take turns to have a problem drawn for them. None stands for any."""
+
+    def problem(self, seed: int) -> Problem:
+        """The seed's usual problem, unless rules are given or its backend does not take it."""
+        aim = self.aims[seed % len(self.aims)]
+        if not self.rules:
+            usual = drawn_problem(seed)
+            if any(takes(backend, usual) for backend in ([aim] if aim else self.backends)):
+                return usual
+        return aimed_problem(seed, aim or self.backends[0], self.rules)
 
     @property
     def generated_limit(self) -> float:
@@ -73,14 +92,14 @@ class Campaign:
 
     def compare(self, seed: int, runner: Runner) -> Comparison:
         """The extra checks take turns, on cycles of coprime lengths so that they meet."""
-        problem, backends = drawn_problem(seed), list(self.backends)
+        problem, backends = self.problem(seed), list(self.backends)
         if seed % 3 == 0:
             backends += [variant for backend in self.backends for variant in backend.variants()]
         if not is_small(problem):
             everyone = [*backends, *self.referees]
             return against_each_other(problem, everyone, runner, self.generated_limit)
         found = against_brute_force(problem, backends, runner, self.time_limit, seed % 5 == 0)
-        if found.agree and seed % 4 == 0:
+        if found.agree and seed % 4 == 0 and not self.rules:
             change = changed(problem, seed)
             after = against_brute_force(change.problem, self.backends, runner, self.time_limit)
             effects = _effects(found, after, change)
@@ -116,6 +135,19 @@ def most_telling(found: Mapping[Key, Comparison]) -> list[Key]:
     return [key for turn in turns for key in turn if key is not None][:SHRUNK]
 
 
+def barely_tried(found: Sequence[Comparison], names: Sequence[str]) -> Iterator[str]:
+    """A sentence for each backend that took under half of its even share of the problems."""
+    for name in names:
+        results = [r for comparison in found for r in comparison.results if r.name == name]
+        skipped = [result for result in results if result.status == "skipped"]
+        taken = len(found) - len(skipped)
+        if 2 * len(names) * taken < len(found):
+            yield (
+                f"Backend {quote(name)} took only {taken:,} of {counted(len(found), 'problem')}, "
+                f"which is too few for a pass. {skipped[0].note}"
+            )
+
+
 def crosscheck_random(
     count: int,
     *,
@@ -127,18 +159,27 @@ def crosscheck_random(
     progress: Callable[[int, int], None] | None = None,
     referee: str | Backend | None = "scip",
     shrink: bool = True,
+    **rules: Unpack[Rules],
 ) -> list[Comparison]:
     """Compare the backends on `count` random problems, with weights of every width.
 
-    Small problems are also solved by brute force, and generated pools by the `referee`. With
-    `shrink`, five findings come back shrunk. `scheduler` is a Dask address, and `progress` takes
-    (done, total).
+    The problems lie within the backends' scopes, and have any `rules` that are given. Small ones
+    are also solved by brute force, and larger ones by the `referee`. With `shrink`, five findings
+    come back shrunk. `scheduler` is a Dask address, and `progress` takes (done, total). A backend
+    that took too few problems for the run to test it gets a warning.
     """
     check_limit(time_limit, "time limit")
     chosen = chosen_backends(backends)
     referees = [] if referee is None else [registry.find_backend(referee)]
     referees = [other for other in referees if all(other.name != b.name for b in chosen)]
-    campaign = Campaign(chosen, referees, time_limit)
+    aims: list[Backend | None] = [each for each in chosen if scope_of(each).limits()]
+    if backends is None or not aims:
+        aims.append(None)
+    given = {key: value for key, value in rules.items() if value is not None}
+    campaign = Campaign(chosen, referees, time_limit, given, aims)
+    if given:
+        with warnings.catch_warnings(action="ignore"):
+            check_comparable(campaign.problem(0))
     seeds = range(seed * 1_000_000, seed * 1_000_000 + count)
     size = max(10, min(CHUNK, count // 8))
     chunks, found = [seeds[at : at + size] for at in range(0, count, size)], dict[int, Comparison]()
@@ -151,4 +192,7 @@ def crosscheck_random(
             found.update(in_parallel(campaign.shrink, telling, jobs, scheduler))
     except BackendError as error:
         raise UnfinishedError(str(error), [found[key] for key in sorted(found)]) from None
-    return [found[key] for key in seeds]
+    drawn = [found[key] for key in seeds]
+    for text in barely_tried(drawn, [backend.name for backend in chosen]):
+        warnings.warn(text, BarelyTriedWarning, stacklevel=2)
+    return drawn

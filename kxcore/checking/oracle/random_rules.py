@@ -1,7 +1,7 @@
 """Random policies, chances, calendars and balances, to add to a drawn problem."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
@@ -41,10 +41,11 @@ def _day(number: int) -> date:
     return _MONDAY + timedelta(number)
 
 
-def _described(rng: random.Random, pool: Pool) -> Pool:
+def described(rng: random.Random, pool: Pool, centres: Sequence[str] = ()) -> Pool:
     """Everyone gets an age and a place, some get dates, and each edge a chance."""
     attributes: dict[str, Any] = {"donors": {}, "patients": {}}
-    centres, countries = _CENTRES[: rng.randint(1, 3)], _COUNTRIES[: rng.randint(2, 3)]
+    centres = centres or _CENTRES[: rng.randint(1, 3)]
+    countries = _COUNTRIES[: rng.randint(2, 3)]
     for club in pool.clubs:
         home = {"centre": rng.choice(centres), "country": rng.choice(countries)}
         for role, names in ("donors", club.donors), ("patients", club.patients):
@@ -185,7 +186,7 @@ def with_programme_rules(rng: random.Random, problem: Problem, name: str | None 
     shape = "batch" if "cycle_cap" in problem.rules else "frames"
     suitable = [key for key, (needs, _) in RULES.items() if needs in (shape, "either")]
     names = [name] if name else rng.sample(suitable, rng.choice([1, 1, 2]))
-    problem = Problem(_described(rng, problem.pool), **problem.rules)
+    problem = Problem(described(rng, problem.pool), **problem.rules)
     rules = dict(problem.rules)
     for key in sorted(names):
         rules |= RULES[key][1](rng, problem)
