@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from kxverify.reading import InputError, counted, printable, quote, suggestion
+
+if TYPE_CHECKING:
+    from kxcore.model.proof import Proof
 
 __all__ = [
     "BackendError",
@@ -61,8 +65,13 @@ class Declined(InputError):
 class InfeasibleError(ValueError):
     """No plan matches all the `patients` and keeps all the `limits`, which are in words.
 
-    Leave out any one of either and a plan exists, if `minimal`.
+    Leave out any one of either and a plan exists, if `minimal`. `proof` shows that there is none,
+    if one was found. `according_to` names the backend on whose word these requirements conflict,
+    and is None if the proof needs no others.
     """
+
+    proof: "Proof | None" = None
+    according_to: str | None = None
 
     def __init__(
         self, patients: tuple[str, ...], minimal: bool = True, limits: tuple[str, ...] = ()
@@ -79,7 +88,19 @@ class InfeasibleError(ValueError):
             tail = "Time ran out before the set could be narrowed further."
         return "\n".join(["No plan meets all of these:", *(f"  - {x}" for x in asked), tail])
 
+    def evidence(self) -> str:
+        """A sentence on how it is known that there is no plan."""
+        if self.according_to is None:
+            return "A checked certificate proves that there is no such plan." * bool(self.proof)
+        word = f"is the word of {printable(self.according_to)}"
+        if self.proof is None:
+            return f"That there is no such plan {word}, with no certificate."
+        return f"A checked certificate proves that no plan exists. That these are the cause {word}."
+
     def __str__(self) -> str:
+        return f"{self._cause()}\n{self.evidence()}".strip()
+
+    def _cause(self) -> str:
         if self.limits:
             return self._with_limits()
         names = ", ".join(map(quote, self.patients))

@@ -1,6 +1,7 @@
 """`kx explain`."""
 
 import json
+import time
 from typing import Any
 
 import click
@@ -14,7 +15,8 @@ from kxcore.errors import InputError, printable
 def _facts(found: "kx.Explanation") -> dict[str, Any]:
     import attrs
 
-    return {key: x for key, x in attrs.asdict(found, recurse=False).items() if key != "plan"}
+    facts = attrs.asdict(found, recurse=False)
+    return {key: x for key, x in facts.items() if key not in ("plan", "proof")}
 
 
 def _everyone(pool: "kx.Pool", plan: "kx.Plan", output: str | None, as_json: bool) -> None:
@@ -38,6 +40,7 @@ def _everyone(pool: "kx.Pool", plan: "kx.Plan", output: str | None, as_json: boo
 @click.argument("patient", required=False)
 @options.output("With no patient, save the table as .csv or .xlsx.", required=False)
 @options.time_limit("Give up on the cause after S seconds.")
+@options.proof("Write the proof of the cost, or that no plan matches the patient.")
 @options.as_json
 @options.reading
 def explain(
@@ -46,6 +49,7 @@ def explain(
     patient: str | None,
     output: str | None,
     time_limit: float | None,
+    proof: str | None,
     as_json: bool,
     **reading: Any,
 ) -> None:
@@ -59,9 +63,14 @@ def explain(
     """
     if output and patient is not None:
         raise InputError("-o saves the table of everyone who is unmatched, so name no patient.")
-    options.check_outputs([output], [pool_file, plan_file, reading["people"]])
+    if proof and patient is None:
+        raise InputError("--proof is about one patient, so name one.")
+    began = time.monotonic()
+    options.check_outputs([output, proof], [pool_file, plan_file, reading["people"]])
     pool, plan = options.read_pool(pool_file, **reading), kx.read_plan(plan_file)
     if patient is None:
         return _everyone(pool, plan, output, as_json)
-    found = kx.explain(pool, plan, patient, time_limit=time_limit)
+    left = options.time_left(time_limit, began)
+    found = kx.explain(pool, plan, patient, time_limit=left, certify=True if proof else None)
     click.echo(json.dumps(_facts(found), default=str) if as_json else found.text)
+    options.write_proof(found.proof, proof)

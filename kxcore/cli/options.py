@@ -10,7 +10,7 @@ import click
 
 import kxcore as kx
 from kxcore.cli.help import Option
-from kxcore.errors import InputError, quote
+from kxcore.errors import InputError, printable, quote
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -253,6 +253,19 @@ def read_problem(
     for text in unheeded(pool, problem.rules):
         click.echo(f"Warning: {text}", err=True)
     return problem
+
+
+def proof(text: str) -> Callable[[F], F]:
+    return click.option("--proof", metavar="FILE", help=text)
+
+
+def write_proof(found: "kx.Proof | None", path: str | None) -> None:
+    if path is None:
+        return
+    if found is None:
+        click.echo(f"{printable(path)} is not written, as there is no proof.", err=True)
+    else:
+        kx.write(found, path)
 
 
 def time_left(time_limit: float | None, began: float) -> float | None:

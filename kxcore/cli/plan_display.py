@@ -38,8 +38,10 @@ def show_plans(pool: "kx.Pool", plans: list["kx.Plan"], as_json: bool, several: 
     if success := (best.rules or {}).get("success"):
         unproved = kx.Plan(best.frames, rules=best.rules)  # Its proof need not be checked again.
         click.echo(f"{kx.expected_transplants(pool, unproved, success).summary()}.")
+    if best.order:
+        click.echo(best.order)
     for number, plan in enumerate(plans[1:], 1):
-        click.echo(f"\nAlternative {number}: {plan.summary()}.")
+        click.echo(f"\nAlternative {number}: {plan.summary()}.\n{plan.order}")
         for sign, these, those in ("-", best, plan), ("+", plan, best):
             for donor, patient in sorted(set(these.transplants) - set(those.transplants)):
                 click.echo(printable(f"  {sign} {donor} → {patient}"))

@@ -12,7 +12,7 @@ from kxcore.cli.backend_options import chosen_options, option
 from kxcore.cli.display import Ticker
 from kxcore.cli.help import Command
 from kxcore.cli.plan_display import show_plans
-from kxcore.errors import counted
+from kxcore.errors import InputError, counted
 
 
 def _numbered(path: str, number: int) -> Path:
@@ -20,6 +20,15 @@ def _numbered(path: str, number: int) -> Path:
 
     plain = uncompressed(Path(path))
     return plain.with_name(f"{plain.stem}.alt{number}{Path(path).name[len(plain.stem) :]}")
+
+
+def _proof_of(plans: list["kx.Plan"]) -> "kx.Proof | None":
+    """The best plan's bound, and then the order of the others."""
+    from kxcore.solving.claims import proof_of_plan
+
+    proofs = [proof_of_plan(plans[0]), *(plan.order_proof for plan in plans)]
+    claims = tuple(claim for proof in proofs if proof for claim in proof.claims)
+    return kx.Proof(claims, plans[0].pool_digest) if claims else None
 
 
 @click.command(cls=Command)
@@ -53,6 +62,7 @@ def _numbered(path: str, number: int) -> Path:
     metavar="N",
     help="Also find the N next best plans.",
 )
+@options.proof("Write the proof that no plan exists, or of the bound and the alternatives' order.")
 @options.as_json
 @options.reading
 def solve(
@@ -65,6 +75,7 @@ def solve(
     memory_limit: float | None,
     certify: bool | None,
     alternatives: int,
+    proof: str | None,
     as_json: bool,
     people: str | None,
     encoding: str | None,
@@ -86,8 +97,10 @@ def solve(
     from kxcore.formats.pool_warnings import contents
 
     began, code = time.monotonic(), 0
+    if proof and certify is False:
+        raise InputError("--proof asks for a proof, and --no-certify for none. Leave one out.")
     options.check_outputs(
-        [output, report],
+        [output, report, proof],
         [
             pool_file,
             people,
@@ -101,8 +114,7 @@ def solve(
     problem = options.read_problem(pool_file, people, encoding, options.stated(rules))
     pool = problem.pool
     click.echo(f"Read {contents(pool)}.", err=True)
-    if time_limit is not None:
-        time_limit = max(time_limit - (time.monotonic() - began), 0.0)
+    time_limit = options.time_left(time_limit, began)
     try:
         with Ticker() as ticker:
             how: dict[str, Any] = {"backend": solver, "time_limit": time_limit, "certify": certify}
@@ -112,6 +124,9 @@ def solve(
                 if alternatives
                 else [kx.solve(problem, **how)]
             )
+    except kx.InfeasibleError as error:
+        options.write_proof(error.proof, proof)
+        raise
     except kx.Interrupted as stop:
         if stop.plan is None:
             raise
@@ -123,6 +138,8 @@ def solve(
         if report:
             others = plans[1:] if alternatives and not code else None
             kx.report(pool, plans[0], report, alternatives=others)
+        if proof:
+            options.write_proof(_proof_of(plans), proof)
     finally:  # Even if a file cannot be written, the answer is not lost.
         show_plans(pool, plans, as_json, alternatives > 0)
     if len(plans) <= alternatives and not code:

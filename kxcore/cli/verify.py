@@ -45,7 +45,11 @@ def _proof_facts(found: "ProofVerdict") -> dict[str, Any]:
         {"text": claim.describe(), "target": claim.target or "infeasible", "fault": fault}
         for claim, _, fault in found.rulings
     ]
-    facts = {"valid": bool(found), "infeasible": found.infeasible, "bound": found.bound}
+    facts: dict[str, Any] = {
+        "valid": bool(found),
+        "infeasible": found.infeasible,
+        "bound": found.bound,
+    }
     if found.formal is not None:
         facts |= {"formal": found.formal, "formal_bound": found.bound}
     return facts | {"claims": claims}

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from attrs import field, frozen
 
@@ -21,6 +21,9 @@ from kxverify.reading import day, ident, mapping
 from kxverify.terminal import for_terminal
 from kxverify.validity.plan import parse_plan, parse_record
 from kxverify.validity.rules import parse_rules
+
+if TYPE_CHECKING:
+    from kxcore.model.proof import Proof
 
 Scalar = bool | int | float | str
 """The value of an option or of a statistic."""
@@ -92,6 +95,9 @@ class Plan:
     nothing better than the start that it was given, `backend` is "kxcore", and `instead_of` is
     the one that was asked.
 
+    Among `alternatives`, `order` says whether the plan is the next best, and `order_proof` shows
+    as much of that as is proved. A plan's file holds neither.
+
     `policy` is the name of the policy that the rules came from. `all_attributes` has a digest of
     each of the pool's attributes. `repairs` is set by `repair`, and holds the earlier plan's
     digest, the events and the changes.
@@ -120,6 +126,8 @@ class Plan:
     options: Mapping[str, Scalar] = field(factory=dict, kw_only=True, hash=False)
     statistics: Mapping[str, Scalar] = field(factory=dict, kw_only=True, hash=False)
     certificate: tuple[Any, ...] = field(default=(), kw_only=True, hash=False)
+    order: str | None = field(default=None, kw_only=True, eq=False)
+    order_proof: "Proof | None" = field(default=None, kw_only=True, eq=False)
 
     @property
     def transplants(self) -> tuple[Transplant, ...]:
@@ -180,6 +188,19 @@ def percent(gap: Fraction) -> str:
     return f"{math.ceil(gap * 10_000) / 100:g}%"
 
 
+def _sign(plan: Plan) -> int:
+    """A criterion that is minimised is shown as its count."""
+    return -1 if plan.levels and plan.levels[0].name.startswith("-") else 1
+
+
+def _proved_instead(plan: Plan) -> str:
+    """The bound that the certificate proves, where that is not the one that is stated."""
+    if plan.proven_bound is None or plan.bound is None or plan.proven_bound == plan.bound:
+        return ""
+    sign = _sign(plan)
+    return f" (the proved bound is {show(sign * plan.proven_bound, sign * plan.bound)})"
+
+
 def standing(plan: Plan) -> str:
     """How good the plan is, and on whose word."""
     if plan.certified:
@@ -188,18 +209,20 @@ def standing(plan: Plan) -> str:
     first = "the first level" if levels <= 1 else f"the first {levels} levels"
     if plan.status == "optimal":
         witness = plan.bound_by or plan.backend or "its author"
-        proved = f" (certified on {first})" if levels else ""
+        proved = f" (certified on {first})" if levels else _proved_instead(plan)
         return f"optimal according to {printable(witness)}{proved}"
     if plan.gap is None or plan.bound is None:
         return "feasible"
     if levels:
         return f"feasible, and certified optimal on {first} of {max(levels, len(plan.levels))}"
-    word = f" according to {printable(plan.bound_by)}" if plan.bound_by else ""
+    word = ""
+    if plan.bound_by and plan.proven_bound != plan.bound:
+        word = f" according to {printable(plan.bound_by)}"
+    word += _proved_instead(plan)
     if not plan.gap:
         return f"feasible, and optimal on the first level{word}"
     where = " on the first level" if len(plan.levels) > 1 else ""
-    minimised = bool(plan.levels) and plan.levels[0].name.startswith("-")
-    sign = -1 if minimised else 1
+    sign = _sign(plan)
     bound = show(sign * plan.bound, sign * (plan.objective or Fraction(0)))
     return f"feasible, with a gap of {percent(plan.gap)}{where} to the bound of {bound}{word}"
 

@@ -27,7 +27,7 @@ def _barriers(
     problem: Problem, frames: Frames, placed: Sequence[tuple[int, int]] | None
 ) -> Iterator[Barrier]:
     """On top of the transplants that are `placed`, or with None, whatever else is planned."""
-    for row, text, patient in requirements(problem, frames):
+    for row, text, patient, _ in requirements(problem, frames):
         if patient is None and (placed is not None or (row.by_edge <= 0).all()):
             total = sum(int(row.by_edge[e]) * row.by_frame[t] for e, t in placed or ())
             yield Barrier(text, row.by_edge < row.at_least - total, np.array(row.by_frame) > 0)

@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Literal, cast, overload
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from kxcore.errors import InfeasibleError, InputError, TimeLimitError, printable, quote, suggestion
 from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
 from kxcore.model.numbers import show
 from kxcore.model.plan import Plan, Transplant
 from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.proof import Proof
 from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
 from kxcore.programme.forced_match import Inquiry, values
 from kxcore.programme.unmatched_donors import unmatched
 from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, quick_reasons
+from kxcore.solving.claims import proof_of_plan
+from kxcore.solving.settings import deadline_after
 from kxcore.solving.verification import require_valid, stated_problem
 from kxverify.reading import ident
 from kxverify.terminal import for_terminal
@@ -35,6 +38,9 @@ Kind = Literal[
 ]
 
 
+_NO_TIME = "Time ran out before the cause was settled."
+
+
 @frozen
 class Explanation:
     """`text` says it all. The other fields hold the same facts, where they apply to the `kind`.
@@ -42,6 +48,7 @@ class Explanation:
     `cost` has an entry for each criterion, and `plan` is one that matches the patient. In a batch,
     `cap` is the lower of the least `cycle_cap` and the least `chain_cap`. `limits` are in words.
     In a list of everyone unmatched, `donors` pairs each compatible donor with what became of them.
+    `proof` shows that no plan matches the patient, or how good such a plan can be at most.
     """
 
     patient: str
@@ -57,6 +64,7 @@ class Explanation:
     losers: tuple[str, ...] = field(default=(), kw_only=True)
     donors: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
     plan: Plan | None = field(default=None, kw_only=True, repr=False)
+    proof: Proof | None = field(default=None, kw_only=True, repr=False)
 
     def __str__(self) -> str:
         return for_terminal(self.text)
@@ -157,6 +165,20 @@ def _impossible(inquiry: Inquiry, error: InfeasibleError) -> Explanation:
     return _frames_too_small(inquiry, aside)
 
 
+def _evidence(before: tuple[Fraction, ...], best: Plan) -> str:
+    """How it is known that the cost can be no less."""
+    if best.certified:
+        return "A checked certificate proves that no plan that matches them costs less."
+    word = []
+    if best.status == "optimal":
+        witness = printable(best.bound_by or best.backend or "the solver")
+        word = [f"That no plan that matches them costs less is the word of {witness}."]
+    if best.proven_bound is not None:
+        least = f"{show(before[0] - best.proven_bound)} in {printable(best.levels[0].name)}"
+        word.append(f"A checked certificate proves that the cost is at least {least}.")
+    return " ".join(word)
+
+
 def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan) -> Explanation:
     """`best` is a best plan that matches the patient."""
     patient, matched = inquiry.patient, dict.fromkeys(t.patient for t in plan.transplants)
@@ -179,13 +201,56 @@ def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan
     if not limits and values(other) < before:
         limits = inquiry.decisive(lambda relaxed: values(relaxed) >= before)
         why = _bullets("They could be matched at no loss without any one of:", limits)
-    lines = text, who, why, dates_missed(inquiry.problem, patient)
-    return _unmatched(patient, "cost", *lines, cost=cost, losers=losers, plan=other, limits=limits)
+    lines = text, who, why, dates_missed(inquiry.problem, patient), _evidence(before, best)
+    found = _unmatched(patient, "cost", *lines, cost=cost, losers=losers, plan=other, limits=limits)
+    return evolve(found, proof=proof_of_plan(best))
+
+
+def _never(inquiry: Inquiry, error: InfeasibleError) -> Explanation:
+    """No plan matches the patient, which stays true if there is no time to find out why."""
+    try:
+        found = _impossible(inquiry, error)
+    except TimeLimitError:
+        found = _unmatched(inquiry.patient, "unknown", "No plan can match them.", _NO_TIME)
+    if found.kind not in ("limit", "conflict"):
+        how = f"That no plan matches them is the word of {error.according_to}, with no certificate."
+        if error.proof:
+            how = "A checked certificate proves that no plan matches them."
+        found = evolve(found, text=f"{found.text}\n{how}")
+    return evolve(found, proof=error.proof)
+
+
+def _solved(
+    inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], certify: bool | None
+) -> Explanation:
+    try:
+        best = inquiry.best(certify)
+    except InfeasibleError as error:
+        return _never(inquiry, error)
+    except TimeLimitError:
+        return _unmatched(inquiry.patient, "unknown", _NO_TIME)
+    return _cost(inquiry, plan, before, best)
+
+
+def _refutation(inquiry: Inquiry) -> Proof | None:
+    """For a patient whom a look at the pool has already shown to be out of reach."""
+    try:
+        inquiry.best(True)
+    except InfeasibleError as error:
+        return error.proof
+    except TimeLimitError:
+        pass
+    return None
 
 
 @overload
 def explain(
-    pool: PoolSource, plan: PlanSource, patient: str, *, time_limit: float | None = None
+    pool: PoolSource,
+    plan: PlanSource,
+    patient: str,
+    *,
+    time_limit: float | None = None,
+    certify: bool | None = None,
 ) -> Explanation: ...
 @overload
 def explain(pool: PoolSource, plan: PlanSource) -> list[Explanation]: ...
@@ -195,14 +260,19 @@ def explain(
     patient: str | None = None,
     *,
     time_limit: float | None = None,
+    certify: bool | None = None,
 ) -> Explanation | list[Explanation]:
     """For a matched patient, what their transplant waits on and holds up. For another, why not.
 
     With no patient, a list of everyone who is unmatched, for which nothing is solved again.
+    `certify` is True to finish the explanation's proof whatever it takes, and False to seek none.
     """
+    deadline = deadline_after(time_limit)
     pool = as_pool(pool)
     plan = as_plan(plan, pool)
-    verdict = require_valid(pool, plan)
+    # Nothing here rests on the plan's own proof, which can take longer to check than the limit.
+    unproved = evolve(plan, certificate=(), certified=False, certified_levels=0, proven_bound=None)
+    verdict = require_valid(pool, unproved)
     if patient is None:
         return [
             Explanation(name, cast(Kind, reason.kind), reason.text, donors=donors)
@@ -217,14 +287,9 @@ def explain(
     for transplant in plan.transplants:
         if transplant.patient == patient:
             return _matched(problem, plan, transplant)
-    inquiry, reason = Inquiry(problem, patient, time_limit), quick_reasons(problem)[patient]
+    inquiry, reason = Inquiry(problem, patient, deadline), quick_reasons(problem)[patient]
     if reason in (NO_DONOR, NO_CREDIT):
-        return _unmatched(patient, "no_donor" if reason == NO_DONOR else "no_credit", reason.text)
-    try:
-        try:
-            best = inquiry.solve()
-        except InfeasibleError as error:
-            return _impossible(inquiry, error)
-        return _cost(inquiry, plan, verdict.values, best)
-    except TimeLimitError:
-        return _unmatched(patient, "unknown", "Time ran out before the cause was settled.")
+        kind: Kind = "no_donor" if reason == NO_DONOR else "no_credit"
+        proof = _refutation(inquiry) if certify else None
+        return _unmatched(patient, kind, reason.text, proof=proof)
+    return _solved(inquiry, plan, verdict.values, certify)

@@ -1,5 +1,6 @@
 """Variations of a problem in which one patient must be matched."""
 
+import contextlib
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
@@ -8,15 +9,19 @@ from typing import Any
 
 from attrs import evolve
 
-from kxcore.errors import InfeasibleError, counted, quote
+from kxcore.errors import InfeasibleError, TimeLimitError, counted, quote
 from kxcore.model.club import Edge
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem
+from kxcore.solving.settings import seconds_until
 from kxcore.solving.solve import solve
 from kxverify.validity.shape import CAPS, SHAPE
 
 Rules = dict[str, Any]
 MOST_CRITERIA = 20
+_STAYING = "patients who stay matched"
+FIRST_SHARE, LATER_SHARE = 0.7, 0.5
+"""Of the time that is left, what the solve for the cost may take, and what each later one may."""
 _ANY = [{"name": "any plan", "values": []}]
 
 
@@ -31,9 +36,9 @@ def _without(frames: list[dict[str, Any]], *keys: str) -> list[dict[str, Any]]:
 class Inquiry:
     """All its solves share one time limit."""
 
-    def __init__(self, problem: Problem, patient: str, time_limit: float | None) -> None:
+    def __init__(self, problem: Problem, patient: str, deadline: float | None) -> None:
         self.problem, self.patient = problem, patient
-        self.deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.deadline, self._overrun = deadline, 0.0
         self.rules = {key: value for key, value in problem.rules.items() if key != "horizon"}
         self.rules["require"] = [*self.rules.get("require", []), patient]
         self.shape = {key: value for key, value in self.rules.items() if key in SHAPE.split()}
@@ -42,10 +47,30 @@ class Inquiry:
         if isinstance(frames := self.shape.get("frames"), list):
             self.shape["frames"] = _without(frames, "date", "theatres")
 
-    def solve(self, **changes: Any) -> Plan:
-        left = None if self.deadline is None else max(0.0, self.deadline - time.monotonic())
+    def _solved(self, changes: Rules, seconds: float | None, certify: bool | None) -> Plan:
         varied = Problem(self.problem.pool, **self.rules | changes)
-        return solve(varied, time_limit=left, certify=False)
+        began = time.monotonic()
+        try:
+            return solve(varied, time_limit=seconds, certify=certify)
+        finally:
+            overrun = 0 if seconds is None else time.monotonic() - began - seconds
+            self._overrun = max(self._overrun, overrun)
+
+    def _seconds(self, share: float) -> float | None:
+        """For one solve. None begins unless there is time for what the last took beyond its own."""
+        left = seconds_until(self.deadline)
+        if left is None:
+            return None
+        if left <= self._overrun:
+            raise TimeLimitError
+        return share * (left - self._overrun)
+
+    def best(self, certify: bool | None) -> Plan:
+        """A best plan that matches the patient, with its proof. Raises InfeasibleError if none."""
+        return self._solved({}, self._seconds(FIRST_SHARE), certify)
+
+    def solve(self, **changes: Any) -> Plan:
+        return self._solved(changes, self._seconds(LATER_SHARE), False)
 
     def attempt(self, **changes: Any) -> Plan | None:
         try:
@@ -108,15 +133,16 @@ class Inquiry:
 
         found, criteria = best, self.rules.get("maximize", ["weight"])
         ranked = count(found) < len(matched) and len(criteria) < MOST_CRITERIA
-        if ranked and better(other := self.solve(maximize=[*criteria, kept]), found):
-            found = other
-        # A discount or a chance weighs every criterion, that last one too, but not a limit.
-        while count(found) < len(matched) and (self._weighted() or not ranked):
-            floor = {"name": "patients who stay matched", "sum": kept, "at_least": count(found) + 1}
-            more = self.attempt(limits=[*self.rules.get("limits", []), floor])
-            if more is None or not better(more, found):
-                break
-            found = more
+        with contextlib.suppress(TimeLimitError):
+            if ranked and better(other := self.solve(maximize=[*criteria, kept]), found):
+                found = other
+            # A discount or a chance weighs every criterion, that last one too, but not a limit.
+            while count(found) < len(matched) and (self._weighted() or not ranked):
+                floor = {"name": _STAYING, "sum": kept, "at_least": count(found) + 1}
+                more = self.attempt(limits=[*self.rules.get("limits", []), floor])
+                if more is None or not better(more, found):
+                    break
+                found = more
         levels = found.levels[: len(best.levels)]
         return evolve(best, frames=found.frames, levels=levels, objective=levels[0].value)
 
@@ -149,5 +175,9 @@ class Inquiry:
 
     def decisive(self, enough: Callable[[Plan], bool]) -> tuple[str, ...]:
         """The limits without any one of which a plan that is good `enough` matches the patient."""
-        plans = ((text, self.attempt(**changes)) for text, changes in self.relaxations())
-        return tuple(text for text, plan in plans if plan and enough(plan))
+        found = []
+        with contextlib.suppress(TimeLimitError):
+            for text, changes in self.relaxations():
+                if (plan := self.attempt(**changes)) and enough(plan):
+                    found.append(text)
+        return tuple(found)

@@ -1,101 +1,25 @@
 """Clearing one problem: its goals in turn, and then the plan with what is proved of it."""
 
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 from attrs import evolve
 
 from kxcore.backend.declarations import capabilities_of, check_task, recorded_options
 from kxcore.backend.replies import fault
-from kxcore.errors import quote
-from kxcore.model.plan import OWN_START, Level, Plan, Scalar, Transplant
+from kxcore.model.plan import OWN_START, Level, Plan, Scalar
 from kxcore.model.problem import Problem, as_ruled
 from kxcore.solving.attempt import Attempt
+from kxcore.solving.certifying import checked, vouching
+from kxcore.solving.claims import Besides, NoPlan, bounding
 from kxcore.solving.goals import goals
 from kxcore.solving.lowering import lower, other_than
 from kxcore.solving.ranking import Ranking
 from kxcore.solving.settings import Interrupted, Settings
 from kxcore.solving.tidying import tidy
-from kxcore.solving.verification import ScheduleJudge, checked_pool, judge
+from kxcore.solving.verification import ScheduleJudge, checked_pool
 from kxcore.version import __version__
-from kxverify import Verdict
-from kxverify.certificates import budget
 from kxverify.validity.attribute_digests import attribute_digests
-
-_UNCHECKED = (
-    "Time ran out while the proof was being checked, so the plan goes without it. The schedule "
-    "itself is verified. Allow more time for a certificate."
-)
-
-
-class RefusedProofWarning(RuntimeWarning):
-    """The checker refused a backend's certificate."""
-
-
-def _vouching(attempts: Sequence[Attempt], proven: Sequence[Fraction | None]) -> str | None:
-    """The solvers whose bounds are tighter than what the certificate proves."""
-    names: list[str | None] = []
-    for attempt, bound in zip(attempts, proven, strict=False):
-        if attempt.bound_by and (bound is None or attempt.plan_bound < bound):
-            names.append(attempt.bound_by)
-        elif attempt.proof and bound is None and attempt.bound < attempt.plain:
-            names.append(attempt.proof_by)  # Its proof was dropped.
-    return _joined(names)
-
-
-def _joined(names: Iterable[str | None]) -> str | None:
-    return " and ".join(dict.fromkeys(filter(None, names))) or None
-
-
-def _judged(
-    problem: Problem, plan: Plan, authors: Sequence[str | None], settings: Settings
-) -> Verdict:
-    """The verdict on a plan, with a warning for each proof that is refused. Each has an author."""
-    with budget.until(settings.checking_deadline) as deadline:
-        verdict = judge(problem.pool, plan)
-    for found in verdict.violations:
-        if found.kind != "certificate":
-            raise fault(settings.backend, f"led to an invalid plan: {found.message}")
-    if deadline.was_hit:
-        warnings.warn(_UNCHECKED, RuntimeWarning, stacklevel=2)
-        return verdict
-    levels = zip(authors, plan.certificate, verdict.proven, strict=False)
-    refused = [author for author, proof, bound in levels if proof and bound is None]
-    for author, found in zip(refused, verdict.violations, strict=False):
-        text = f"The proof of backend {quote(author)} is not used. {found.message}"
-        warnings.warn(text, RefusedProofWarning, stacklevel=2)
-    return verdict
-
-
-def _prefer_own_proofs(
-    problem: Problem, plan: Plan, attempts: Sequence[Attempt], settings: Settings
-) -> None:
-    """A backend's proof is checked even if it declares none, and kept if no bound is tighter."""
-    proofs, name = tuple(attempt.own_proof for attempt in attempts), settings.backend.name
-    if not any(proofs):
-        return
-    verdict = _judged(problem, evolve(plan, certificate=proofs), [name] * len(proofs), settings)
-    for attempt, bound in zip(attempts, verdict.proven, strict=False):
-        if bound is not None and bound <= attempt.plan_bound:
-            attempt.proof, attempt.proof_by = attempt.own_proof, name
-
-
-def _checked(
-    problem: Problem, attempts: Sequence[Attempt], settings: Settings
-) -> tuple[Plan, Verdict]:
-    """The last attempt's schedule, with those of the proofs that the checker accepts in time."""
-    plan = Plan(attempts[-1].frames or [], rules=problem.rules)
-    _prefer_own_proofs(problem, plan, attempts, settings)
-    proofs = [attempt.proof for attempt in attempts]
-    authors = [attempt.proof_by for attempt in attempts]
-    plan = evolve(plan, certificate=tuple(proofs) if any(proofs) else ())
-    verdict = _judged(problem, plan, authors, settings)
-    # Each proof stands alone, so one that is refused costs the plan only that proof.
-    kept = [None if b is None else p for p, b in zip(proofs, verdict.proven, strict=False)]
-    proved_by = _joined(author for author, proof in zip(authors, kept, strict=False) if proof)
-    plan = evolve(plan, certificate=tuple(kept) if any(kept) else (), proved_by=proved_by)
-    return plan, verdict._replace(violations=())
 
 
 def finish(
@@ -106,10 +30,10 @@ def finish(
 ) -> Plan:
     """The plan of the last attempt. What it claims as proved is what the verifier found."""
     problem, backend, first, last = checker.problem, settings.backend, attempts[0], attempts[-1]
-    plan, verdict = _checked(problem, attempts, settings)
-    bounds = [attempt.plan_bound for attempt in attempts]
-    bounds = [b if p is None else min(b, p) for b, p in zip(bounds, verdict.proven, strict=False)]
-    if bounds[0] < verdict.value:
+    plan, verdict = checked(problem, attempts, settings)
+    known = zip_longest([attempt.plan_bound for attempt in attempts], verdict.proven)
+    bounds = [min((x for x in pair if x is not None), default=None) for pair in known]
+    if bounds[0] is not None and bounds[0] < verdict.value:
         raise fault(backend, f"claimed the bound {bounds[0]} for a plan worth {verdict.value}.")
     names = [criterion.label for criterion in problem.parsed.maximize]
     return evolve(
@@ -129,16 +53,29 @@ def finish(
         instead_of=backend.name if last.borrowed else None,
         options=recorded_options(backend),
         statistics=statistics,
-        bound_by=_vouching(attempts, verdict.proven),
+        bound_by=vouching(attempts, verdict.proven),
         method="start" if last.borrowed else last.method or backend.name,
         versions={"kxcore": __version__} | ({backend.name: first.version} if first.version else {}),
     )
 
 
-def clear(
-    problem: Problem, settings: Settings, besides: Sequence[Sequence[Transplant]] = ()
-) -> Plan | None:
-    """The best plan whose transplants are none of the sets `besides`. None if there is none."""
+def _unproved(attempts: Sequence[Attempt]) -> list[Attempt]:
+    return [evolve(each, proof=None, own_proof=None) for each in attempts]
+
+
+def _runner_up(
+    checker: ScheduleJudge, ranking: Ranking, settings: Settings, besides: Besides
+) -> Plan:
+    """Its proofs leave the earlier plans aside, so they are no certificate of its own."""
+    bare = evolve(settings, certify=False)
+    plan = finish(checker, _unproved(ranking.attempts), bare, ranking.statistics)
+    if settings.certify is False:
+        return plan
+    return evolve(plan, order_proof=bounding(checker.problem, besides, ranking.attempts, settings))
+
+
+def outcome(problem: Problem, settings: Settings, besides: Besides = ()) -> Plan | NoPlan:
+    """The best plan whose transplants are none of the sets `besides`, if there is one."""
     backend = settings.backend
     if problem.parsed.by_exchange:  # Declining comes before the work of listing the exchanges.
         check_task(backend, lower(problem, as_ruled(problem)))
@@ -153,17 +90,22 @@ def clear(
     checker = ScheduleJudge(problem)
     ranking = Ranking(checker, settings.before_checking(len(ranked) * len(task.pool.edges)))
     try:
-        if not ranking.run(ranked, [other_than(task, transplants) for transplants in besides]):
-            return None
+        others = [other_than(task, each, position) for position, each in enumerate(besides)]
+        if not ranking.run(ranked, others):
+            return NoPlan(ranking.attempts[-1].proof)
         tidy(ranking.attempts[-1], settings)
+        if besides:
+            return _runner_up(checker, ranking, settings, besides)
         return finish(checker, ranking.attempts, settings, ranking.statistics)
     except KeyboardInterrupt:
         for attempt in ranking.attempts[-1:]:
             attempt.fall_back(backend)
-        found = [
-            evolve(each, proof=None, own_proof=None)
-            for each in ranking.attempts
-            if each.frames is not None
-        ]
-        plan = finish(checker, found, settings, ranking.statistics) if found else None
+        found = _unproved([each for each in ranking.attempts if each.frames is not None])
+        plan = finish(checker, found, settings.at_once(), ranking.statistics) if found else None
         raise Interrupted(plan) from None
+
+
+def clear(problem: Problem, settings: Settings, besides: Besides = ()) -> Plan | None:
+    """The plan of `outcome`, or None."""
+    found = outcome(problem, settings, besides)
+    return found if isinstance(found, Plan) else None

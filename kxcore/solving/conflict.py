@@ -1,41 +1,42 @@
 """Which requirements cannot be met together."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import TypeVar
 
-import numpy as np
 from attrs import evolve
 
 from kxcore.backend.api import Task
 from kxcore.backend.declarations import capabilities_of
 from kxcore.errors import InfeasibleError, TimeLimitError
 from kxcore.model.frames import Frames
-from kxcore.model.pool import reweighted
 from kxcore.model.problem import Problem
+from kxcore.model.proof import Proof
+from kxcore.solving.claims import (
+    NoPlan,
+    as_refutation,
+    backends_refutation,
+    sought_refutation,
+    worthless,
+)
 from kxcore.solving.goals import Goal, goals
 from kxcore.solving.lowering import offered_frames
+from kxcore.solving.narrowed_rules import keeping, narrowed
 from kxcore.solving.ranking import Ranking
 from kxcore.solving.requirements import Requirement, kept_singly, requirements
 from kxcore.solving.settings import Interrupted, Settings
 from kxcore.solving.verification import ScheduleJudge
 from kxverify.validity.choices import Kept
-from kxverify.validity.shape import FRAMING
 
 T = TypeVar("T")
 
+NARROWING_SHARE = 0.7
+"""The part of the time left that narrowing may take, where the result is then to be proved."""
 
-def _worthless(task: Task) -> Task:
-    """The same schedules, all worth 0, so that the first to be found ends the search.
 
-    The frames lose their calendar, or a backend could hold to theatres whose row was dropped.
-    """
+def _bare(task: Task) -> Task:
+    """The frames lose their calendar, or a backend could hold to theatres whose row was dropped."""
     frames = Frames(evolve(frame, date=None, theatres=None) for frame in task.frames)
-    pool = reweighted(task.pool, np.zeros(len(task.pool.edges), dtype=np.int64), Fraction(1))
-    listed = task.exchanges
-    if listed is not None:
-        listed = evolve(listed, values=np.zeros(len(listed), dtype=np.int64), unit=Fraction(1))
-    return evolve(task, pool=pool, frames=frames, exchanges=listed, success=None)
+    return evolve(worthless(task), frames=frames, success=None)
 
 
 def _narrow(needed: list[T], possible: Callable[[Sequence[T]], bool]) -> None:
@@ -48,20 +49,12 @@ def _narrow(needed: list[T], possible: Callable[[Sequence[T]], bool]) -> None:
                 del needed[at : at + size]
 
 
-def _keeping(problem: Problem, keep: Sequence[Kept]) -> Problem:
-    """With only these transplants kept, in frames that keep their names."""
-    rules = dict(problem.rules) | {"keep": [kept._asdict() for kept in keep]}
-    if problem.parsed.frames is not None:
-        rules |= dict.fromkeys(FRAMING) | {"frames": offered_frames(problem)}
-    return Problem(problem.pool, **rules)
-
-
 class _Trials:
     """Whether a problem has a plan under some of its requirements."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.task = _worthless(goals(problem, capabilities_of(settings.backend))[0].task)
-        self.settings = evolve(settings, certify=False, progress=None)
+        self.task = _bare(goals(problem, capabilities_of(settings.backend))[0].task)
+        self.settings = evolve(settings, certify=False)
         self.judge = ScheduleJudge(problem)
         self.requirements = requirements(problem, offered_frames(problem))
 
@@ -78,16 +71,16 @@ def _narrow_kept(problem: Problem, keep: list[Kept], settings: Settings) -> None
     """Kept transplants go first, and by whole problems, in which their rivals are pruned."""
 
     def possible(some: Sequence[Kept]) -> bool:
-        trials = _Trials(_keeping(problem, some), settings)
+        trials = _Trials(keeping(problem, some), settings)
         return trials.possible(trials.requirements)
 
     _narrow(keep, possible)
 
 
-def conflict(problem: Problem, settings: Settings) -> InfeasibleError:
-    """For a problem with no plan: a set of its requirements from which none can be dropped."""
-    keep, minimal = list(problem.parsed.keep), True
-    loose = _keeping(problem, ()) if keep else problem
+def _conflicting(problem: Problem, settings: Settings) -> tuple[list[Requirement], bool]:
+    """Requirements that cannot be met together, and whether none of them can be dropped."""
+    keep = list(problem.parsed.keep)
+    loose = keeping(problem, ()) if keep else problem
     trials, frames = _Trials(loose, settings), offered_frames(loose)
     needed = []
     try:
@@ -100,9 +93,35 @@ def conflict(problem: Problem, settings: Settings) -> InfeasibleError:
             ]
         _narrow(needed, trials.possible)
     except TimeLimitError:
-        minimal = False
+        return needed, False
+    return needed, True
+
+
+def _proof_of(
+    problem: Problem, needed: Sequence[Requirement], whole: Proof | None, settings: Settings
+) -> tuple[Proof | None, bool]:
+    """A proof, and whether it needs only these requirements. `whole` is one that has them all."""
+    if settings.certify is False:
+        return None, False
+    fewer, exact = narrowed(problem, needed)
+    if whole and (found := as_refutation(fewer, whole.claims[0].certificate[0], settings)):
+        return found, exact
+    found = sought_refutation(fewer, settings)
+    return (found, exact) if found else (whole, False)
+
+
+def conflict(problem: Problem, settings: Settings, said: NoPlan) -> InfeasibleError:
+    """For a problem with no plan: a set of its requirements from which none can be dropped."""
+    settings = evolve(settings, progress=None)
+    try:
+        whole = backends_refutation(problem, said, settings)
+        share = 1 if settings.certify is False else NARROWING_SHARE
+        needed, minimal = _conflicting(problem, settings.with_share(share))
+        proof, exact = _proof_of(problem, needed, whole, settings)
     except KeyboardInterrupt:
         raise Interrupted(None) from None
     patients = tuple(each.patient for each in needed if each.patient)
     limits = tuple(each.text for each in needed if not each.patient)
-    return InfeasibleError(patients, minimal, limits)
+    error = InfeasibleError(patients, minimal, limits)
+    error.proof, error.according_to = proof, None if exact else settings.backend.name
+    return error

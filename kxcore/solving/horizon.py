@@ -96,5 +96,7 @@ def roll(problem: Problem, settings: Settings) -> Plan:
         prove(attempt, settings, settings.effort)
         return finish(rounds.checker, [attempt], settings, rounds.statistics)
     except KeyboardInterrupt:
-        plan = finish(rounds.checker, [rounds.joined(settings)], settings, rounds.statistics)
+        plan = finish(
+            rounds.checker, [rounds.joined(settings)], settings.at_once(), rounds.statistics
+        )
         raise Interrupted(plan) from None

@@ -12,6 +12,7 @@ from kxcore.model.plan import PlanFrame
 from kxcore.model.pool import Pool, with_edges
 from kxcore.model.problem import Problem
 from kxcore.solving.requirements import requirements
+from kxverify.claims import earlier_plan
 
 
 def enough_frames(patients: int, cap: int) -> Frames:
@@ -43,11 +44,12 @@ def lower(problem: Problem, pool: Pool) -> Task:
     )
 
 
-def other_than(task: Task, transplants: Sequence[tuple[str, str]]) -> SideRow:
-    """Rules out this set of transplants, in any order of frames."""
+def other_than(task: Task, transplants: Sequence[tuple[str, str]], position: int) -> SideRow:
+    """Rules out this set of transplants, in any order of frames. It is so far down the list."""
     signs = np.ones(len(task.pool.edges), dtype=np.int64)
     signs[[task.pool.edge_index(*pair) for pair in transplants]] = -1
-    return SideRow(signs, (1,) * len(task.frames), 1 - len(transplants))
+    name = "limit", "sum", earlier_plan(position), None, "floor"
+    return SideRow(signs, (1,) * len(task.frames), 1 - len(transplants), name)
 
 
 def pruned(task: Task) -> Task:

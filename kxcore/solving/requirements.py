@@ -26,6 +26,8 @@ class Requirement(NamedTuple):
     row: SideRow
     text: str
     patient: str | None = None
+    kept: Kept | None = None
+    """Set if it asks for one kept transplant."""
 
 
 def _required(problem: Problem, pool: Pool, frames: Frames) -> Iterator[Requirement]:
@@ -101,7 +103,7 @@ def kept_singly(pool: Pool, frames: Frames, kept: Kept) -> Requirement:
     """One kept transplant, with its frame or date, in a row of its own."""
     edge = edges_among(pool, [(kept.donor, kept.patient)]).astype(np.int64)
     row = SideRow(edge, tuple(int(kept.allows(frame)) for frame in frames), 1)
-    return Requirement(row, f"the transplant {kept.describe()} is kept")
+    return Requirement(row, f"the transplant {kept.describe()} is kept", kept=kept)
 
 
 def _side(name: str, total: Total, sign: int, limit: Fraction, frames: Frames) -> Requirement:

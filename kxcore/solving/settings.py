@@ -81,6 +81,11 @@ class Settings:
         kept_back = min(edges * SECONDS_FOR_EACH_EDGE, (self.deadline - self.began) / 4)
         return evolve(self, deadline=self.deadline - kept_back)
 
+    def at_once(self) -> Self:
+        """For what must still be checked after Ctrl-C."""
+        now = time.monotonic()
+        return evolve(self, deadline=now, began=now)
+
     def with_share(self, share: float) -> Self:
         """For work that may take only so much of the time that is left."""
         if self.deadline is None:

@@ -3,24 +3,22 @@
 import contextlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
 from typing import Unpack
-
-from attrs import evolve
 
 from kxcore.backend.declarations import check_task
 from kxcore.backend.isolation import Isolator
 from kxcore.backend.registry import AUTO, BackendSource, find_backend
-from kxcore.backend.replies import call, fault
-from kxcore.errors import InputError, InputWarning, TimeLimitError
+from kxcore.backend.replies import call
+from kxcore.errors import InputError, InputWarning
 from kxcore.formats.arguments import PoolSource, as_subject
 from kxcore.formats.pool_warnings import unheeded
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
-from kxcore.solving.clearing import clear
+from kxcore.solving.claims import NoPlan
+from kxcore.solving.clearing import outcome
 from kxcore.solving.lowering import lower
-from kxcore.solving.settings import Interrupted, Progress, Settings, check_limit, deadline_after
+from kxcore.solving.settings import Progress, Settings, check_limit, deadline_after
 
 
 @contextlib.contextmanager
@@ -46,12 +44,12 @@ def best_plan(problem: Problem, settings: Settings) -> Plan:
         from kxcore.solving.horizon import roll
 
         return roll(problem, settings)
-    plan = clear(problem, settings)
-    if plan is None:
+    found = outcome(problem, settings)
+    if isinstance(found, NoPlan):
         from kxcore.solving.conflict import conflict
 
-        raise conflict(problem, settings)
-    return plan
+        raise conflict(problem, settings, found)
+    return found
 
 
 def _posed(subject: Pool | Problem, rules: Rules) -> Problem:
@@ -88,48 +86,6 @@ def solve(
         return best_plan(_posed(pool, rules), settings)
 
 
-def _as_alternative(problem: Problem, plan: Plan, best: Plan) -> Plan:
-    """Its status and bound are restated against all plans, not only those left."""
-    claims = (
-        best if plan.levels == best.levels else evolve(best, status="feasible", certified=False)
-    )
-    tied = [*(a == b for a, b in zip(plan.levels, best.levels, strict=True)), False].index(False)
-    # A proof about the longest exchange is about one plan's, and says nothing of a longer one.
-    carries = all(c.built_in != "longest" for c in problem.parsed.maximize[tied : tied + 1])
-    return evolve(
-        claims,
-        proven_bound=best.proven_bound if tied or carries else None,
-        frames=plan.frames,
-        objective=plan.objective,
-        levels=plan.levels,
-        backend=plan.backend,
-        instead_of=plan.instead_of,
-        method=plan.method,
-        statistics=plan.statistics,
-        certificate=best.certificate[: tied + carries],
-        certified_levels=min(tied, best.certified_levels),
-    )
-
-
-def next_plans(problem: Problem, settings: Settings, best: Plan, count: int) -> Iterator[Plan]:
-    found: list[Plan] = [best]
-    settings = evolve(settings, certify=False)
-    while len(found) <= count:
-        if settings.out_of_time:
-            raise TimeLimitError
-        plan = clear(problem, settings, [plan.transplants for plan in found])
-        if plan is None:
-            return
-        if best.status == "optimal" and _rank(plan) > _rank(best):
-            raise fault(settings.backend, "beat the plan that it had called optimal.")
-        found.append(plan)
-        yield plan
-
-
-def _rank(plan: Plan) -> list[Fraction]:
-    return [level.value for level in plan.levels]
-
-
 def alternatives(
     pool: PoolSource | Problem,
     count: int,
@@ -145,8 +101,11 @@ def alternatives(
 ) -> list[Plan]:
     """The best plan, then up to `count` next best that each differ in who gives to whom.
 
-    There are fewer if no more exist, or, with a warning, if time runs out.
+    There are fewer if no more exist, or, with a warning, if time runs out. Each has its place
+    in the order in words, as `order`, and any proof of that as `order_proof`.
     """
+    from kxcore.solving.runners_up import with_runners_up
+
     pool = as_subject(pool)
     problem = _posed(pool, rules)
     if problem.horizon is not None:
@@ -155,17 +114,4 @@ def alternatives(
         backend, time_limit, certify, isolate, memory_limit, progress, options
     ) as settings:
         check_task(settings.backend, lower(problem, problem.pool), True)
-        plans = [best_plan(problem, settings)]
-        sure = plans[0].status == "optimal"
-        try:
-            for plan in next_plans(problem, settings, plans[0], count):
-                sure &= plan.status == "optimal"
-                plans.append(plan)
-        except TimeLimitError:
-            sure = False
-        except Interrupted:
-            raise Interrupted(plans[0]) from None
-    if not sure:
-        text = "The search was cut short, so better alternatives than these may exist."
-        warnings.warn(text, RuntimeWarning, stacklevel=2)
-    return [plans[0], *(_as_alternative(problem, plan, plans[0]) for plan in plans[1:])]
+        return with_runners_up(problem, settings, best_plan(problem, settings), count)

@@ -110,8 +110,8 @@ def test_a_proof_that_cannot_be_checked_in_time_is_dropped_and_the_plan_says_so(
     monkeypatch.setattr(Settings, "checking_deadline", 0)
     with pytest.warns(RuntimeWarning, match="while the proof was being checked"):
         plan = kx.solve(pool, time_limit=600)
-    assert (plan.certified, plan.certificate, plan.proven_bound) == (False, (), None)
-    assert plan.summary().endswith("optimal according to auto") and plan.bound_by == "auto"
+    assert (plan.certified, plan.bound, plan.proven_bound, plan.bound_by) == (False, 3, 4, "auto")
+    assert plan.summary().endswith("optimal according to auto (the proved bound is 4)")
     assert kx.verify(pool, plan).valid
 
 

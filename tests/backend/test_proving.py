@@ -69,12 +69,12 @@ class RootOnly(Proving):
     capabilities = frozenset({"bound_certificates"})
 
 
-@pytest.mark.parametrize("kind, prover", [(Proving, None), (Undeclared, "auto")])
+@pytest.mark.parametrize("kind, prover", [(Proving, "kxcore"), (Undeclared, "auto")])
 def test_a_refused_proof_gets_a_warning_and_no_credit(kind, prover):
     with pytest.warns(RuntimeWarning, match='backend "proving" is not used.*a price is a whole'):
         plan = kx.solve(POOL, cap=2, backend=kind(price=2.5))
-    assert (plan.certified, plan.proved_by) == (bool(prover), prover)
-    assert plan.summary().endswith("certified optimal (proof by auto)") == bool(prover)
+    assert (plan.certified, plan.proved_by) == (prover == "auto", prover)
+    assert plan.summary().endswith("certified optimal (proof by auto)") == (prover == "auto")
 
 
 @pytest.mark.parametrize("kind, price, prover", [(Undeclared, 7, "auto"), (RootOnly, 7, "proving")])

@@ -129,7 +129,8 @@ def test_a_plan_names_the_solver_whose_word_its_bound_is():
     pool = pool_of("n>a:2 n>b")
     assert kx.solve(pool, backend=Prover(bound_by="oracle")).bound_by is None
     plan = kx.solve(pool, backend=Prover(bound_by="oracle", certificate=None))
-    assert plan.bound_by == "oracle" and plan.summary().endswith("optimal according to oracle")
+    assert plan.bound_by == "oracle"
+    assert plan.summary().endswith("optimal according to oracle (the proved bound is 3)")
     plan = kx.solve(pool, backend=Fixed(kx.Answer({"1": [("n", "b")]}, bound=2)), certify=False)
     assert plan.summary().endswith("with a gap of 50% to the bound of 2 according to fixed")
 

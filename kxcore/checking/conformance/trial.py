@@ -18,7 +18,8 @@ from kxcore.errors import Declined, InputError, OverrunError, TimeLimitError
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import proves
-from kxcore.solving.clearing import RefusedProofWarning, clear
+from kxcore.solving.certifying import RefusedProofWarning
+from kxcore.solving.clearing import clear
 from kxcore.solving.settings import Settings
 
 Values = tuple[Fraction, ...]

@@ -182,6 +182,16 @@ def _grounds(comparison: Comparison) -> str:
     return _on_the_word(_names(comparison, "solver"))
 
 
+def _at_most(comparison: Comparison, result: Result) -> str:
+    """The sentence on how far an answer can be short on the first criterion, if that is proved."""
+    bounds = [each.proven_bound for each in comparison.results if each.proven_bound is not None]
+    if not bounds or min(bounds) == result.values[0]:
+        return ""
+    level = " on the first level" * (len(result.values) > 1)
+    most = show(min(bounds) - result.values[0])
+    return f" By a checked certificate, it is short by at most {most}{level}."
+
+
 def _assess(comparison: Comparison, result: Result) -> Assessment:
     if result.status == "invalid":
         return Assessment(result.name, "invalid", f"invalid: {result.note}")
@@ -190,7 +200,7 @@ def _assess(comparison: Comparison, result: Result) -> Assessment:
     if comparison.confirmed:
         text = printable(f"valid and optimal, {_grounds(comparison)}.")
         return Assessment(result.name, "optimal", text, comparison.evidence)
-    text = "valid, and the optimum is not known."
+    text = "valid, and the optimum is not known." + _at_most(comparison, result)
     if result.status != "optimal":
         return Assessment(result.name, "unknown", text)
     return Assessment(result.name, "unknown", f'{text} Its "optimal" is only a claim.', "claim")
@@ -209,6 +219,8 @@ def _shortfall(comparison: Comparison, result: Result) -> Assessment:
         better = next(other.name for other in comparison.results if other.values == best)
         text = f"valid and short by at least {show(short_by)} on {where}: {better} has a better "
         text += "plan, and the optimum is not known."
+    if comparison.evidence != "certificate" and level == 0:
+        text += _at_most(comparison, result)
     gain, lose, change = _change(comparison, result)
     evidence = comparison.evidence if comparison.confirmed else None
     text = printable(text + change)
