@@ -199,8 +199,8 @@ def with_own_rules(rng: random.Random, problem: Problem) -> Problem:
     """With formulas, or kept transplants and lists of exclusions, or both."""
     drawn, people = rng.random(), problem.pool.attributes.get("donors", {}).values()
     if drawn < 0.5:
-        described = any("country" in data for data in people)
-        pool = problem.pool if described else _described(rng, problem.pool)
+        is_described = any("country" in data for data in people)
+        pool = problem.pool if is_described else described(rng, problem.pool)
         problem = Problem(pool, **{**problem.rules, **_formulas(rng, problem)})
     return _with_promises(rng, problem) if drawn > 0.25 and problem.pool.edges else problem
 
