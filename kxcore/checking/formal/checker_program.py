@@ -106,11 +106,11 @@ def confirms_target(
     referee: Referee, target: Sequence[Fraction], hints: Tree, deadline: float | None = None
 ) -> bool:
     """Whether the proved checker finds that no valid schedule beats the target."""
-    return _confirms(referee, [TARGET, list(target)], "unbeaten", hints, deadline)
+    return _confirms(referee, [TARGET, list(map(Fraction, target))], "unbeaten", hints, deadline)
 
 
 def confirms_infeasible(
     referee: Referee, below: Fraction, hints: Tree, deadline: float | None = None
 ) -> bool:
     """Whether it finds that there is no valid schedule. The hints reach the bound `below` 0."""
-    return _confirms(referee, [INFEASIBLE, below], "infeasible", hints, deadline)
+    return _confirms(referee, [INFEASIBLE, Fraction(below)], "infeasible", hints, deadline)
