@@ -16,7 +16,7 @@ from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
 from kxcore.programme.forced_match import Inquiry, values
 from kxcore.programme.unmatched_donors import unmatched
-from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, quick_reasons
+from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, out_of_reach
 from kxcore.solving.claims import proof_of_plan
 from kxcore.solving.settings import deadline_after
 from kxcore.solving.verification import require_valid, stated_problem
@@ -182,7 +182,7 @@ def _evidence(before: tuple[Fraction, ...], best: Plan) -> str:
 def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan) -> Explanation:
     """`best` is a best plan that matches the patient."""
     patient, matched = inquiry.patient, dict.fromkeys(t.patient for t in plan.transplants)
-    other = inquiry.keeping_most(best, matched)
+    other = inquiry.keeping_most(best, matched) if best.status == "optimal" else best
     cost = tuple(old - new for old, new in zip(before, values(other), strict=True))
     after = {t.patient for t in other.transplants}
     losers = tuple(name for name in matched if name not in after)
@@ -287,8 +287,8 @@ def explain(
     for transplant in plan.transplants:
         if transplant.patient == patient:
             return _matched(problem, plan, transplant)
-    inquiry, reason = Inquiry(problem, patient, deadline), quick_reasons(problem)[patient]
-    if reason in (NO_DONOR, NO_CREDIT):
+    inquiry, reason = Inquiry(problem, patient, deadline), out_of_reach(problem, patient)
+    if reason is not None:
         kind: Kind = "no_donor" if reason == NO_DONOR else "no_credit"
         proof = _refutation(inquiry) if certify else None
         return _unmatched(patient, kind, reason.text, proof=proof)

@@ -10,8 +10,8 @@ from typing import Any
 from attrs import evolve
 
 from kxcore.errors import InfeasibleError, TimeLimitError, counted, quote
-from kxcore.model.club import Edge
 from kxcore.model.plan import Plan
+from kxcore.model.pool import Pool, replaced
 from kxcore.model.problem import Problem
 from kxcore.solving.settings import seconds_until
 from kxcore.solving.solve import solve
@@ -20,6 +20,8 @@ from kxverify.validity.shape import CAPS, SHAPE
 Rules = dict[str, Any]
 MOST_CRITERIA = 20
 _STAYING = "patients who stay matched"
+OVERRUN_FOR_EACH_EDGE = 2e-6
+"""About how long a solve takes that is given no time, until one has been timed."""
 FIRST_SHARE, LATER_SHARE = 0.7, 0.5
 """Of the time that is left, what the solve for the cost may take, and what each later one may."""
 _ANY = [{"name": "any plan", "values": []}]
@@ -33,12 +35,20 @@ def _without(frames: list[dict[str, Any]], *keys: str) -> list[dict[str, Any]]:
     return [{key: value for key, value in f.items() if key not in keys} for f in frames]
 
 
+def _marked(pool: Pool, matched: Collection[str]) -> Pool:
+    """With an attribute that counts these patients, which is far smaller than a table of edges."""
+    stated = pool.attributes.get("patients", {})
+    marks = {p: {**stated.get(p, {}), _STAYING: int(p in matched)} for p in pool.patients}
+    return replaced(pool, attributes={**pool.attributes, "patients": marks})
+
+
 class Inquiry:
     """All its solves share one time limit."""
 
     def __init__(self, problem: Problem, patient: str, deadline: float | None) -> None:
         self.problem, self.patient = problem, patient
-        self.deadline, self._overrun = deadline, 0.0
+        self.deadline = deadline
+        self._overrun = len(problem.pool.edges) * OVERRUN_FOR_EACH_EDGE
         self.rules = {key: value for key, value in problem.rules.items() if key != "horizon"}
         self.rules["require"] = [*self.rules.get("require", []), patient]
         self.shape = {key: value for key, value in self.rules.items() if key in SHAPE.split()}
@@ -47,17 +57,16 @@ class Inquiry:
         if isinstance(frames := self.shape.get("frames"), list):
             self.shape["frames"] = _without(frames, "date", "theatres")
 
-    def _solved(self, changes: Rules, seconds: float | None, certify: bool | None) -> Plan:
-        varied = Problem(self.problem.pool, **self.rules | changes)
-        began = time.monotonic()
+    def _solved(self, pool: Pool, changes: Rules, share: float, certify: bool | None) -> Plan:
+        began, seconds = time.monotonic(), self._seconds(share)
         try:
-            return solve(varied, time_limit=seconds, certify=certify)
+            return solve(Problem(pool, **self.rules | changes), time_limit=seconds, certify=certify)
         finally:
             overrun = 0 if seconds is None else time.monotonic() - began - seconds
             self._overrun = max(self._overrun, overrun)
 
     def _seconds(self, share: float) -> float | None:
-        """For one solve. None begins unless there is time for what the last took beyond its own."""
+        """For one solve. None begins unless there is time for it to overrun as others have."""
         left = seconds_until(self.deadline)
         if left is None:
             return None
@@ -67,14 +76,16 @@ class Inquiry:
 
     def best(self, certify: bool | None) -> Plan:
         """A best plan that matches the patient, with its proof. Raises InfeasibleError if none."""
-        return self._solved({}, self._seconds(FIRST_SHARE), certify)
+        return self._solved(self.problem.pool, {}, FIRST_SHARE, certify)
 
-    def solve(self, **changes: Any) -> Plan:
-        return self._solved(changes, self._seconds(LATER_SHARE), False)
+    def solve(self, pool: Pool | None = None, **changes: Any) -> Plan:
+        return self._solved(
+            self.problem.pool if pool is None else pool, changes, LATER_SHARE, False
+        )
 
-    def attempt(self, **changes: Any) -> Plan | None:
+    def attempt(self, pool: Pool | None = None, **changes: Any) -> Plan | None:
         try:
-            return self.solve(**changes)
+            return self.solve(pool, **changes)
         except InfeasibleError:
             return None
 
@@ -121,8 +132,7 @@ class Inquiry:
     def keeping_most(self, best: Plan, matched: Collection[str]) -> Plan:
         """A plan as good as `best`, in which as many as can be of those `matched` stay so."""
 
-        def kept(edge: Edge) -> bool:
-            return edge.patient in matched
+        pool = _marked(self.problem.pool, matched)
 
         def count(plan: Plan) -> int:
             return sum(patient in matched for _, patient in plan.transplants)
@@ -134,12 +144,12 @@ class Inquiry:
         found, criteria = best, self.rules.get("maximize", ["weight"])
         ranked = count(found) < len(matched) and len(criteria) < MOST_CRITERIA
         with contextlib.suppress(TimeLimitError):
-            if ranked and better(other := self.solve(maximize=[*criteria, kept]), found):
+            if ranked and better(other := self.solve(pool, maximize=[*criteria, _STAYING]), found):
                 found = other
             # A discount or a chance weighs every criterion, that last one too, but not a limit.
             while count(found) < len(matched) and (self._weighted() or not ranked):
-                floor = {"name": _STAYING, "sum": kept, "at_least": count(found) + 1}
-                more = self.attempt(limits=[*self.rules.get("limits", []), floor])
+                floor = {"name": _STAYING, "sum": _STAYING, "at_least": count(found) + 1}
+                more = self.attempt(pool, limits=[*self.rules.get("limits", []), floor])
                 if more is None or not better(more, found):
                     break
                 found = more

@@ -74,12 +74,28 @@ def _widened(task: Task, longest_cycle: int, length: int) -> Iterator[tuple[str,
         yield f"{chain} the chain cap of {task.chain_cap}", evolve(task, chain_cap=length)
 
 
+def _with_no_caps(task: Task) -> Task:
+    free = evolve(task, frames=Frames.row(1, None), cycle_cap=None, chain_cap=None)
+    return evolve(free, pool=_earnable(free))
+
+
+def out_of_reach(problem: Problem, patient: str) -> Reason | None:
+    """NO_DONOR or NO_CREDIT, if a look at the pool shows that no caps would match the patient."""
+    pool = as_ruled(problem)
+    position = pool.patients.index(patient)
+    if position not in pool.arrays.patient:
+        return NO_DONOR
+    free = _with_no_caps(Task(pool, Frames.row(1, None)))
+    givers = free.pool.arrays.giver[free.pool.arrays.patient == position]
+    # The search for cycles is dear, and is needless if a chain may come.
+    return None if Reach(free).live[givers].any() or _reached(free)[position] else NO_CREDIT
+
+
 def quick_reasons(problem: Problem) -> dict[str, Reason]:
     """For each patient, what stands in the way if a plan leaves them out."""
     task = evolve(lower(problem, as_ruled(problem)), side_rows=())
     pool, batch = task.pool, task.cycle_cap is not None
-    free = evolve(task, frames=Frames.row(1, None), cycle_cap=None, chain_cap=None)
-    free = evolve(free, pool=_earnable(free))
+    free = _with_no_caps(task)
     task = evolve(task, pool=free.pool)
     offered = np.bincount(pool.arrays.patient, minlength=len(pool.patients)) > 0
     ever, now = _reached(free), _reached(task)

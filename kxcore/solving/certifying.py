@@ -10,19 +10,24 @@ from attrs import evolve
 
 from kxcore.backend.registry import AUTO
 from kxcore.backend.replies import fault
-from kxcore.errors import quote
+from kxcore.errors import InputError, quote
 from kxcore.model.plan import OWN_START, Plan
 from kxcore.model.problem import Problem
 from kxcore.solving.attempt import Attempt
 from kxcore.solving.plain_proofs import is_quick, plain_proof
 from kxcore.solving.settings import Settings
-from kxcore.solving.verification import judge
+from kxcore.solving.verification import ScheduleJudge, judge
 from kxverify import Verdict
 from kxverify.certificates import budget
+from kxverify.certificates.certificate import proven_bound
+from kxverify.certificates.ranked import Ranked
+from kxverify.reading import sayable
 
+PLAIN_SECONDS_FOR_EACH_EDGE = 4e-7
+"""What is kept back to check a plain proof, in case there is no time for the backend's."""
 _UNCHECKED = (
-    "Time ran out while the proof was being checked, so the plan goes without it. The schedule "
-    "itself is verified. Allow more time for a certificate."
+    "Time ran out while the proof was being checked, so it is left out. The schedule itself is "
+    "verified. Allow more time for a better certificate."
 )
 
 
@@ -51,7 +56,10 @@ def _judged(
     problem: Problem, plan: Plan, authors: Sequence[str | None], settings: Settings
 ) -> Verdict:
     """The verdict on a plan, with a warning for each backend's proof that is refused."""
-    with budget.until(settings.checking_deadline) as deadline:
+    until = settings.checking_deadline
+    if until is not None:
+        until -= len(plan.certificate) * len(problem.pool.edges) * PLAIN_SECONDS_FOR_EACH_EDGE
+    with budget.until(until) as deadline:
         verdict = judge(problem.pool, plan)
     for found in verdict.violations:
         if found.kind != "certificate":
@@ -59,7 +67,7 @@ def _judged(
     levels = zip(authors, plan.certificate, verdict.proven, strict=False)
     refused = [author for author, proof, bound in levels if proof and bound is None]
     if deadline.was_hit:
-        if any(refused) or verdict.proven[0] is None:
+        if any(refused):
             warnings.warn(_UNCHECKED, RuntimeWarning, stacklevel=2)
         return verdict
     for author, found in zip(refused, verdict.violations, strict=False):
@@ -92,22 +100,23 @@ def _plain_proofs(problem: Problem, attempts: Sequence[Attempt]) -> list[dict[st
     return [plain_proof(problem, level, task) for level, task in tasks]
 
 
-def _plain_bounds(
-    problem: Problem, plan: Plan, proofs: Sequence[Any], settings: Settings
-) -> tuple[Fraction | None, ...]:
+def _plain_bound(ranked: Ranked, level: int, proof: Any, settings: Settings) -> Fraction | None:
     """A quick proof is checked however late it is."""
-    quick = all(map(is_quick, filter(None, proofs)))
-    with budget.until(None if quick else settings.checking_deadline):
-        return judge(problem.pool, _with_proofs(plan, proofs)).proven
+    with budget.until(None if is_quick(proof) else settings.checking_deadline):
+        try:
+            return sayable(proven_bound(ranked, level, proof))
+        except InputError:
+            return None
 
 
 def checked(
-    problem: Problem, attempts: Sequence[Attempt], settings: Settings
+    checker: ScheduleJudge, attempts: Sequence[Attempt], settings: Settings
 ) -> tuple[Plan, Verdict]:
     """The last attempt's schedule, with those of the proofs that the checker accepts in time.
 
     A criterion that has no proof, or whose proof is refused, gets a plain one.
     """
+    problem = checker.problem
     plan = Plan(attempts[-1].frames or [], rules=problem.rules)
     _prefer_own_proofs(problem, plan, attempts, settings)
     count = len(problem.parsed.maximize)
@@ -121,11 +130,11 @@ def checked(
     verdict = _judged(problem, _with_proofs(plan, proofs), authors, settings)
     proven = list(verdict.proven)
     # Each proof stands alone, so one that is refused costs the plan only that proof.
-    instead = [proof if bound is None else None for proof, bound in zip(plain, proven, strict=True)]
-    if any(instead):
-        for level, bound in enumerate(_plain_bounds(problem, plan, instead, settings)):
-            if bound is not None:
-                proofs[level], authors[level], proven[level] = instead[level], None, bound
+    ranked = Ranked(checker.referee, verdict.values)
+    for level, proof in enumerate(plain):
+        if proof and proven[level] is None:
+            proofs[level], authors[level] = proof, None
+            proven[level] = _plain_bound(ranked, level, proof, settings)
     kept = [None if bound is None else proof for proof, bound in zip(proofs, proven, strict=True)]
     proved_by = _joined(author for author, proof in zip(authors, kept, strict=True) if proof)
     if any(kept) and proved_by is None:

@@ -30,7 +30,7 @@ def finish(
 ) -> Plan:
     """The plan of the last attempt. What it claims as proved is what the verifier found."""
     problem, backend, first, last = checker.problem, settings.backend, attempts[0], attempts[-1]
-    plan, verdict = checked(problem, attempts, settings)
+    plan, verdict = checked(checker, attempts, settings)
     known = zip_longest([attempt.plan_bound for attempt in attempts], verdict.proven)
     bounds = [min((x for x in pair if x is not None), default=None) for pair in known]
     if bounds[0] is not None and bounds[0] < verdict.value:

@@ -51,9 +51,7 @@ def test_without_coq_it_says_the_command_that_installs_it(bare, monkeypatch):
 
 
 def test_with_coq_it_is_built_once_into_the_cache(bare, capsys):
-    with_tools(
-        bare, "test -f Spec/Claims.v && test -f main.c && mkdir build && cp $0 build/kxformal"
-    )
+    with_tools(bare, "ls Spec/Claims.v main.c && mkdir build && cp $0 build/kxformal")
     assert installation.describe() == "not built; the first --formal builds it"
     program = installation.find_program()
     assert list((bare.parent / "cache/kxcore").iterdir()) == [program]
