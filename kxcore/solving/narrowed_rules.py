@@ -46,7 +46,7 @@ def _frames(problem: Problem, dropped: Collection[Name], kept: Collection[Name])
                 sorted((frame["theatres"] | lifted.get(frame["id"], {})).items())
             )
         if ("limit", "available", frame["id"]) in dropped and not dates_matter:
-            del frame["date"]
+            frame.pop("date", None)
         frames.append(frame)
     return frames
 
