@@ -14,7 +14,8 @@ class Timetable:
     """What each frame has room for, and who is away. A task with no calendar has one centre.
 
     `theatres[t, c]` counts only where `limited[t, c]`, and is otherwise enough for everyone.
-    `other_rows` are the side rows that these tables do not stand for.
+    These tables stand for `theatre_rows` (by centre and frame) and `absence_rows` (by frame), but
+    not for `other_rows`.
     """
 
     def __init__(self, task: Task) -> None:
@@ -29,14 +30,18 @@ class Timetable:
         self.limited: Mask = np.zeros(self.theatres.shape, dtype=bool)
         self.donor_away: Mask = np.zeros((len(pool.donors), count), dtype=bool)
         self.patient_away: Mask = np.zeros((everyone, count), dtype=bool)
+        self.theatre_rows: list[dict[int, SideRow]] = [{} for _ in self.centres]
+        self.absence_rows: dict[int, SideRow] = {}
         self.other_rows: list[SideRow] = []
         for row, meaning in zip(task.side_rows, meanings, strict=True):
             if isinstance(meaning, Theatres):
                 self.theatres[meaning.frame, meaning.centre] = min(-row.at_least, 2 * everyone)
                 self.limited[meaning.frame, meaning.centre] = True
+                self.theatre_rows[meaning.centre][meaning.frame] = row
             elif isinstance(meaning, Absences):
                 self.donor_away[:, meaning.frame] = meaning.donors
                 self.patient_away[:, meaning.frame] = meaning.patients
+                self.absence_rows[meaning.frame] = row
             else:
                 self.other_rows.append(row)
         self.caps: list[int] = self._caps(task)

@@ -34,6 +34,11 @@ class Remaining:
         self.varied = bool((arrays.weight != arrays.weight[:1]).any())
         """Whether some edges are lighter than others."""
 
+    @property
+    def waiting(self) -> int:
+        """How many patients still have an edge."""
+        return int(np.count_nonzero(np.bincount(self.pool.arrays.patient[self.edges])))
+
     def among(self, edges: Ints, level: int = 0) -> Pool:
         """The pool of these edges and of the clubs at their ends, under one criterion."""
         arrays, edges = self.pools[level].arrays, np.sort(edges)

@@ -4,9 +4,10 @@ import warnings
 from functools import cache
 
 import kxcore as kx
-from kx_auto.tuning import TUNING
 
 _VARIANTS = "auto", "auto:no-repair", "auto:last-method"
+_LARGE_POOL = 2000
+"""Above so many edges, kernels that were not compiled deserve a warning."""
 _UNCOMPILED = (
     "kxcore was installed without a C compiler, so its engine is many times slower, and may find "
     "far fewer transplants within a time limit. Install a C compiler, then install kxcore again."
@@ -25,7 +26,7 @@ def _version() -> str:
 def _warn_if_uncompiled(task: kx.Task, answer: kx.Answer) -> None:
     """Only where it matters: on a large pool, or when time ran out."""
     cut_short = answer.status == "feasible" and task.time_left() == 0
-    if cut_short or len(task.pool.edges) > TUNING.uncompiled_edges:
+    if cut_short or len(task.pool.edges) > _LARGE_POOL:
         from kx_auto.kernels import compiled
 
         if not compiled():
@@ -50,9 +51,9 @@ class Auto(kx.Backend):
         return [] if self.skip else [Auto(1), Auto(2)]
 
     def solve(self, task: kx.Task) -> kx.Answer:
-        from kx_auto.strategy import Strategy
+        from kx_auto.strategy import solve
 
-        answer = Strategy(task, self.skip).solve()
+        answer = solve(task, self.skip)
         if task.effort in ("optimum", "proof", "full"):
             _warn_if_uncompiled(task, answer)
         return answer

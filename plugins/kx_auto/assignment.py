@@ -14,19 +14,13 @@ from kx_auto.arrays import Ints, offsets, shares, widest
 from kx_auto.clock import check_time
 from kx_auto.incumbent import Proof
 from kx_auto.kernels.matching import Matching
-from kx_auto.relaxation.layers import able_to_give
+from kx_auto.lp.layers import able_to_give
 from kxcore.formulations import Reach
 
 _LOOK_FOR_LOOPS = 16
 """Rounds between two looks for a loop of prices that would rise for ever."""
 _ARCS_AT_ONCE = 200_000
 """So many are searched between two looks at the clock."""
-
-
-def applies(task: kx.Task, reach: Reach) -> bool:
-    simple = all(most in ([0], [1], [0, 0], [0, 1]) for most in reach.allowances)
-    by_edge = task.exchanges is None and task.success is None
-    return simple and by_edge and reach.longest > 0
 
 
 def _has_loop(parent: Ints) -> bool:

@@ -7,8 +7,9 @@ from typing import Any
 from attrs import evolve
 
 import kxcore as kx
-from kx_auto.tuning import TUNING
 from kxcore import formulations
+
+_REPORT_SECONDS = 1.0
 
 Proof = dict[str, Any]
 
@@ -79,6 +80,6 @@ class Incumbent(formulations.Incumbent):
     def report(self) -> None:
         """Tell the caller now and then, since each report is verified."""
         self._log()
-        if self.placed is not None and time.monotonic() > self._reported + TUNING.report_seconds:
+        if self.placed is not None and time.monotonic() > self._reported + _REPORT_SECONDS:
             self._reported = time.monotonic()
             self.task.report(self.answer())

@@ -1,371 +1,338 @@
-"""The one place that chooses among the methods. docs/engine.md describes them."""
+"""The one place that chooses among the methods. docs/engine.md describes them.
+
+A method's module is imported only once it is chosen, since loading them all takes longer than
+solving most batches.
+"""
 
 import contextlib
 import math
-import time
-from functools import cached_property
+from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
-
-import numpy as np
-from attrs import evolve
+from typing import TYPE_CHECKING, NamedTuple
 
 import kxcore as kx
-from kx_auto import assignment
-from kx_auto.arrays import Mask
 from kx_auto.clock import OutOfTime, check_time
-from kx_auto.heuristics import rescheduling
-from kx_auto.heuristics.greedy import greedy
-from kx_auto.heuristics.guide import Guide
-from kx_auto.heuristics.repair import Repair
-from kx_auto.heuristics.walker import Walker
-from kx_auto.incumbent import Incumbent
-from kx_auto.relaxation import layers
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.grouping import Grouping
-from kx_auto.relaxation.layers import frames_alike
-from kx_auto.relaxation.listing import fitting_cycles
-from kx_auto.relaxation.relaxation import Relaxation
+from kx_auto.heuristics.local_search import LocalSearch
+from kx_auto.kernels import compiled
+from kx_auto.lp.layers import WEEK, gives_after_one_kidney, undiscounted
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.methods import starting
+from kx_auto.methods.run import Method, Run
 from kx_auto.switches import is_on
-from kx_auto.tuning import TUNING
-from kx_auto.untimed import filling
-from kx_auto.untimed.choosing import walker_for
-from kxcore.formulations import Reach, arrange
+
+if TYPE_CHECKING:
+    from kx_auto.lp.grouping import Grouping
+    from kx_auto.search.team import ConcurrentMaker, ConstructiveMaker
 
 
-class Strategy:
-    """Bound and repair, then select and schedule, then the full model: each if a gap is left.
+class Parameters(NamedTuple):
+    """Set on the suites `census`, `season` and `calendars`."""
 
-    `skip` leaves out the first so many of those, so that a cross-check reaches the later ones.
+    small_patients: int = 25
+    """A smaller pool goes straight to the tree."""
+    quick_cells: int = 100_000
+    """With no more edges times frames, the tree's own heuristics soon beat annealing."""
+    annealed_share: float = 0.8
+    """Annealing that reaches this share of the bound by chains has no need of long cycles."""
+    packing_cycles: int = 5
+    """Longer cycles are too many to list for set packing."""
+    unplaced_in_groups: int = 6
+    unplaced_in_a_row: int = 40
+    unplaced_in_an_open_row: int = 2000
+    """Selections that the frames cannot hold, before more of time is put back into the model."""
+
+
+PARAMETERS = Parameters()
+
+
+def solve(task: kx.Task, skip: int) -> kx.Answer:
+    run = Run(task)
+    for start in _starts(run):
+        start(run)
+    methods = iter(()) if task.effort == "start" else plan_of_attack(run, skip)
+    with contextlib.suppress(OutOfTime):
+        while not run.best.settled:
+            check_time(run.task)
+            if (method := next(methods, None)) is None:
+                break
+            run.carry_out(method)
+    return run.best.answer()
+
+
+def plan_of_attack(run: Run, skip: int) -> Iterator[Method]:
+    """The methods, from the cheapest on. The next is asked for only while a gap is left.
+
+    `skip` leaves out the shortcuts, so that a cross-check on small pools reaches the full models.
     """
+    task, shape = run.task, run.shape
+    large = len(task.pool.patients) >= PARAMETERS.small_patients
+    is_assignment = shape.pairs_and_altruists and run.reach.longest > 0 and not shape.few_frames
 
-    def __init__(self, task: kx.Task, skip: int) -> None:
-        left = task.time_left()
-        if left is not None and left < TUNING.least_seconds and task.start is None:
-            task = evolve(task, deadline=time.monotonic() + TUNING.least_seconds)
-        self.task, self.skip = task, skip
-        self.reach, self.best = Reach(task), Incumbent(task)
-        self.seeds: list[int] = []
-        """The assignment's edges, whether or not they could all be scheduled."""
-        self.walker: Walker | None = None
-        self.annealing: rescheduling.Annealing | None = None
-        self.cycle_dives: Walker | None = None
-        self.crowded = False
-        """Whether the relaxation puts a price on theatres or on places in frames."""
-        self.selected = False
-        """Whether a selection found the optimum, so that a model with time could prove no more."""
+    if not skip and shape.time_is_free and is_assignment and is_on("bound and repair"):
+        from kx_auto.methods.assigning import bound_and_repair
 
-    def solve(self) -> kx.Answer:
-        task, best = self.task, self.best
-        best.offer([], "empty plan")
-        if task.effort == "start" or task.time_left() is not None or self._time_matters:
-            self._first_schedule()
-        methods = (
-            self._repair,
-            self._relax,
-            self._walk,
-            self._select,
-            self._place,
-            self._search,
-            self._anneal,
-        )
-        with contextlib.suppress(OutOfTime):
-            for method in () if task.effort == "start" else methods:
-                if not best.settled:
-                    best.report()
-                    check_time(task)
-                    method()
-        return best.answer()
+        yield bound_and_repair
+    if not skip and shape.time_matters and shape.by_edge and large:
+        yield from _relax_then_anneal(run)
+    if not skip and (local_search := _local_search(run)):
+        run.local_search = local_search
+        yield lambda _: local_search.head_start()
 
-    def _first_schedule(self) -> None:
-        task, best = self.task, self.best
-        best.offer(greedy(task, self.reach), "greedy")
-        if frames_alike(task) and not task.side_rows:
-            return
-        if rescheduling.applies(task, self.reach):
-            best.offer(rescheduling.first_schedule(task, self.reach), "annealing")
-        elif task.cycle_cap is None and is_on("beam"):
-            from kx_auto.heuristics.beam.runs import first_schedule
+    if _is_placed_afterwards(run, skip):
+        yield from _select_then_place(run, skip)
+    else:
+        exact = _selects_exactly(run, skip)
+        if selects := skip < 2 and _selects(run, skip):
+            yield _selection(run, briefly=not exact)
+        if not (selects and exact and run.best.optimal and not run.unplaced):
+            yield from _full_model(run, skip)
 
-            with contextlib.suppress(OutOfTime):
-                if (placed := first_schedule(task, self.reach)) is not None:
-                    best.offer(placed, "beam search")
+    if run.annealing:
+        from kx_auto.methods.annealing import anneal_to_the_end
 
-    @property
-    def _time_matters(self) -> bool:
-        """Whether a good selection of transplants may be hard to put in frames."""
-        task = self.task
-        if task.cycle_cap is not None:
-            return task.batch_on_frames
-        return self._few_frames or not (frames_alike(task) and layers.undiscounted(task))
+        yield anneal_to_the_end
 
-    def _relax(self) -> None:
-        """Bound the task with days taken together, and anneal at that relaxation's prices."""
-        task, best, reach = self.task, self.best, self.reach
-        by_edge = task.exchanges is None and task.success is None
-        small = len(task.pool.patients) < TUNING.rough_patients
-        if self.skip or small or not (self._time_matters and by_edge):
-            return
-        from kx_auto.effort import bound_at_root
-        from kx_auto.views import Flows
 
-        grouping = Grouping.together(task) if reach.live.any() else Grouping.by_kind(task)
-        guide = Guide.plain(task)
-        if self._fits_memory(grouping):
-            guide = bound_at_root(Flows.of(task, reach, grouping), best) or guide
-        if best.settled or task.effort == "brief" or not rescheduling.applies(task, reach):
-            return
-        self.annealing = rescheduling.Annealing(best, reach, guide)
-        self.crowded = bool(guide.toll.any())
-        if task.cycle_cap is None:
-            self._dive_for_cycles(self.annealing)
-            self.annealing.head_start()
+def _starts(run: Run) -> Iterator[Method]:
+    """Wherever a later method may be cut short, a decent schedule is at hand first."""
+    task, shape = run.task, run.shape
+    if task.effort == "start" or task.time_left() is not None or shape.time_matters:
+        yield starting.start_greedily
+        if task.side_rows or not shape.frames_alike:
+            if _anneals(run):
+                yield starting.start_by_annealing
+            elif not shape.is_batch and is_on("beam search"):
+                yield starting.start_by_beam_search
 
-    def _fits_memory(self, grouping: Grouping) -> bool:
-        return len(grouping) * len(self.task.pool.edges) <= TUNING.most_cells
 
-    @cached_property
-    def _fitting_cycles(self) -> Columns | None:
-        return fitting_cycles(self.task, self.reach)
+def _anneals(run: Run) -> bool:
+    applies = run.shape.by_edge and gives_after_one_kidney(run.reach) and len(run.task.frames) > 0
+    return applies and is_on("ejection chains")
 
-    def _dive_for_cycles(self, annealing: rescheduling.Annealing) -> None:
-        from kx_auto.heuristics.cycle_dives import CycleDives
-        from kx_auto.views import GroupedCycles
 
-        task, reach, grouping = self.task, self.reach, Grouping.by_kind(self.task)
-        if len(grouping) > 7 or reach.longest < 2 or frames_alike(task):
-            return
-        if reach.live.any():
-            annealing.walk(annealing.first_runs)
-            if (self.best.value or 0) > 0.8 * self.best.bound:
-                return
-        elif self._fitting_cycles is not None:
-            return
-        annealing.start(0)
-        try:
-            dives = CycleDives(self.best, GroupedCycles.on(task, reach, grouping, None))
-            dives.walk(1)
-        finally:
-            self.best.offer(annealing.stop(), annealing.name)
-        annealing.first.start = annealing.second.start = dives.current
-        if not reach.live.any():
-            self.cycle_dives = dives
+def _relax_then_anneal(run: Run) -> Iterator[Method]:
+    from kx_auto.lp.grouping import Grouping
+    from kx_auto.methods import annealing
 
-    def _place(self) -> None:
-        """Search whole exchanges on ever smaller groups of frames, and place what is selected."""
-        task = self.task
-        if task.batch_on_frames and task.success is not None:
-            return
-        only_cycles = self._only_cycles and not frames_alike(task) and not self.skip
-        if not (task.batch_on_frames or (only_cycles and self._fitting_cycles is not None)):
-            return
-        groupings = [each for each in Grouping.ever_finer(task) if self._worth_building(each)]
-        unlisted = task.exchanges is None and self._fitting_cycles is None and len(groupings) > 1
-        if unlisted and any((a != b).any() for a, b in pairwise(groupings[1].fitting_edges)):
-            del groupings[0]
-        for grouping in groupings[-1:] if self.skip else groupings:
-            patience = math.inf if grouping is groupings[-1] else TUNING.unplaced_selections
-            if not self.best.settled:
-                view = self._on_groups(grouping)
-                unlisted = view.listing is None
-                self._run(view, patience=patience, anneals=self.crowded or unlisted)
-        self.selected = True
+    task, shape, has_chains = run.task, run.shape, bool(run.reach.live.any())
+    kinds = Grouping.by_kind(task)
+    grouping = Grouping.together(task) if has_chains else kinds
+    quick = len(task.frames) * len(task.pool.edges) <= PARAMETERS.quick_cells
+    searched = shape.affords_search(len(task.frames))
+    # With a discount for each frame, a flow is as large as the full model, and bounds worse.
+    redundant = len(grouping) > WEEK and searched
+    if not redundant and shape.affords_flows(len(grouping)) and is_on("flows"):
+        yield partial(annealing.bound_by_flows, grouping=grouping)
+    if task.effort == "brief" or not _anneals(run):
+        return
+    yield annealing.prepare_annealing
+    if shape.is_batch or (shape.only_cycles and not shape.frames_alike and _lists_cycles(run)):
+        return
+    yield annealing.anneal_briefly
+    long_cycles = len(kinds) <= WEEK and run.reach.longest > 1 and not shape.frames_alike
+    lagging = (run.best.value or 0) < PARAMETERS.annealed_share * run.best.bound
+    if long_cycles and not quick and (lagging or not has_chains) and is_on("cycle dives"):
+        yield partial(annealing.dive_for_cycles, grouping=kinds)
+    if not (quick or (shape.frames_alike and searched)):
+        yield annealing.anneal_while_hopeful
 
-    def _worth_building(self, grouping: Grouping) -> bool:
-        cells, left = len(grouping) * len(self.task.pool.edges), self.task.time_left()
-        if len(grouping) <= 7 or frames_alike(self.task):
-            return self._fits_memory(grouping)
-        return cells <= min(
-            TUNING.calendar_cells,
-            math.inf if left is None else TUNING.cells_per_second * (left + 1),
-        )
 
-    def _on_groups(self, grouping: Grouping) -> Relaxation:
-        from kx_auto.views import Exchanges, GroupedChains, GroupedCycles, GroupedExchanges
+def _lists_cycles(run: Run) -> bool:
+    return run.fitting_cycles is not None
 
-        task, reach = self.task, self.reach
-        if task.exchanges is None:
-            view = GroupedCycles if task.cycle_cap is None else GroupedChains
-            return view.on(task, reach, grouping, self._fitting_cycles)
-        if len(grouping) == 1:
-            return Exchanges.of(task, reach, Exchanges.fitting(task), grouping)
-        return GroupedExchanges.on(task, reach, grouping)
 
-    def _anneal(self) -> None:
-        """Where no search can close the gap, the time that is left goes to the schedule."""
-        if (annealing := self.annealing) is None or self.best.optimal:
-            return
-        while self.task.time_left() is not None and not (self.best.optimal or self.best.settled):
-            if self.cycle_dives and self.cycle_dives.hopeful:
-                annealing.start(0)
-                try:
-                    self.cycle_dives.walk(1)
-                finally:
-                    self.best.offer(annealing.stop(), annealing.name)
-            else:
-                annealing.walk(TUNING.walk_slice)
-        annealing.head_start()
+def _local_search(run: Run) -> LocalSearch | None:
+    """For sparse pools and set packings, where only the choice of transplants matters."""
+    task, shape, reach = run.task, run.shape, run.reach
+    roomy = shape.places >= len(task.pool.patients) and not task.batch_on_frames
+    plain = shape.time_is_free and undiscounted(task) and not task.side_rows
+    suits = shape.is_set_packing or (shape.pairs_and_altruists and shape.sparse)
+    if task.effort == "brief" or not (roomy and plain and suits):
+        return None
+    if shape.is_set_packing or not reach.starter[task.pool.arrays.giver].any():
+        from kx_auto.untimed.set_packing import Packer
 
-    @property
-    def _few_frames(self) -> bool:
-        return sum(layers.frame_caps(self.task)) < len(self.task.pool.patients) // 4
+        packs = shape.is_set_packing or 2 < reach.longest <= PARAMETERS.packing_cycles
+        if packs and compiled() and is_on("set packing"):
+            return Packer(run.best, reach, shape.is_set_packing)
+    elif shape.long_chains and is_on("chain rotation"):
+        from kx_auto.untimed.chain_rotation import ChainRotation
 
-    @property
-    def _time_is_free(self) -> bool:
-        """Whether a model with time left out bounds this task, and has a chance of settling it."""
-        task = self.task
-        if task.exchanges is not None or task.success is not None:
-            return False
-        # Under discounts it cannot hold an earlier level, or put off a negative weight.
-        plain = not task.side_rows and bool((task.pool.arrays.weight >= 0).all())
-        return frames_alike(task) and (layers.undiscounted(task) or plain)
+        return ChainRotation(run.best, reach)
+    return None
 
-    @property
-    def _any_cycle(self) -> bool:
-        """Whether this is a batch in which there are cycles, and none is too long."""
-        task = self.task
-        by_edge = task.exchanges is None and task.success is None
-        uncapped = by_edge and (task.cycle_cap or 0) >= max(1, int(self._pairs.sum()))
-        return uncapped and bool(self._pairs[task.pool.arrays.giver].any())
 
-    @cached_property
-    def _pairs(self) -> Mask:
-        return np.array([most == [0, 1] for most in self.reach.allowances], dtype=bool)
+def _is_placed_afterwards(run: Run, skip: int) -> bool:
+    """Whether whole exchanges are selected on groups of frames."""
+    if run.task.batch_on_frames:
+        return run.task.success is None
+    return run.shape.only_cycles and not (run.shape.frames_alike or skip) and _lists_cycles(run)
 
-    @property
-    def _only_long_cycles(self) -> bool:
-        """Whether every transplant must be on a cycle of pairs, and those may be long."""
-        return self._only_cycles and self.reach.longest >= TUNING.long_cycle
 
-    @property
-    def _only_cycles(self) -> bool:
-        reach, giver = self.reach, self.task.pool.arrays.giver
-        simple = layers.only_chains(reach) and len(giver) > 0
-        return simple and bool((self._pairs[giver] & reach.across).all())
+def _select_then_place(run: Run, skip: int) -> Iterator[Method]:
+    """On ever smaller groups of frames. With a group for each frame, the model is exact."""
+    from kx_auto.lp.grouping import Grouping
 
-    @property
-    def _short_chains(self) -> bool:
-        """Whether this is a batch whose chains are best priced whole."""
-        if (cap := self.task.chain_cap) is None:
-            return False
-        if self._any_cycle or self._only_long_cycles:
-            return True
-        long_cycles = self.reach.longest >= TUNING.long_cycle
-        return cap < (TUNING.long_chain_beside_long_cycles if long_cycles else TUNING.long_chain)
+    task = run.task
+    groupings = [each for each in Grouping.ever_finer(task) if run.shape.affords_search(len(each))]
+    unlisted = task.exchanges is None and not _lists_cycles(run)
+    # Only a list would keep the edges of one cycle to the same kind of day.
+    kinds = groupings[1].fitting_edges if unlisted and len(groupings) > 1 else []
+    if any((one != other).any() for one, other in pairwise(kinds)):
+        del groupings[0]
+    if skip or (len(groupings) > 1 and not is_on("groups of frames")):
+        groupings = groupings[-1:]
+    crowded = run.guide is not None and bool(run.guide.toll.any())
+    for grouping in groupings:
+        patience = math.inf if grouping is groupings[-1] else PARAMETERS.unplaced_in_groups
+        yield _search(run, _on_groups(run, grouping), crowded or unlisted, patience=patience)
 
-    @property
-    def _deep(self) -> bool:
-        """Whether chains can be so long that pricing them whole is slow to settle."""
-        return frames_alike(self.task) and sum(layers.frame_caps(self.task)) > TUNING.deepest_chain
 
-    def _repair(self) -> None:
-        """Bound the task by an assignment, and look for a tied one that keeps the caps."""
-        task, best = self.task, self.best
-        if self.skip or self._few_frames or not self._time_is_free:
-            return
-        if not assignment.applies(task, self.reach):
-            return
-        relaxed = assignment.Assignment(task, self.reach)
-        bound = layers.discounted_bound(task, relaxed.bound())
-        best.limit(bound, relaxed.proof() if best.wants_proof else None)
-        sparse = len(task.pool.edges) < TUNING.dense_share * self.reach.size**2
-        cramped = task.chain_cap is not None and task.chain_cap < TUNING.roomy_chain
-        hopeless = sparse and cramped and self.reach.longest < TUNING.long_cycle
-        if best.settled or not relaxed.is_best or hopeless:
-            return
-        small = self.reach.size <= TUNING.repair_clubs
-        self.seeds = relaxed.edges(Repair(relaxed).run() if small else relaxed.gives_to)
-        best.offer(placed := arrange(task, self.seeds), "bound and repair")
-        if len(placed) < len(self.seeds) and filling.applies(task) and task.cycle_cap is None:
-            best.offer(filling.fill(task, self.reach, self.seeds), "filling")
-        if not best.settled:
-            best.offer(greedy(task, self.reach, [edge for edge, _ in placed]), "greedy")
+def _on_groups(run: Run, grouping: "Grouping") -> Relaxation:
+    from kx_auto.relaxations.exchanges import Exchanges
+    from kx_auto.relaxations.grouped import GroupedChains, GroupedCycles
+    from kx_auto.relaxations.grouped_exchanges import GroupedExchanges
 
-    def _walk(self) -> None:
-        """Give a local search its head start, if one suits the task."""
-        if (
-            not self.skip
-            and self._time_is_free
-            and self.task.effort != "brief"
-            and not self.task.batch_on_frames
-        ):
-            self.walker = walker_for(self.best, self.reach)
-        if self.walker:
-            self.walker.head_start()
+    task, reach = run.task, run.reach
+    if task.exchanges is None:
+        kind = GroupedChains if run.shape.is_batch else GroupedCycles
+        return kind.on(task, reach, grouping, run.fitting_cycles)
+    if len(grouping) == 1:
+        return Exchanges.of(task, reach, Exchanges.fitting(task), grouping)
+    return GroupedExchanges.on(task, reach, grouping)
 
-    def _select(self) -> None:
-        """Search with time left out, and order what is selected."""
-        task = self.task
-        if self.skip > 1 or self._short_chains or task.batch_on_frames or not self._time_is_free:
-            return
-        by_chains = task.cycle_cap is None and not task.open_ended and self._by_chains
-        if by_chains and (len(task.frames) == 1 or not layers.undiscounted(task)):
-            return
-        from kx_auto.views import Cycles, Selection
 
-        patience = TUNING.unordered_selections if task.cycle_cap is None else 1
-        if task.open_ended:
-            patience = TUNING.unordered_open_selections
-        nodes = math.inf if layers.undiscounted(task) and not by_chains else TUNING.brief_nodes
-        view = Cycles if task.open_ended and self._only_long_cycles else Selection
-        unordered = self._run(view.of(task, self.reach), nodes, patience)
-        self.selected = self.best.optimal and not unordered and nodes == math.inf
+def _by_chains(run: Run, skip: int) -> bool:
+    return not run.shape.is_batch and run.shape.whole_chains and skip < 2
 
-    def _search(self) -> None:
-        if not self.selected and (relaxation := self._full_model()) is not None:
-            self.walker = self.walker or self._sweep(relaxation)
-            self._run(relaxation, anneals=is_on("newsa"))
 
-    def _sweep(self, relaxation: Relaxation) -> Walker | None:
-        """The tree bounds poorly where theatres must hold chains, or cycles that are not listed."""
-        task, reach = self.task, self.reach
-        if task.cycle_cap is not None or frames_alike(task) or task.effort == "brief":
-            return None
-        if not reach.live.any() and relaxation.listing is not None:
-            return None
-        from kx_auto.sweep import search, view
+def _selects(run: Run, skip: int) -> bool:
+    """Whether to search with time left out first."""
+    task, shape = run.task, run.shape
+    if shape.short_chains or task.batch_on_frames or not shape.time_is_free:
+        return False
+    full_is_cheap = len(task.frames) == 1 or not undiscounted(task)
+    superseded = _by_chains(run, skip) and not task.open_ended and full_is_cheap
+    return not superseded and is_on("selection")
 
-        return (
-            search.Sweep(self.best, reach) if view.applies(task, reach) and is_on("sweep") else None
-        )
 
-    def _full_model(self) -> Relaxation | None:
-        """None if it would not fit in memory."""
-        from kx_auto.views import Chains, Circulation, Exchanges, Frames
+def _selects_exactly(run: Run, skip: int) -> bool:
+    return undiscounted(run.task) and (run.task.open_ended or not _by_chains(run, skip))
 
-        task, reach = self.task, self.reach
+
+def _selection(run: Run, briefly: bool) -> Method:
+    from kx_auto.relaxations.cycles import Cycles
+    from kx_auto.relaxations.selection import Selection
+
+    task, shape = run.task, run.shape
+    patience = 1 if shape.is_batch else PARAMETERS.unplaced_in_a_row
+    if task.open_ended:
+        patience = PARAMETERS.unplaced_in_an_open_row
+    as_batch = task.open_ended and shape.only_cycles and shape.long_cycles and is_on("whole cycles")
+    relaxation = (Cycles if as_batch else Selection).of(task, run.reach)
+    return _search(run, relaxation, briefly=briefly, patience=patience)
+
+
+def _full_model(run: Run, skip: int) -> Iterator[Method]:
+    task, shape, frames = run.task, run.shape, len(run.task.frames)
+    if shape.is_batch:
+        yield _search(run, _batch(run))
+    elif shape.affords_search(frames) or (shape.fits_memory(frames) and not run.annealing):
+        from kx_auto.relaxations.chains import Chains
+        from kx_auto.relaxations.frames import Frames
+
+        relaxation = (Chains if _by_chains(run, skip) else Frames).of(task, run.reach)
+        run.local_search = run.local_search or _dynamic_programme(run, relaxation)
+        yield _search(run, relaxation, anneals=run.cycle_dives is not None)
+
+
+def _batch(run: Run) -> Relaxation:
+    from kx_auto.relaxations.chains import Chains
+
+    task, reach, plain = run.task, run.reach, not run.task.batch_on_frames
+    if run.shape.any_cycle and plain and is_on("circulation"):
+        from kx_auto.relaxations.circulation import Circulation
+
+        return Circulation.of(task, reach)
+    if task.exchanges is not None or (plain and not reach.starter.any()):
+        from kx_auto.relaxations.exchanges import Exchanges
+
         if task.exchanges is not None:
             return Exchanges.of(task, reach)
-        if task.batch_on_frames:
-            return Chains.of(task, reach)
-        if not self._any_cycle and (cycles := Exchanges.of_few_cycles(task, reach)):
+        if (cycles := Exchanges.of_few_cycles(task, reach)) and is_on("listed cycles"):
             return cycles
-        if task.cycle_cap is not None:
-            return (Circulation if self._any_cycle else Chains).of(task, reach)
-        if not self._worth_building(Grouping.apart(task)):
-            return None
-        return (Chains if self._by_chains else Frames).of(task, reach)
+    return Chains.of(task, reach)
 
-    @property
-    def _by_chains(self) -> bool:
-        everyone = len(self.task.pool.patients)
-        uncapped = all(cap >= everyone for cap in layers.frame_caps(self.task))
-        return layers.only_chains(self.reach) and not (uncapped or self._deep or self.skip == 2)
 
-    def _run(
-        self,
-        relaxation: Relaxation,
-        nodes: float = math.inf,
-        patience: float = math.inf,
-        anneals: bool = False,
-    ) -> int:
-        from kx_auto.effort import search  # Loading it takes longer than most repairs.
+def _dynamic_programme(run: Run, relaxation: Relaxation) -> LocalSearch | None:
+    """The tree bounds poorly where all credit must grow from cycles, in few theatres."""
+    reach = run.reach
+    if run.shape.frames_alike or run.task.effort == "brief" or reach.starter.any():
+        return None
+    if not reach.live.any() and relaxation.listing is not None:
+        return None
+    from kx_auto.dynamic import passes, pattern_lp
 
-        return search(
-            relaxation,
-            self.best,
-            self.seeds,
-            self.walker,
-            nodes,
-            patience,
-            self.annealing if anneals else None,
-        )
+    applies = pattern_lp.applies(run.task, reach) and is_on("dynamic programme")
+    return passes.DynamicProgramme(run.best, reach) if applies else None
+
+
+def _search(
+    run: Run,
+    relaxation: Relaxation,
+    anneals: bool = False,
+    *,
+    briefly: bool = False,
+    patience: float = math.inf,
+) -> Method:
+    """A tree on the relaxation, with the heuristics that suit it."""
+    from kx_auto.methods.searching import search
+    from kx_auto.search.team import Team
+
+    first_order = relaxation.branches_approximately and not run.shape.ranked
+    team = Team(
+        run.local_search,
+        _constructive(relaxation),
+        _concurrent(run, relaxation, anneals),
+        first_order,
+    )
+    with_scip = run.shape.is_set_packing and is_on("scip")
+    return partial(
+        search,
+        relaxation=relaxation,
+        team=team,
+        briefly=briefly,
+        patience=patience,
+        with_scip=with_scip,
+    )
+
+
+def _constructive(relaxation: Relaxation) -> "ConstructiveMaker | None":
+    if relaxation.has_dives and is_on("diving"):
+        from kx_auto.heuristics.diving import Dives
+
+        return Dives
+    if relaxation.over_frames and not relaxation.whole and is_on("beam search"):
+        from kx_auto.heuristics.beam.runs import BeamRuns
+
+        return lambda root, _: BeamRuns(root)
+    return None
+
+
+def _concurrent(run: Run, relaxation: Relaxation, anneals: bool) -> "ConcurrentMaker | None":
+    """These need millions of steps to be of use, and so need compiled kernels."""
+    if not compiled():
+        return None
+    if anneals and (annealing := run.annealing):
+        return lambda *_: annealing
+    if relaxation.over_frames:
+        from kx_auto.heuristics import penalty_annealing
+
+        if penalty_annealing.applies(relaxation) and is_on("penalty annealing"):
+            return penalty_annealing.annealer_for
+    if relaxation.has_dives and relaxation.packs_columns and is_on("penalty rounding"):
+        from kx_auto.heuristics.penalty_rounding import PenaltyRounding
+
+        return lambda root, pricing, _: PenaltyRounding(root, pricing)
+    return None

@@ -12,7 +12,7 @@ from pathlib import Path
 import kx_auto
 import kxcore as kx
 import kxverify
-from tests.benchmarks import processes
+from tests.benchmarks import ablation, census, processes
 from tests.benchmarks.workloads import SUITES
 
 LADDER_SECONDS = 10
@@ -54,7 +54,7 @@ def suite(name, works, options):
 
 def parse_options():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
-    suites = [*SUITES, "ladder", "simulation"]
+    suites = [*SUITES, "ladder", "simulation", "census", "ablation"]
     parser.add_argument(
         "names",
         nargs="*",
@@ -62,6 +62,8 @@ def parse_options():
         help=f"suites ({', '.join(suites)}) or single workloads, as hard/discount",
     )
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--first-seed", type=int, default=0, help="for census and ablation")
+    parser.add_argument("--pools", type=Path, nargs="*", default=[], help="more for the ablation")
     parser.add_argument("--repeats", type=int, help="by default 1, or 3 for short whole processes")
     parser.add_argument("--time-limit", type=float, help="in place of each workload's own")
     parser.add_argument("--whole", action="store_true", help="time all as whole processes")
@@ -98,6 +100,10 @@ def main():
     if "simulation" in options.names:
         print(processes.HEADER)
         processes.simulate(options.seeds, options.output / "simulation")
+    if "census" in options.names:
+        sound &= census.run(options.first_seed, options.time_limit or census.SECONDS)
+    if "ablation" in options.names:
+        ablation.run(options.first_seed, options.time_limit or ablation.SECONDS, options.pools)
     return 0 if sound else 1
 
 

@@ -56,3 +56,25 @@ def loose_order(seed):
         kx.Frame(str(t), rng.choice([2, 3, 4]), [str(s) for s in range(t) if rng.random() < 0.3])
         for t in range(12)
     ]
+
+
+def at_centres(pool, seed, centres, days):
+    """Each club is at one of many centres, in one of five countries. One in five comes late."""
+    rng, clubs = random.Random(seed), {}
+    for club in pool.clubs:
+        centre = rng.randrange(centres)
+        clubs[club.id] = {"centre": f"h{centre}", "country": COUNTRIES[centre % len(COUNTRIES)]}
+        if rng.random() < 0.2:
+            clubs[club.id]["available_from"] = str(day(rng.randrange(days // 2)))
+    return kx.Pool(pool.clubs, pool.edges, {**pool.attributes, "clubs": clubs})
+
+
+def weekly(seed, centres, days, theatres):
+    """Monday to Friday. On each weekday, a centre always has the same one of these `theatres`."""
+    rng, frames = random.Random(seed), []
+    rota = {(w, f"h{c}"): rng.choice(theatres) for w in range(5) for c in range(centres)}
+    for date in map(day, range(days)):
+        if today := {name: n for (weekday, name), n in rota.items() if weekday == date.weekday()}:
+            after = [frame.id for frame in frames[-1:]]
+            frames.append(kx.Frame(str(date), after=after, date=date, theatres=today))
+    return frames

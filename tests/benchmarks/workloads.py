@@ -21,15 +21,18 @@ class Workload(NamedTuple):
     frames: Callable[[int], list[kx.Frame]] | None = None
     whole: bool = False
 
+    def problem(self, seed):
+        frames = {"frames": self.frames(seed)} if self.frames else {}
+        return kx.Problem(self.draw(seed), **self.rules, **frames)
+
     def write(self, folder, title, seeds):
         """A pool for each seed, with its rules beside it. Returns the pools' paths."""
         folder.mkdir(parents=True, exist_ok=True)
         paths = [folder / f"{title}-{seed}{self.ending}" for seed in range(seeds)]
         for seed, path in enumerate(paths):
-            pool, frames = self.draw(seed), {"frames": self.frames(seed)} if self.frames else {}
-            rules = dict(kx.Problem(pool, **self.rules, **frames).rules)
-            policy = {"format": "kx-policy", "version": 1, "rules": rules}
-            kx.write(pool, path)
+            problem = self.problem(seed)
+            policy = {"format": "kx-policy", "version": 1, "rules": dict(problem.rules)}
+            kx.write(problem.pool, path)
             policy_file(path).write_text(json.dumps(policy))
         return paths
 
@@ -167,6 +170,31 @@ def narrow_calendars():
     }
 
 
+def seasons():
+    """Months of weekdays at many centres, with a batch's caps and without."""
+    programmes_by_title = {
+        "300-no-altruist": (300, 0, 12, 30, (1, 2, 2)),
+        "450": (450, 0.02, 18, 90, (2, 2, 4)),
+        "600-few-theatres": (600, 0.01, 25, 90, (0, 1, 2)),
+        "1500": (1500, 0.05, 20, 126, (2, 2, 4)),
+    }
+
+    def work(rules, size, altruists, centres, days, theatres):
+        pools = dense("uk", size, altruists=altruists, multi_donor=0.25, scores=True)
+        return Workload(
+            lambda seed: programmes.at_centres(pools(seed), seed, centres, days),
+            rules,
+            limit=BRIEFLY,
+            frames=lambda seed: programmes.weekly(seed, centres, days, theatres),
+        )
+
+    return {
+        title + ending: work(rules, *programme)
+        for title, programme in programmes_by_title.items()
+        for ending, rules in (("", {}), ("-caps", batch(3, 6)))
+    }
+
+
 BRIEFLY = 15
 BATCH = batch(3, 3, maximize="transplants")
 UK, HORIZON = {"policy": "uk"}, {"cap": 4, "horizon": 3}
@@ -216,6 +244,16 @@ SUITES = {
     "tail": whole(
         apart({f"batch-500-{n}": Workload(dense("uk", 500), batch(3, 3)) for n in range(30)})
     ),
+    "everyday": whole(
+        apart(
+            {
+                f"{size}-{n}": Workload(dense("uk", size), batch(3, chain), limit=BRIEFLY)
+                for n in range(10)
+                for size, chain in ((1000, 3), (700, 4), (500, 6))
+            }
+        )
+    ),
+    "season": whole(seasons()),
     "frames": whole(apart(framed())),
     "calendars": whole(calendars()),
     "narrow": whole(narrow_calendars()),

@@ -2,9 +2,14 @@
 
 import contextlib
 import random
+import sys
+import threading
+
+import pytest
 
 import kxcore as kx
-from kx_auto.tuning import TUNING
+from kx_auto import switches
+from kx_auto.heuristics import penalty_annealing
 from tests.benchmarks.programmes import day
 
 COUNTRY = {"north": "AT", "south": "AT", "east": "CZ", "west": "IT"}
@@ -29,23 +34,37 @@ def days(count, north=2):
 
 
 @contextlib.contextmanager
-def tuned(**constants):
-    before = {name: getattr(TUNING, name) for name in constants}
+def tuned(module, **constants):
+    """With other values in a part's record of parameters."""
+    record = module.PARAMETERS
+    engine = [each for name, each in sys.modules.items() if name.startswith("kx_auto")]
+    with pytest.MonkeyPatch.context() as patch:
+        for user in (each for each in engine if getattr(each, "PARAMETERS", None) is record):
+            patch.setattr(user, "PARAMETERS", record._replace(**constants))
+        yield
+
+
+@contextlib.contextmanager
+def without(*parts):
+    switches.off.update(parts)
     try:
-        for name, value in constants.items():
-            object.__setattr__(TUNING, name, value)
         yield
     finally:
-        for name, value in before.items():
-            object.__setattr__(TUNING, name, value)
+        switches.off.difference_update(parts)
 
 
 def solve_briefly(monkeypatch, looks, pool, **rules):
-    """Time runs out after so many looks at the clock, on any machine.
+    """Time runs out after so many looks at the clock by the search itself, on any machine.
 
     The annealer may not work far ahead, or the machine's speed would count after all.
     """
-    left = iter([1000] * looks)
-    with monkeypatch.context() as patch, tuned(anneal_ahead=1):
-        patch.setattr(kx.Task, "time_left", lambda task: next(left, 0))
+    left = [1000] * looks
+
+    def time_left(task):
+        if left and threading.current_thread() is threading.main_thread():
+            return left.pop()
+        return 1000 * bool(left)
+
+    with monkeypatch.context() as patch, tuned(penalty_annealing, ahead=1):
+        patch.setattr(kx.Task, "time_left", time_left)
         return kx.solve(pool, time_limit=1000, certify=False, **rules)

@@ -4,16 +4,19 @@ import pytest
 
 import kxcore as kx
 from kx_auto.incumbent import Incumbent
+from kx_auto.relaxations.chains import Chains
+from kx_auto.relaxations.exchanges import Exchanges
+from kx_auto.relaxations.frames import Frames
+from kx_auto.relaxations.selection import Selection
 from kx_auto.search.branch_and_price import BranchAndPrice
-from kx_auto.views import Chains, Exchanges, Frames, Selection
 from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
 from tests.support import pool_of
 
 
-def root_bound(view, problem):
+def root_bound(make, problem):
     task = goals(problem)[0].task
-    relaxation = view(task, Reach(task))
+    relaxation = make(task, Reach(task))
     search = BranchAndPrice(relaxation, Incumbent(task))
     search.process(search.tree.root)
     return relaxation.bound_of(int(search.tree.root.bound))
@@ -29,12 +32,12 @@ def club(name, donors, patients, alpha=1, gamma=0):
 
 CUTS = {
     "reach, where a cycle is too long to start itself": (
-        "links.reach_rows_by_frame",
+        "links.cut_set_rows",
         Selection.of,
         kx.Problem(pool_of("n>x:20 n>a a>b:5 b>c:5 c>a:5"), cap=2),
     ),
     "reach, where a walk comes back to a club": (
-        "chains.reach_rows_by_frame",
+        "chains.cut_set_rows",
         Chains.of,
         kx.Problem(pool_of("n>x:20 n>a a>b:9 b>c:9 c>a:9"), cycle_cap=2, chain_cap=12),
     ),
@@ -59,17 +62,17 @@ CUTS = {
         ),
     ),
     "a deadlock": (
-        "selection.deadlock_row",
+        "selection.no_good_row",
         Selection.of,
         kx.Problem(pool_of("n>p d>a a>q", club("c", "d", "p q", alpha="1/2")), cap=1),
     ),
     "a rounded cap": (
-        "chains.round_rows",
+        "chains.chvatal_gomory_cuts",
         Chains.of,
         kx.Problem(swaps("ab", "cd", "ef", "gh"), cap=3, frames=2),
     ),
     "a residue": (
-        "exchanges.round_rows",
+        "exchanges.chvatal_gomory_cuts",
         Exchanges.of_few_cycles,
         kx.Problem(kx.generate("residues", 12), cycle_cap=3, chain_cap=0),
     ),
@@ -78,8 +81,8 @@ CUTS = {
 
 @pytest.mark.parametrize("case", CUTS)
 def test_a_cut_lowers_the_bound(monkeypatch, case):
-    cut, view, problem = CUTS[case]
+    cut, relaxation, problem = CUTS[case]
     best = kx.solve(problem, backend="scip", certify=False).objective
-    assert best <= (bound := root_bound(view, problem))
-    monkeypatch.setattr(f"kx_auto.views.{cut}", lambda *_: None if "deadlock" in cut else [])
-    assert root_bound(view, problem) > bound
+    assert best <= (bound := root_bound(relaxation, problem))
+    monkeypatch.setattr(f"kx_auto.relaxations.{cut}", lambda *_: None if "no_good" in cut else [])
+    assert root_bound(relaxation, problem) > bound

@@ -6,18 +6,17 @@ import numpy as np
 import pytest
 
 import kxcore as kx
-from kx_auto.heuristics import annealing
-from kx_auto.heuristics.cells import Cells
+from kx_auto.heuristics import penalty_annealing as annealing
 from kx_auto.heuristics.diving import Dive
+from kx_auto.heuristics.penalty_cells import Cells
 from kx_auto.kernels import compiled
-from kx_auto.master.rough import RoughMaster
-from kx_auto.master.warm_up import warm_up
+from kx_auto.lp.base_rows import base_rows
+from kx_auto.lp.layers import only_chains
+from kx_auto.master.approximate import ApproximateMaster
+from kx_auto.master.column_generation import generate_columns
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.pricing.scale import Scale
-from kx_auto.relaxation.base_rows import base_rows
-from kx_auto.relaxation.layers import only_chains
-from kx_auto.tuning import TUNING
-from kx_auto.views import Chains
+from kx_auto.relaxations.chains import Chains
 from kxcore.checking.oracle.problem_kinds import drawn_problem
 from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
@@ -31,8 +30,8 @@ def root_of(problem):
     task = goals(problem)[0].task
     relaxation = Chains.of(task, Reach(task))
     rows, pricing = base_rows(relaxation), Pricing(relaxation)
-    root = RoughMaster(rows, Scale.of(relaxation, rows))
-    list(warm_up(root, pricing, 30))
+    root = ApproximateMaster(rows, Scale.of(relaxation, rows))
+    list(generate_columns(root, pricing, 30))
     return root, pricing
 
 
@@ -75,7 +74,9 @@ def test_annealing_keeps_every_rule_on_odd_pools():
         if relaxation.slots and annealing.applies(relaxation) and len(task.pool.clubs) < 15:
             root, _ = root_of(problem)
             annealer = annealing.Annealer(Cells(root, relaxation, []))
-            annealer.start(math.ceil(TUNING.anneal_slice / TUNING.anneal_pace), np.inf)
+            annealer.start(
+                math.ceil(annealing.PARAMETERS.slice / annealing.PARAMETERS.pace), np.inf
+            )
             found = annealer.collect()
             annealer.stop()
             if len(found):

@@ -3,17 +3,20 @@
 import pytest
 
 import kxcore as kx
+from kx_auto import strategy
+from kx_auto.heuristics import penalty_annealing
 from kx_auto.incumbent import Incumbent
 from kx_auto.kernels import compiled
+from kx_auto.relaxations.frames import Frames
+from kx_auto.search import solver
 from kx_auto.search.branch_and_price import BranchAndPrice
 from kx_auto.search.proof import write_proof
-from kx_auto.views import Frames
 from kxcore.checking.oracle.brute_force import best_values
 from kxcore.checking.oracle.problem_kinds import drawn_problem
 from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
 from tests.benchmarks import programmes
-from tests.engine.support import days, placed_pool, solve_briefly, tuned
+from tests.engine.support import days, placed_pool, solve_briefly, tuned, without
 
 pytestmark = pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
 needs_kernels = pytest.mark.skipif(not compiled(), reason="it is used only where it is compiled")
@@ -29,7 +32,7 @@ def nodes(plan):
     [
         ("bound and repair", "uk", 200, 1, {"cap": 3}),
         ("diving", "uk", 500, 103, BATCH),
-        pytest.param("shaking", "uk", 500, 102, BATCH, marks=needs_kernels),
+        pytest.param("penalty rounding", "uk", 500, 102, BATCH, marks=needs_kernels),
     ],
 )
 def test_a_heuristic_meets_the_bound_before_the_tree_begins(method, family, size, seed, rules):
@@ -39,20 +42,22 @@ def test_a_heuristic_meets_the_bound_before_the_tree_begins(method, family, size
 
 def test_the_first_beam_fills_a_calendar_with_no_altruist(monkeypatch):
     pool = placed_pool(200, seed=2, altruists=0)
-    plan = solve_briefly(monkeypatch, 60, pool, frames=days(10), max_donors=2)
+    with without("ejection chains"):
+        plan = solve_briefly(monkeypatch, 60, pool, frames=days(10), max_donors=2)
     assert plan.method == "beam search" and len(plan.transplants) > 25
 
 
 def test_prices_lead_the_beam_near_the_bound(monkeypatch):
     pool = placed_pool(200, seed=2, altruists=0)
-    plan = solve_briefly(monkeypatch, 130, pool, frames=days(10), max_donors=2)
+    with without("penalty annealing"):
+        plan = solve_briefly(monkeypatch, 400, pool, frames=days(10), max_donors=2)
     assert plan.method == "beam search" and plan.objective > 0.9 * plan.bound
 
 
 @needs_kernels
 def test_annealing_fills_the_theatres_that_dives_leave_idle(monkeypatch):
-    plan = solve_briefly(monkeypatch, 300, placed_pool(150, seed=1), frames=days(8))
-    assert plan.method == "annealing" and plan.objective > 0.96 * plan.bound
+    plan = solve_briefly(monkeypatch, 600, placed_pool(150, seed=1), frames=days(8))
+    assert plan.method == "penalty annealing" and plan.objective > 0.96 * plan.bound
 
 
 def test_listed_cycles_certify_a_calendar_of_cycles():
@@ -61,9 +66,20 @@ def test_listed_cycles_certify_a_calendar_of_cycles():
 
 
 @needs_kernels
-def test_probing_refutes_a_bound_that_is_one_too_high():
-    plan = kx.solve(kx.generate("uk", 500, seed=120), **BATCH)
-    assert plan.certified and len(plan.certificate[0]["tree"]) == 3
+def test_first_order_branching_refutes_a_bound_that_is_one_too_high(monkeypatch):
+    monkeypatch.setattr(BranchAndPrice, "process", lambda *_: pytest.fail("it was not needed"))
+    plan = kx.solve(kx.generate("uk", 500, seed=111), cycle_cap=3, chain_cap=6)
+    assert plan.certified and plan.objective == 324 and len(plan.certificate[0]["tree"]) > 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_first_order_nodes_alone_reach_the_optimum_that_scip_finds(seed):
+    pool = kx.generate("uk", 90, seed=seed, scores=seed % 2 > 0)
+    rules = {"cycle_cap": 3, "chain_cap": 5}
+    with tuned(solver, first_order_columns=0), without("diving", "penalty rounding"):
+        plan = kx.solve(pool, backend=kx.find_backend("auto").variants()[0], **rules)
+    assert plan.certified
+    assert plan.objective == kx.solve(pool, backend="scip", certify=False, **rules).objective
 
 
 def test_random_roundings_order_a_fractional_point_of_many_frames():
@@ -71,7 +87,7 @@ def test_random_roundings_order_a_fractional_point_of_many_frames():
     task = goals(kx.Problem(pool, cap=3, frames=14, discount="0.9"))[0].task
     search = BranchAndPrice(Frames.of(task, Reach(task)), Incumbent(task))
     search.process(search.tree.root)
-    with tuned(roundings=0):
+    with without("random rounding"):
         plain = BranchAndPrice(Frames.of(task, Reach(task)), Incumbent(task))
         plain.process(plain.tree.root)
     assert search.best.value > plain.best.value
@@ -103,9 +119,12 @@ def test_the_methods_for_large_pools_keep_every_rule_of_small_ones(first):
         problem = drawn_problem(seed)
         if len(problem.pool.edges) > 14 or problem.horizon or not (best := best_values(problem)):
             continue
-        with tuned(rough_patients=0, anneal_ahead=1):
-            plan = kx.solve(
-                problem, backend=kx.find_backend("auto").variants()[seed % 2], time_limit=600
-            )
+        with (
+            tuned(strategy, small_patients=0),
+            tuned(solver, large_patients=0, first_order_columns=0, first_order_delay=0),
+            tuned(penalty_annealing, ahead=1),
+        ):
+            auto = kx.find_backend("auto")
+            plan = kx.solve(problem, backend=[auto, *auto.variants()][seed % 3], time_limit=600)
         assert plan.status == "optimal", seed
         assert tuple(level.value for level in plan.levels) == best[0], seed

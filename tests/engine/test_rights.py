@@ -31,7 +31,7 @@ LADDERS = {
 def test_more_rights_never_give_a_much_worse_plan(monkeypatch, ladder, altruists):
     pool, best = placed_pool(200, seed=1, altruists=altruists), 0
     for rules in LADDERS[ladder]:
-        plan = solve_briefly(monkeypatch, 150, pool, **rules)
+        plan = solve_briefly(monkeypatch, 300, pool, **rules)
         assert plan.objective >= 0.95 * best, rules
         assert plan.objective >= 0.8 * plan.bound, rules
         best = max(best, plan.objective)

@@ -8,14 +8,13 @@ import numpy as np
 import pytest
 
 import kxcore as kx
+from kx_auto import strategy
 from kx_auto.assignment import Assignment
 from kx_auto.clock import OutOfTime
-from kx_auto.incumbent import Incumbent
 from kx_auto.kernels import compiled
+from kx_auto.methods.run import Run
 from kx_auto.pricing.pricing import Pricing
-from kx_auto.strategy import Strategy
-from kx_auto.untimed.choosing import walker_for
-from kx_auto.untimed.filling import fill
+from kx_auto.untimed.bin_packing import fill
 from kxcore.checking.oracle.brute_force import best_values
 from kxcore.formulations import Reach, arrange
 from kxcore.solving.goals import goals
@@ -39,14 +38,13 @@ def verified(problem, placed):
 
 def walked(problem, work):
     """The value that the local search reaches from the empty plan."""
-    best = Incumbent(task := task_of(problem))
-    best.offer([], "empty plan")
-    walker_for(best, Reach(task)).walk(work)
-    return verified(problem, best.placed)
+    run = Run(task_of(problem))
+    strategy._local_search(run).walk(work)
+    return verified(problem, run.best.placed)
 
 
 def before_any_lp(monkeypatch, made):
-    monkeypatch.setattr(Strategy, "_run", lambda *_, **__: 0)
+    monkeypatch.setattr("kx_auto.methods.searching.search", lambda *_, **__: None)
     return kx.solve(made.pool, **made.rules)
 
 

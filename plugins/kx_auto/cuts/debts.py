@@ -5,14 +5,16 @@ from itertools import product
 
 import numpy as np
 
-from kx_auto.relaxation.columns import VIOLATED, Point
-from kx_auto.relaxation.debts import Debt, debt_row, hull_sides
-from kx_auto.relaxation.relaxation import Relaxation, Solution
-from kx_auto.relaxation.rows import Row
-from kx_auto.tuning import TUNING
+from kx_auto.lp.columns import VIOLATED, Point
+from kx_auto.lp.debts import debt_row, hull_sides
+from kx_auto.lp.relaxation import Relaxation, Solution
+from kx_auto.lp.rows import Debt, Row
+from kx_auto.switches import is_on
 from kxcore.formulations import starved
 
 SOURCE = -1
+SUBSET_PEOPLE = 12
+"""The most donors or patients of a club whose subsets get debt rows."""
 
 
 def _heaviest_down_set(relaxation: Relaxation, excess: list[float]) -> list[int]:
@@ -70,13 +72,15 @@ def subset_rows(relaxation: Relaxation, point: Point) -> Iterator[Row]:
     given = np.bincount(pool.arrays.donor[point.item], point.amount, len(pool.donors))
     received = np.bincount(pool.arrays.patient[point.item], point.amount, len(pool.patients))
     for club, most in enumerate(relaxation.reach.allowances):
-        if not 2 < len(most) <= TUNING.subset_people or not (np.diff(most, 2) > 0).any():
+        if not 2 < len(most) <= SUBSET_PEOPLE or not (np.diff(most, 2) > 0).any():
             continue
+        if not is_on("debts on subsets"):
+            return
         donors = sorted(
             (d for d in relaxation.donors_of[club] if given[d]), key=lambda d: -given[d]
         )
         patients = sorted(relaxation.patients_of[club], key=lambda p: received[p])
-        gives = given[donors[: TUNING.subset_people]].cumsum().tolist()
+        gives = given[donors[:SUBSET_PEOPLE]].cumsum().tolist()
         gets = received[patients].cumsum().tolist()
         worst, found = VIOLATED, None
         for (i, gave), (j, got) in product(enumerate(gives, 1), enumerate(gets, 1)):

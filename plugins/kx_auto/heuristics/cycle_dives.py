@@ -4,14 +4,14 @@ from itertools import islice
 
 from kx_auto.arrays import Placed
 from kx_auto.heuristics.diving import Dives
-from kx_auto.heuristics.walker import Walker
+from kx_auto.heuristics.local_search import LocalSearch
 from kx_auto.incumbent import Incumbent
-from kx_auto.master.rough import RoughMaster
-from kx_auto.master.warm_up import price_heuristically
+from kx_auto.lp.base_rows import base_rows
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.master.approximate import ApproximateMaster
+from kx_auto.master.column_generation import price_heuristically
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.pricing.scale import Scale
-from kx_auto.relaxation.base_rows import base_rows
-from kx_auto.relaxation.relaxation import Relaxation
 
 ROUNDS = 24
 """Of pricing, before the first dive."""
@@ -19,16 +19,16 @@ PATIENCE = 12
 """Dives without a better schedule, after which the head start ends."""
 
 
-class CycleDives(Walker):
+class CycleDives(LocalSearch):
     """Annealing seldom closes a long cycle whose centres are all open on one day. An LP does."""
 
     name = "diving"
 
-    def __init__(self, best: Incumbent, view: Relaxation) -> None:
-        super().__init__(best, view.reach)
-        rows, pricing = base_rows(view), Pricing(view)
-        self.root = RoughMaster(rows, Scale.of(view, rows))
-        self.root.stiffness *= 2
+    def __init__(self, best: Incumbent, relaxation: Relaxation) -> None:
+        super().__init__(best, relaxation.reach)
+        rows, pricing = base_rows(relaxation), Pricing(relaxation)
+        self.root = ApproximateMaster(rows, Scale.of(relaxation, rows))
+        self.root.penalty *= 2
         for _ in islice(price_heuristically(self.root, pricing), ROUNDS):
             best.report()
         self.dives, self._improved_at = Dives(self.root, pricing), 0

@@ -1,25 +1,51 @@
-"""Diving: fix the most used exchanges of the rough LP, price what is left, and repeat.
+"""Diving: fix the most used exchanges of the approximate LP, price what is left, and repeat.
 
 A chain that runs through several frames is fixed a frame at a time. The club that it has reached
 then starts chains itself, from that frame on.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from kx_auto.arrays import Floats, Ints, Placed, falling, firsts
 from kx_auto.clock import OutOfTime, check_time
 from kx_auto.kernels.descent import take
-from kx_auto.master.rough import RoughMaster
+from kx_auto.lp.columns import COLUMNS_EACH, Columns
+from kx_auto.lp.pricer import Focus
+from kx_auto.lp.rows import Kind, Row, Term
+from kx_auto.master.approximate import ApproximateMaster
 from kx_auto.pricing.chains import Steps
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.randomness import generator
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus
-from kx_auto.relaxation.rows import Row, Term
-from kx_auto.tuning import TUNING
 
 _PROHIBITIVE = 2.0**20
 _SLIGHT = 1e-3
+
+
+class Parameters(NamedTuple):
+    """Set on the suites `unit`, `scored` and `frames`."""
+
+    long_dive_rounds: int = 6
+    """Rounds of pricing for each step of a dive among long cycles."""
+    sweeps: int = 60
+    rounds: int = 6
+    settled: float = 0.3
+    """A step of a dive through frames prices so often, or until columns gain less than this."""
+    fixed_share: float = 0.06
+    """Of the columns in use, those that one step of a dive fixes."""
+    haste: int = 3
+    """A piece of a schedule must be used 2 to this power times as much, to go a frame later."""
+    share_of_turn: float = 0.7
+    tree_columns: int = 100
+    """With fewer columns in use the tree is quick, and dives get less in proportion."""
+    sure: float = 0.9
+    """A column that is used this much is fixed in any case."""
+    pull: float = 0.02
+    """Draws a dive's columns to 0 and 1."""
+
+
+PARAMETERS = Parameters()
 
 
 def _in_first_slot(columns: Columns) -> Ints:
@@ -29,7 +55,7 @@ def _in_first_slot(columns: Columns) -> Ints:
 
 
 class Dive:
-    def __init__(self, root: RoughMaster, pricing: Pricing, rng: np.random.Generator) -> None:
+    def __init__(self, root: ApproximateMaster, pricing: Pricing, rng: np.random.Generator) -> None:
         self.lp, self.pricing, self.rng = root.copy(), pricing, rng
         self.relaxation, self.arrays = pricing.relaxation, root.relaxation.task.pool.arrays
         self.fixed: list[Columns] = []
@@ -47,10 +73,10 @@ class Dive:
 
         Each step gives some patient a kidney, or is the last.
         """
-        usual = TUNING.long_dive_rounds if self.relaxation.long_cycles else 1
+        usual = PARAMETERS.long_dive_rounds if self.relaxation.long_cycles else 1
         for steps in range(len(self.free) + 1):
             unsettled = self.piecewise or (self.fixed and not steps)
-            self._solve(TUNING.dive_rounds if unsettled else usual)
+            self._solve(PARAMETERS.rounds if unsettled else usual)
             if self.value + self.lp.objective < least:
                 return None
             if not len(pieces := self._choose()):
@@ -60,18 +86,18 @@ class Dive:
 
     def _solve(self, rounds: int) -> None:
         """Generate columns for so many rounds, or until they gain next to nothing."""
-        lp, pull = self.lp, 0 if self.piecewise else TUNING.dive_pull
+        lp, pull = self.lp, 0 if self.piecewise else PARAMETERS.pull
         focus = Focus(self.free[self.arrays.patient] & self.giving[self.arrays.giver], self.ready)
-        lp.solve(TUNING.dive_sweeps, pull)
+        lp.solve(PARAMETERS.sweeps, pull)
         for _ in range(rounds):
             check_time(self.relaxation.task)
-            lp.purge(TUNING.columns_each * int(np.count_nonzero(lp.room)))
+            lp.purge(COLUMNS_EACH * int(np.count_nonzero(lp.room)))
             gains = np.where(self.misfits, -_PROHIBITIVE, lp.rows.gains(lp.scale.values, lp.prices))
             found = self.pricing.search(gains, focus)
             lp.add_columns(Columns.joined([each.columns for each in found]))
             self._drop_misfits()
-            lp.solve(TUNING.dive_sweeps, pull)
-            if sum(each.most or 0 for each in found) < TUNING.dive_settled:
+            lp.solve(PARAMETERS.sweeps, pull)
+            if sum(each.most or 0 for each in found) < PARAMETERS.settled:
                 return
 
     def _drop_misfits(self) -> None:
@@ -101,11 +127,11 @@ class Dive:
         # Frames are filled from the first, since a chain cannot go back to one that it has passed.
         depth = self.relaxation.depths[self.relaxation.layer_of[pieces.slot[pieces.first[:-1]]]]
         depth = depth * (len(self.relaxation.chain_layers) > 1)
-        delay = TUNING.dive_haste * (depth - depth.min(initial=len(self.relaxation.layers)))
+        delay = PARAMETERS.haste * (depth - depth.min(initial=len(self.relaxation.layers)))
         merit = np.ldexp(amounts * self.rng.uniform(1, 1.3, len(amounts)), -delay)
         order = falling(merit)
-        wanted = np.count_nonzero((amounts > TUNING.dive_sure) & (depth <= depth[order[:1]]))
-        wanted += 1 + int(TUNING.dive_share * min(len(amounts) - wanted, self.free.sum()) / 4)
+        wanted = np.count_nonzero((amounts > PARAMETERS.sure) & (depth <= depth[order[:1]]))
+        wanted += 1 + int(PARAMETERS.fixed_share * min(len(amounts) - wanted, self.free.sum()) / 4)
         matrix, room = self.lp.rows.matrix(pieces), self.lp.room.copy()
         chosen: list[int] = []
         for tried, j in enumerate(order.tolist()):
@@ -143,7 +169,7 @@ class Dive:
             taken = min(int(np.count_nonzero(slots == slots[-1])), relaxation.layers[layer].steps)
             self.ready[club] = self.steps.first_in[layer] + taken - 1
             gifts = [relaxation.gifts[donor] for donor in relaxation.donors_of[club]]
-            rows.append(Row(("donor",), 1, [Term(relaxation.all_slots, g, 1) for g in gifts]))
+            rows.append(Row(Kind.DONOR, [], 1, [Term(relaxation.all_slots, g, 1) for g in gifts]))
         if not rows:
             return
         columns, lead = lp.columns, _in_first_slot(lp.columns)
@@ -165,11 +191,11 @@ class Dives:
 
     name = "diving"
 
-    def __init__(self, root: RoughMaster, pricing: Pricing) -> None:
+    def __init__(self, root: ApproximateMaster, pricing: Pricing) -> None:
         self.root, self.pricing, self.relaxation = root, pricing, root.relaxation
         self.rng, self.dives, self._lp_work = generator(self.relaxation.task), 0, 0
         # With few columns in the root's solution, the tree is quick.
-        self.share = TUNING.dive_share_of_turn * min(1, root.used / TUNING.tree_columns)
+        self.share = PARAMETERS.share_of_turn * min(1, root.used / PARAMETERS.tree_columns)
 
     @property
     def work(self) -> int:

@@ -3,6 +3,7 @@
 import contextlib
 import heapq
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,23 @@ import kxcore as kx
 from kx_auto.arrays import Ints, Placed, best_of, groups, offsets, shares
 from kx_auto.clock import OutOfTime
 from kx_auto.heuristics.placing import place
+from kx_auto.lp.layers import frame_caps
 from kx_auto.pricing.cycles import gaining_cycles
 from kx_auto.randomness import generator
-from kx_auto.relaxation.layers import frame_caps
-from kx_auto.tuning import TUNING
 from kxcore.formulations import Reach
+
+
+class Parameters(NamedTuple):
+    """Set on the suite `speed`."""
+
+    rounds: int = 4
+    cycle: int = 4
+    """The longest that is looked for."""
+    edges: int = 10
+    """Of each club's edges, those among which cycles are looked for."""
+
+
+PARAMETERS = Parameters()
 
 
 class _Greedy:
@@ -53,10 +66,10 @@ class _Greedy:
     def pack_cycles(self, room: int, rng: np.random.Generator) -> None:
         """One round, on a few good edges of each club."""
         size, edges = self.reach.size, self.free(np.flatnonzero(self.reach.across))
-        edges = edges[rng.random(len(edges)) * len(edges) < 4 * TUNING.greedy_edges * size]
+        edges = edges[rng.random(len(edges)) * len(edges) < 4 * PARAMETERS.edges * size]
         scores = self.merit[edges] + rng.random(len(edges)) / 8
-        few = edges[best_of(self.arrays.giver[edges], scores, TUNING.greedy_edges)]
-        longest = min(self.reach.longest, TUNING.greedy_cycle)
+        few = edges[best_of(self.arrays.giver[edges], scores, PARAMETERS.edges)]
+        longest = min(self.reach.longest, PARAMETERS.cycle)
         cycles = gaining_cycles(self.task, few, self.merit[few], longest, np.zeros(size), each=4)
         means = np.where(cycles >= 0, self.merit[cycles], 0).sum(axis=1) / (cycles >= 0).sum(axis=1)
         for padded in cycles[np.argsort(-means, kind="stable")]:
@@ -112,7 +125,7 @@ def greedy(task: kx.Task, reach: Reach, keep: Iterable[int] = (), cycles: bool =
     # With few frames, cycles of any weight would crowd out the best chains.
     room = state.capacity if state.capacity >= len(task.pool.patients) else state.capacity // 2
     with contextlib.suppress(OutOfTime):
-        for attempt in range(TUNING.greedy_rounds if cycles and reach.longest > 1 else 0):
+        for attempt in range(PARAMETERS.rounds if cycles and reach.longest > 1 else 0):
             if len(state.chosen) < room and not (attempt and task.time_left() == 0):
                 state.pack_cycles(room, rng)
     state.spend_credit()

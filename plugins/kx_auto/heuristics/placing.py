@@ -7,7 +7,7 @@ import numpy as np
 import kxcore as kx
 from kx_auto.arrays import Floats, Ints, Placed, falling, offsets, shares
 from kx_auto.kernels.bookings import Bookings
-from kx_auto.relaxation.layers import frames_alike, gives_after_one_kidney, pasts, timeless
+from kx_auto.lp.layers import frames_alike, gives_after_one_kidney, pasts, timeless
 from kxcore.formulations import Reach, Timetable, arrange
 
 ATTEMPTS = 12

@@ -3,14 +3,24 @@
 Every assignment on the arcs that the prices leave tight is as good, so this loses nothing.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kx_auto.arrays import Ints
 from kx_auto.assignment import Assignment
 from kx_auto.randomness import generator
-from kx_auto.tuning import TUNING
+
+
+class Parameters(NamedTuple):
+    """Set on the suite `speed`."""
+
+    patience: int = 400
+    uphill: float = 0.15
+    """The chance of taking a swap that makes things worse."""
+
+
+PARAMETERS = Parameters()
 
 
 class Repair:
@@ -80,7 +90,7 @@ class Repair:
         rng = generator(self.task)
         best, fewest, idle = self.next.copy(), self.end + 1, 0
         # Patience is renewed only when fewer clubs are wrong than ever before.
-        while idle < min(TUNING.repair_patience, self.end // 2) and self.task.time_left() != 0:
+        while idle < min(PARAMETERS.patience, self.end // 2) and self.task.time_left() != 0:
             wrong = np.flatnonzero(self.wrong)
             idle += 1
             if len(wrong) < fewest:
@@ -93,6 +103,6 @@ class Repair:
             if len(others):
                 changes = self._changes(u, others)
                 pick = (changes + rng.random(len(others)) * 1.5).argmin()
-                if changes[pick] <= 0 or rng.random() < TUNING.repair_uphill:
+                if changes[pick] <= 0 or rng.random() < PARAMETERS.uphill:
                     self._swap(u, int(others[pick]))
         return best

@@ -8,10 +8,12 @@ from kx_auto.arrays import Placed, falling
 from kx_auto.heuristics.greedy import greedy
 from kx_auto.heuristics.placing import place
 from kx_auto.kernels.descent import pack
-from kx_auto.relaxation.columns import WHOLE, Point
-from kx_auto.relaxation.relaxation import Relaxation, Rounded, Solution
-from kx_auto.tuning import TUNING
+from kx_auto.lp.columns import WHOLE, Point
+from kx_auto.lp.relaxation import Relaxation, Rounded, Solution
 from kxcore.formulations import arrange
+
+ROUNDINGS = 16
+"""Random roundings of an LP over frames."""
 
 
 def packed(relaxation: Relaxation, solution: Solution) -> Placed:
@@ -74,7 +76,7 @@ def at_random(relaxation: Relaxation, point: Point, rng: np.random.Generator) ->
     """Schedules from the point's edges, taken roughly by their amounts."""
     totals = np.bincount(point.item, point.amount)
     edges = np.flatnonzero(totals > WHOLE)
-    for _ in range(TUNING.roundings):
+    for _ in range(ROUNDINGS):
         if relaxation.task.time_left() == 0:
             return
         order = falling(totals[edges] * rng.uniform(1, 1.6, len(edges)))

@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t as i64
 
 cpdef void descend(const i64[::1] first, const i64[::1] row, const double[::1] entry,
                    const double[::1] value, const double[::1] stride, double[::1] x,
-                   const double[::1] stiffness, double[::1] excess, double[::1] slack,
+                   const double[::1] penalty, double[::1] excess, double[::1] slack,
                    double[::1] price, i64[::1] awake, i64 sweeps, double damping,
                    double pull) noexcept nogil
 
@@ -15,7 +15,7 @@ cpdef void pack(const i64[::1] first, const i64[::1] row, const double[::1] entr
 
 cpdef void shake(const i64[::1] first, const i64[::1] row, const double[::1] entry,
                  const double[::1] value, const double[::1] stride, double[::1] x,
-                 const double[::1] stiffness, double[::1] excess, double[::1] slack,
+                 const double[::1] penalty, double[::1] excess, double[::1] slack,
                  double[::1] price, i64[::1] awake, const double[::1] pulls, double damping,
                  const double[::1] worth, const i64[::1] hard, const double[::1] limit,
                  double[::1] room, i64[::1] best, double enough)

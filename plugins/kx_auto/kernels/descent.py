@@ -3,7 +3,7 @@
 The method is coordinate descent on the augmented Lagrangian. Column j of A has the coefficients
 `entry[k]` in the rows `row[k]`, for k from `first[j]` up to `first[j + 1]`. Throughout,
 
-    excess = A·x + slack − limit        price = multiplier + stiffness · excess
+    excess = A·x + slack − limit        price = multiplier + penalty · excess
 """
 
 import cython
@@ -18,7 +18,7 @@ def descend(
     value: Floats,
     stride: Floats,
     x: Floats,
-    stiffness: Floats,
+    penalty: Floats,
     excess: Floats,
     slack: Floats,
     price: Floats,
@@ -29,7 +29,7 @@ def descend(
 ) -> None:
     """Each sweep moves every column and slack to its best amount, and then the multipliers.
 
-    `stride[j]` is one over Σ stiffness · entry². A `pull` above 0, as a share of the stiffness,
+    `stride[j]` is one over Σ penalty · entry². A `pull` above 0, as a share of the penalty,
     draws each column away from one half. The problem is then no longer convex, and the point
     wanders among nearly whole ones. `awake` is scratch space for the columns worth a look.
     """
@@ -48,15 +48,15 @@ def descend(
                 x[j] += change
                 for k in range(first[j], first[j + 1]):
                     excess[row[k]] += entry[k] * change
-                    price[row[k]] += stiffness[row[k]] * entry[k] * change
+                    price[row[k]] += penalty[row[k]] * entry[k] * change
             if since_waking or x[j] > 0 or wish > -0.01 - 0.1 * pull:
                 awake[count] = j
                 count += 1
         for r in range(len(price)):
-            change = max(-price[r] / stiffness[r], -slack[r])
+            change = max(-price[r] / penalty[r], -slack[r])
             slack[r] += change
             excess[r] += change
-            price[r] += stiffness[r] * (change + damping * excess[r])
+            price[r] += penalty[r] * (change + damping * excess[r])
 
 
 def take(first: Ints, row: Ints, entry: Floats, hard: Ints, room: Floats, j: int) -> int:
@@ -90,7 +90,7 @@ def shake(
     value: Floats,
     stride: Floats,
     x: Floats,
-    stiffness: Floats,
+    penalty: Floats,
     excess: Floats,
     slack: Floats,
     price: Floats,
@@ -109,7 +109,7 @@ def shake(
     with cython.nogil:
         for i in range(len(pulls)):
             descend(
-                first, row, entry, value, stride, x, stiffness, excess, slack, price, awake,
+                first, row, entry, value, stride, x, penalty, excess, slack, price, awake,
                 16, damping, pulls[i],
             )  # fmt: skip
             for r in range(len(room)):

@@ -6,14 +6,14 @@ import numpy as np
 
 from kx_auto.arrays import Floats, Ints
 from kx_auto.clock import check_time
+from kx_auto.lp.columns import COLUMNS_EACH, WHOLE, Columns
+from kx_auto.lp.relaxation import Solution
+from kx_auto.lp.rows import Matrix, Row, Rows
 from kx_auto.master.simplex import INFINITY, Simplex
 from kx_auto.pricing.scale import Scale, held_rows
-from kx_auto.relaxation.columns import WHOLE, Columns
-from kx_auto.relaxation.relaxation import Solution
-from kx_auto.relaxation.rows import Matrix, Row, Rows
-from kx_auto.tuning import TUNING
 
 _DEAREST = 2.0**24
+TRIAL_PIVOTS = 50
 
 
 class Master:
@@ -90,7 +90,7 @@ class Master:
 
     def purge(self) -> None:
         """Drop the dearest columns once there are many, as each pivot looks at them all."""
-        kept = 500 + TUNING.columns_each // 2 * len(self.relaxation.task.pool.patients)
+        kept = 500 + COLUMNS_EACH // 2 * len(self.relaxation.task.pool.patients)
         if len(self.columns) < 1.5 * kept:
             return
         loss = self.lp.losses()
@@ -112,5 +112,5 @@ class Master:
         check_time(self.relaxation.task)
         counts = self.counts(self.columns, counted)
         columns = np.flatnonzero(~self._is_penalty)[counts > 0]
-        up, down = self.lp.try_totals(columns, counts[counts > 0], TUNING.trial_pivots)
+        up, down = self.lp.try_totals(columns, counts[counts > 0], TRIAL_PIVOTS)
         return max(0.0, self.objective - up), max(0.0, self.objective - down)

@@ -6,14 +6,15 @@ import numpy as np
 import kxcore as kx
 from kx_auto.arrays import Floats, Ints, offsets
 from kx_auto.clock import check_time
-from kx_auto.relaxation.rows import Matrix
-from kx_auto.tuning import TUNING
+from kx_auto.lp.rows import Matrix
 
 INFINITY = highspy.kHighsInf
 _COST = 1024.0
 """Costs are multiplied by this, as HiGHS's tolerances are absolute."""
 _PRIMAL, _DUAL = 4, 1
 _Status = highspy.HighsModelStatus
+SIMPLEX_SLICE = 0.25
+"""About how many seconds' worth of pivots lie between two looks at the clock."""
 
 
 class Simplex:
@@ -68,7 +69,7 @@ class Simplex:
     def solve(self) -> bool:
         """False if both methods fail. The work is cut into slices of pivots, never of seconds."""
         size = self.highs.getNumRow() + self.highs.getNumCol()
-        pivots = max(200, int(TUNING.simplex_slice * 3e7 / size))
+        pivots = max(200, int(SIMPLEX_SLICE * 3e7 / size))
         for method in self._method, _DUAL:
             self._set(simplex_strategy=method)
             for _ in range(2 + 100 * size // pivots):

@@ -7,10 +7,10 @@ import numpy as np
 
 from kx_auto.arrays import Ints, Numbers, offsets
 from kx_auto.kernels.chains import look_ahead, look_behind, trace
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.pricer import Focus, Found
+from kx_auto.lp.relaxation import Relaxation
 from kx_auto.pricing.links import LinkSlots
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus, Found
-from kx_auto.relaxation.relaxation import Relaxation
 
 
 class Steps:

@@ -1,21 +1,34 @@
 """Pricing short cycles."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 import kxcore as kx
 from kx_auto.arrays import Floats, Ints, Numbers, falling, offsets
 from kx_auto.clock import check_time
 from kx_auto.kernels.cycles import balance, best_walks
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.pricer import Focus, Found
+from kx_auto.lp.relaxation import Relaxation
 from kx_auto.randomness import generator
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus, Found
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.tuning import TUNING
 
 _GRAIN = 2.0**-12
 """Potentials are multiples of this, so that adding them loses no digit."""
 _STEPS = 2**25
 """About so many steps of the search lie between two looks at the clock."""
+
+
+class Parameters(NamedTuple):
+    """Set on the suite `long`."""
+
+    breadth: int = 8
+    """Of each club's edges, those by which a rough search for cycles goes on."""
+    starts: int = 8
+    """Among long cycles, it starts from a club for each that the pool holds, and so many more."""
+
+
+PARAMETERS = Parameters()
 
 
 def by_club(clubs: Ints, size: int) -> Ints:
@@ -55,12 +68,12 @@ def gaining_cycles(
     giver, taker = arrays.giver[edges], arrays.taker[edges]
     outward = offsets(np.bincount(giver, minlength=size)), taker, gain
     inward = offsets(np.bincount(taker, minlength=size)), by_club(taker, size), giver
-    breadth = TUNING.rough_breadth if roughly else len(edges)
+    breadth = PARAMETERS.breadth if roughly else len(edges)
     walks = np.full((size * each, longest), -1)
     chunk = max(1, _STEPS // (1 + len(edges) * longest))
     starts = np.flatnonzero(np.diff(outward[0]))
     if sampler:
-        starts = sampler.permutation(starts)[: TUNING.rough_starts + len(starts) // longest]
+        starts = sampler.permutation(starts)[: PARAMETERS.starts + len(starts) // longest]
     for at in range(0, len(starts), chunk):
         if at:
             check_time(task)

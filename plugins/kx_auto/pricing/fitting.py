@@ -4,10 +4,10 @@ import numpy as np
 
 from kx_auto.arrays import Floats, Ints, Numbers, offsets
 from kx_auto.kernels.walks import fitting_cycles
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.pricer import Focus, Found
+from kx_auto.lp.relaxation import Relaxation
 from kx_auto.pricing.cycles import CyclePricer, by_club, by_giver
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus, Found
-from kx_auto.relaxation.relaxation import Relaxation
 from kxcore.formulations import Timetable
 
 ATTEMPTS = 12
@@ -43,8 +43,12 @@ class FittingPricer(CyclePricer):
         return Found(columns, columns.totals(gains[columns.slot, columns.item]).clip(0).sum())
 
     def _walks(self, slot: int, edges: Ints, gain: Floats) -> Ints:
-        view, arrays, size = self.relaxation, self.relaxation.task.pool.arrays, len(self.centre)
-        layer = view.slots[slot].layer
+        relaxation, arrays, size = (
+            self.relaxation,
+            self.relaxation.task.pool.arrays,
+            len(self.centre),
+        )
+        layer = relaxation.slots[slot].layer
         order = by_giver(arrays.giver[edges], gain, size)
         edges, gain = edges[order], gain[order]
         giver, taker = arrays.giver[edges], arrays.taker[edges]
@@ -54,6 +58,6 @@ class FittingPricer(CyclePricer):
         starts = self.rng.permutation(np.flatnonzero(np.diff(outward[0])))
         starts = starts[: 1 + STARTS // len(self.slots)]
         chance = (self.rng.random((1021, 8)) > GREED).cumprod(axis=1).sum(axis=1)
-        cycles = np.full((len(starts), view.layers[layer].longest), -1)
+        cycles = np.full((len(starts), relaxation.layers[layer].longest), -1)
         fitting_cycles(*outward, *inward, self.centre, room, starts, chance, ATTEMPTS, cycles)
         return np.where(cycles >= 0, edges[cycles], -1)

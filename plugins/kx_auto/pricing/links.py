@@ -3,10 +3,10 @@
 import numpy as np
 
 from kx_auto.arrays import Ints, Numbers, best_of, shares
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.pricer import Focus, Found
+from kx_auto.lp.relaxation import Relaxation
 from kx_auto.randomness import generator
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus, Found
-from kx_auto.relaxation.relaxation import Relaxation
 
 
 class LinkSlots:
@@ -31,7 +31,7 @@ class LinkPricer:
     """In each slot, each patient's best link and each club's. A patient takes at most one."""
 
     def __init__(self, relaxation: Relaxation, on_cycle: bool = False) -> None:
-        """`on_cycle`, it prices the edges of cycles, in a view where each is a column."""
+        """`on_cycle`, it prices the edges of cycles, in a relaxation where each is a column."""
         self.on_cycle = on_cycle
         self.relaxation, self.rng = relaxation, generator(relaxation.task)
 

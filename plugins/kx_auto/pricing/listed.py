@@ -3,11 +3,11 @@
 import numpy as np
 
 from kx_auto.arrays import Ints, Numbers, shares, spans
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.pricer import Focus, Found
+from kx_auto.lp.relaxation import Relaxation
 from kx_auto.pricing.links import LinkSlots
 from kx_auto.randomness import generator
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus, Found
-from kx_auto.relaxation.relaxation import Relaxation
 
 
 class ListPricer:

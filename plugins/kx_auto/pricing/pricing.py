@@ -16,16 +16,17 @@ from typing import NamedTuple
 import numpy as np
 
 from kx_auto.arrays import Floats, Ints, Numbers, best_of, shares
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.pricer import Focus, Found
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.lp.rows import Row, Rows
 from kx_auto.pricing.chains import Steps
 from kx_auto.pricing.scale import Scale
 from kx_auto.randomness import generator
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.pricer import Focus, Found
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Row, Rows
-from kx_auto.tuning import TUNING
 
 _ROUNDING = 2.0**-52
+PRICED_EACH = 3
+"""Over several frames, the links and the cycles that one round adds for each patient."""
 
 
 class Prices(NamedTuple):
@@ -75,7 +76,7 @@ class Pricing:
         first = self.relaxation.task.pool.arrays.patient[columns.item[columns.first[:-1]]]
         kind = 2 * first + self.relaxation.on_cycle[columns.slot[columns.first[:-1]]]
         scores = totals * self._rng.uniform(0.9, 1, len(totals))
-        return columns.take(best_of(kind, scores, TUNING.priced_each))
+        return columns.take(best_of(kind, scores, PRICED_EACH))
 
     def price(
         self, rows: Rows, scale: Scale, duals: Floats, hurry: bool = False
@@ -83,7 +84,7 @@ class Pricing:
         """Columns that gain, and the bound unless a `hurry` cut the search short."""
         usable = np.clip(np.nan_to_num(duals), 0, 2.0**60)
         amounts = np.ldexp(np.rint(np.ldexp(usable, scale.price_bits)), -scale.price_bits)
-        ticks = scale.ticks(amounts, rows.shifts) if scale.zoomed else None
+        ticks = scale.ticks(amounts, rows.shifts) if scale.refined else None
         if ticks is None:
             by_cell = rows.gains(scale.values, amounts)
         else:

@@ -7,7 +7,7 @@ as its 1, and its own prices come on top of the floors. Floors serve twice:
 - An earlier level's row that is too wide for floats gets a floor so high that a step of that level
   outweighs any schedule's value, and leaves the LP.
 - Where floats cannot tell a bound from a value, the floors are raised to just under the present
-  prices and the scale is *zoomed*, so that the next solve finds the next twenty bits.
+  prices and the scale is *refined*, so that the next solve finds the next twenty bits.
 """
 
 from fractions import Fraction
@@ -17,18 +17,18 @@ import numpy as np
 from attrs import evolve, frozen
 
 from kx_auto.arrays import Floats, Ints, Mask, shrunk, widest
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Rows
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.lp.rows import Kind, Rows
 
 WIDE_ROW_BITS = 14
 PRICE_BITS = 42
 """The LP's prices are rounded to at most so many bits after the point."""
-ZOOM_BITS = 20
+REFINEMENT_BITS = 20
 RESOLVED_BITS = 26
 """For each patient, the LP tells amounts apart down to so many bits after the point."""
 FAR = 2.0**18
-"""Beyond this in a zoomed LP, it does not matter how much a column is worth."""
+"""Beyond this in a refined LP, it does not matter how much a column is worth."""
 
 
 def _whole(values: Floats) -> Ints:
@@ -46,11 +46,11 @@ class Scale:
     """What the floors charge for the rows' limits, in ticks."""
     reduced: Ints | None = None
     """The cells' values less the floors' charge, in ticks. None if there are no floors."""
-    zoomed: bool = False
+    refined: bool = False
 
     @classmethod
     def of(cls, relaxation: Relaxation, rows: Rows) -> "Scale":
-        tick_bits = PRICE_BITS + ZOOM_BITS + int(rows.shifts.max(initial=0))
+        tick_bits = PRICE_BITS + REFINEMENT_BITS + int(rows.shifts.max(initial=0))
         factor = max((layer.factor for layer in relaxation.layers), default=1)
         heaviest = max(1, widest(relaxation.worth) * factor) << tick_bits
         floors = np.zeros(len(rows), dtype=object)
@@ -60,10 +60,10 @@ class Scale:
         scale = cls(relaxation, tick_bits, (heaviest - 1).bit_length(), floors, 0)
         return scale._with_floors(rows, floors, scale.bits, False) if floors.any() else scale
 
-    def _with_floors(self, rows: Rows, floors: Ints, bits: int, zoomed: bool) -> "Scale":
+    def _with_floors(self, rows: Rows, floors: Ints, bits: int, refined: bool) -> "Scale":
         constant = sum(price * row.limit for price, row in zip(floors, rows.rows, strict=True))
         reduced = rows.gains(self._whole_values(), floors)
-        return Scale(self.relaxation, self.tick_bits, bits, floors, constant, reduced, zoomed)
+        return Scale(self.relaxation, self.tick_bits, bits, floors, constant, reduced, refined)
 
     def _whole_values(self) -> Ints:
         layers, slots = self.relaxation.layers, self.relaxation.slots
@@ -72,7 +72,7 @@ class Scale:
 
     @cached_property
     def values(self) -> Floats:
-        """What each cell is worth to an LP that is not zoomed."""
+        """What each cell is worth to an LP that is not refined."""
         if self.reduced is not None:
             return shrunk(self.reduced, self.bits)
         layers, worth = self.relaxation.layers, self.relaxation.worth
@@ -83,8 +83,8 @@ class Scale:
 
     @cached_property
     def for_keeping(self) -> "Scale":
-        """Enough to read prices by. Each leaf of a tree may have a zoom of its own."""
-        return evolve(self, reduced=None) if self.zoomed else self
+        """Enough to read prices by. Each leaf of a tree may have a refinement of its own."""
+        return evolve(self, reduced=None) if self.refined else self
 
     @property
     def step(self) -> float:
@@ -97,7 +97,7 @@ class Scale:
         return min(PRICE_BITS, max(0, self.bits - self.tick_bits) + 30)
 
     def costs(self, columns: Columns) -> Floats:
-        if not self.zoomed:
+        if not self.refined:
             return columns.totals(self.values[columns.slot, columns.item])
         assert self.reduced is not None
         far = int(FAR) << self.bits
@@ -132,8 +132,8 @@ class Scale:
         """For an exact bound from these prices, in ticks."""
         return self._with_floors(rows, prices, self.bits, True)
 
-    def zoom(self, rows: Rows, prices: Floats) -> "Scale":
-        bits = max(self.bits - ZOOM_BITS, self.tick_bits)
+    def refine(self, rows: Rows, prices: Floats) -> "Scale":
+        bits = max(self.bits - REFINEMENT_BITS, self.tick_bits)
         margin = np.array([4 << (bits - shift) for shift in rows.shifts.tolist()], dtype=object)
         lowered = self.with_floors(self.ticks(prices, rows.shifts)) - margin
         # A held row is not in the LP, which therefore cannot put back what is taken off.
@@ -145,5 +145,5 @@ def held_rows(rows: Rows) -> Mask:
     """The rows of earlier levels that are held by a floor alone."""
     held = rows.shifts > WIDE_ROW_BITS
     for row in np.flatnonzero(held).tolist():
-        held[row] = rows.rows[row].kind == "level"
+        held[row] = rows.rows[row].kind is Kind.LEVEL
     return held

@@ -3,25 +3,37 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from kx_auto.arrays import Floats, Placed, widest
 from kx_auto.heuristics import rounding
+from kx_auto.heuristics.local_search import LAST_TURN
 from kx_auto.incumbent import Incumbent
+from kx_auto.lp.base_rows import base_rows
+from kx_auto.lp.columns import WHOLE
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.lp.rows import Row
 from kx_auto.master.master import Master
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.pricing.scale import Scale
 from kx_auto.randomness import generator
-from kx_auto.relaxation.base_rows import base_rows
-from kx_auto.relaxation.columns import WHOLE
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Row
 from kx_auto.search.branching import Brancher, Option, edge_event, event_row, undecided
-from kx_auto.search.probing import Prober
 from kx_auto.search.refuting import BrokenRow, barring, broken_row, slivers
 from kx_auto.search.tree import Event, Node, Tree
-from kx_auto.tuning import TUNING
+
+
+class Parameters(NamedTuple):
+    """Set on the suites `frames` and `calendars`."""
+
+    coarse_cuts: int = 3
+    """Rounds of cuts in each node below the root of a coarser relaxation."""
+    cuts_per_pricing: int = 4
+    """While the LP's point is too good to close a node, cuts matter more than a bound."""
+
+
+PARAMETERS = Parameters()
 
 
 class BranchAndPrice:
@@ -33,7 +45,6 @@ class BranchAndPrice:
         self.scale = Scale.of(relaxation, self.rows)
         self.master, self.pricing = Master(self.rows, self.scale), Pricing(relaxation)
         self.brancher = Brancher(self.master)
-        self.prober: Prober | None = None
         factor = max((layer.factor for layer in relaxation.layers), default=1)
         self.least = -widest(relaxation.worth) * factor * len(relaxation.task.pool.patients)
         """No schedule is worth less, in steps."""
@@ -44,9 +55,9 @@ class BranchAndPrice:
         self._rng = generator(relaxation.task)
         self._branch_rows: dict[tuple[Event, bool], int] = {}
         self._switched_on: set[int] = set()
-        self._own_work = 0
+        self.own_work = 0
         self._cuts_left = math.inf
-        self._rounding_due = TUNING.last_turn // 2
+        self._rounding_due = LAST_TURN // 2
         self._known: Placed | None = None
         self.catch_up()
 
@@ -58,25 +69,28 @@ class BranchAndPrice:
 
     @property
     def work(self) -> int:
-        return self._own_work + self.master.lp.work + self.pricing.work
+        return self.own_work + self.master.lp.work + self.pricing.work
 
-    def _offer(self, placed: Placed) -> None:
+    def offer(self, placed: Placed) -> None:
         if self.best.offer(placed, f"branch and price ({self.relaxation.name})"):
             self.tree.cutoff = max(self.tree.cutoff, self.relaxation.steps_of(placed) + 1)
 
-    def process(self, node: Node) -> None:
-        """Bound a node, look for a schedule in it, and split it unless that has closed it."""
+    def count_node(self) -> None:
         self.nodes += 1
         self.best.statistics["nodes"] += 1
+
+    def process(self, node: Node) -> None:
+        """Bound a node, look for a schedule in it, and split it unless that has closed it."""
+        self.count_node()
         self._enter(node)
         barred = False
-        # Each pass adds a row that the point breaks, zooms or bars, and all come to an end.
+        # Each pass adds a row that the point breaks, refines or bars, and all come to an end.
         while self._generate(node) and self.tree.is_open(node):
             options = undecided(self.relaxation, self.master.solution().point)
             left_out = self._round(whole=not options)
             if not self.tree.is_open(node):
                 break
-            if self._zoom(node):
+            if self._refine(node):
                 continue
             if options:
                 return self._branch(node, options)
@@ -92,19 +106,6 @@ class BranchAndPrice:
         return self.tree.leave()
 
     def _branch(self, node: Node, options: list[Option]) -> None:
-        def solve(event: Event) -> tuple[Node, Node]:
-            sides = node.split(event)
-            for side in sides:
-                self._enter(side)
-                self._generate(side)
-            self._enter(node)
-            self.master.solve()
-            return sides
-
-        one_step_left = node.bound < self.tree.cutoff + TUNING.probe_gap
-        prober = self.prober if one_step_left and len(node.sides) < TUNING.probe_depth else None
-        if prober and (sides := prober.best(options, solve, self.tree.cutoff)):
-            return self.tree.branch(node, sides, sides[0].bound >= sides[1].bound)
         event, favoured = self.brancher.choose(options, self._closing_loss())
         return self.tree.branch(node, node.split(event), favoured)
 
@@ -130,11 +131,11 @@ class BranchAndPrice:
         master, cuts_in_a_row, hurry = self.master, 0, True
         purged_at: Fraction | float = math.inf
         self._cuts_left = (
-            TUNING.coarse_cuts if self.relaxation.only_bounds and node.sides else math.inf
+            PARAMETERS.coarse_cuts if self.relaxation.only_bounds and node.sides else math.inf
         )
         while master.solve():
             hopeful = node.prices and master.objective >= master.scale.in_lp(self.tree.cutoff)
-            if hopeful and 0 < cuts_in_a_row <= TUNING.cuts_per_pricing and self._cut():
+            if hopeful and 0 < cuts_in_a_row <= PARAMETERS.cuts_per_pricing and self._cut():
                 cuts_in_a_row += 1
                 continue
             columns, prices = self.pricing.price(
@@ -182,16 +183,16 @@ class BranchAndPrice:
         master = self.master
         self._cuts_left -= 1
         rows = self.relaxation.broken_rows(master.solution()) if self._cuts_left >= 0 else []
-        self._own_work += 100 + 3 * int(np.count_nonzero(master.x)) * len(self.relaxation.layers)
+        self.own_work += 100 + 3 * int(np.count_nonzero(master.x)) * len(self.relaxation.layers)
         if rows:
             self._add_cuts(rows)
         return bool(rows)
 
     def _add_cuts(self, rows: list[Row]) -> None:
         self.master.add_rows(rows)
-        self.master.rescale(self.scale)  # New rows can move the prices far from a zoom's floors.
+        self.master.rescale(self.scale)  # New rows can move the prices far from its floors.
 
-    def _zoom(self, node: Node) -> bool:
+    def _refine(self, node: Node) -> bool:
         """Look closer, if the LP cannot tell the node's bound from the best schedule's value."""
         master, prices = self.master, node.prices
         if prices is None or not master.scale.unresolved(prices.bound - self.tree.cutoff + 1):
@@ -199,7 +200,7 @@ class BranchAndPrice:
         if master.scale.step >= 1:
             return False
         duals = np.maximum(self._own_duals(), 0)
-        master.rescale(master.scale.zoom(master.rows, duals))
+        master.rescale(master.scale.refine(master.rows, duals))
         return True
 
     def _closing_loss(self) -> float:
@@ -209,12 +210,12 @@ class BranchAndPrice:
     def _round(self, whole: bool) -> Sequence[int]:
         """Offer schedules near the LP's point. Returns the edges that could not be ordered."""
         solution = self.master.solution()
-        self._own_work += 1000 + 10 * len(solution.point.item)
+        self.own_work += 1000 + 10 * len(solution.point.item)
         schedules, left_out = self.relaxation.rounded(solution, whole, self._rng)
         if not whole and self.nodes.bit_count() == 1:
             schedules += self.relaxation.roundings_at_random(solution, self._rng)
         for placed in schedules:
-            self._offer(placed)
+            self.offer(placed)
         return left_out
 
     def _broken_row(self) -> BrokenRow | None:

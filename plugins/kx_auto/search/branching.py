@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kx_auto.arrays import Numbers
+from kx_auto.lp.columns import WHOLE, Point
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.lp.rows import Kind, Row, Term
 from kx_auto.master.master import Master
-from kx_auto.relaxation.columns import WHOLE, Point
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Row, Term
 from kx_auto.search.tree import Event
-from kx_auto.tuning import TUNING
+
+BRANCH_TRIALS = 10
 
 
 class Option(NamedTuple):
@@ -23,9 +24,9 @@ def event_row(relaxation: Relaxation, event: Event, happens: bool) -> Row:
     pool, edges, donor = relaxation.task.pool, relaxation.into[event.patient], None
     if event.donor is not None:
         edges, donor = edges[pool.arrays.donor[edges] == event.donor], pool.donors[event.donor]
-    name = "take" if happens else "skip", donor, pool.patients[event.patient], event.last
+    fields = donor, pool.patients[event.patient], relaxation.frames_in_proof(event.last)
     term = Term(relaxation.slots_within(event.last), edges, -1 if happens else 1)
-    return Row(name, -int(happens), [term])
+    return Row.named(Kind.TAKE if happens else Kind.SKIP, fields, -int(happens), [term])
 
 
 def edge_event(relaxation: Relaxation, edge: int) -> Event:
@@ -90,8 +91,8 @@ class Brancher:
 
         ranked = sorted(options, key=score, reverse=True)
         fresh = [option for option in ranked if option.event not in self.rates]
-        fresh = fresh[: TUNING.branch_trials // 2]
-        tried = list(dict.fromkeys(fresh + ranked[: TUNING.branch_trials - len(fresh)]))
+        fresh = fresh[: BRANCH_TRIALS // 2]
+        tried = list(dict.fromkeys(fresh + ranked[: BRANCH_TRIALS - len(fresh)]))
         for event, share in tried if len(options) > 1 else ():
             up, down = self.master.try_both(event_row(self.master.relaxation, event, False))
             self.rates[event] = min(up, 2 * closing) / (1 - share), min(down, 2 * closing) / share

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from kx_auto.incumbent import Proof
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.lp.rows import Name, Row
 from kx_auto.pricing.pricing import Prices
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Name, Row
-from kx_auto.search.screening import Screen
+from kx_auto.search.reduced_cost_fixing import Screen
 from kx_auto.search.tree import Node, Tree
 
 
@@ -31,14 +31,12 @@ class _Writer:
 
     def _row_numbers(self, row: Row) -> list[int]:
         """A rounded row names its parts by their numbers, so those come first."""
-        if id(row) in self._numbers or row.name is None:
-            return self._numbered(id(row), [None])
-        if not row.parts:
-            return self._numbered(id(row), self.relaxation.names_in_proof(row.name))
-        kind, divisor, multipliers = row.name
-        parts = [self._row_numbers(part) for part in row.parts]
+        if id(row) in self._numbers or row.rounding is None:
+            return self._numbered(id(row), row.names or [None])
+        divisor, summed, multipliers = row.rounding
+        parts = [self._row_numbers(part) for part in summed]
         times = [m for m, numbers in zip(multipliers, parts, strict=True) for _ in numbers]
-        return self._numbered(id(row), [(kind, divisor, [*chain(*parts)], times)])
+        return self._numbered(id(row), [(row.kind.value, divisor, [*chain(*parts)], times)])
 
     def leaf(self, prices: Prices) -> dict[str, Any]:
         scale, priced = prices.scale, dict[int, int]()

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kx_auto.arrays import Ints
+from kx_auto.lp.relaxation import Relaxation
+from kx_auto.lp.rows import Rows, patient_rows
 from kx_auto.master.master import Master
-from kx_auto.relaxation.relaxation import Relaxation
-from kx_auto.relaxation.rows import Rows
 from kx_auto.search.branching import edge_event
 from kx_auto.search.tree import Event
 
@@ -34,17 +34,14 @@ class BrokenRow(NamedTuple):
         """Prices that charge no edge less than 0, and the rows' limits less."""
         prices = np.zeros(len(rows), dtype=object)
         prices[self.number] = 1
-        pool, numbers = (
-            relaxation.task.pool,
-            {row.name: r for r, row in enumerate(rows.rows) if row.kind == "patient"},
-        )
+        numbers = patient_rows(rows.rows)
         for edge, amount in self.by_edge.items():
             event = edge_event(relaxation, edge)
             if (row := branches.get((event, amount > 0))) is not None:
                 prices[row] = abs(amount)
             elif amount < 0 and (event, True) in branches:
                 # An edge that is taken can mend the row only once.
-                prices[numbers["patient", pool.patients[event.patient]]] = -amount
+                prices[numbers[event.patient]] = -amount
         return prices
 
 

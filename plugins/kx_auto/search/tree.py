@@ -7,9 +7,11 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
+from kx_auto.lp.relaxation import DownSet
 from kx_auto.pricing.pricing import Prices
-from kx_auto.relaxation.relaxation import DownSet
-from kx_auto.tuning import TUNING
+
+PLUNGE_SHARE = 0.25
+"""The tree goes on downwards while a bound has lost no more than this share of the gap."""
 
 
 class Event(NamedTuple):
@@ -69,7 +71,7 @@ class Tree:
         # Far below the best bound, a node can neither lower that bound nor promise much.
         top = -self._waiting[0][0]
         if self.plunges and top - node.bound <= max(
-            1, (top - self.cutoff) * Fraction(TUNING.plunge_share)
+            1, (top - self.cutoff) * Fraction(PLUNGE_SHARE)
         ):
             self._next = first
         else:

@@ -6,11 +6,11 @@ import numpy as np
 
 import kxcore as kx
 from kx_auto.arrays import Floats, Ints, best_of, shares
-from kx_auto.master.rough import RoughMaster
-from kx_auto.relaxation.columns import Columns
-from kx_auto.relaxation.layers import timeless
-from kx_auto.relaxation.listing import list_cycles
-from kx_auto.tuning import TUNING
+from kx_auto.heuristics.beam.parameters import PARAMETERS
+from kx_auto.lp.columns import Columns
+from kx_auto.lp.layers import timeless
+from kx_auto.lp.listing import list_cycles
+from kx_auto.master.approximate import ApproximateMaster
 from kxcore.formulations import Reach
 
 
@@ -46,9 +46,9 @@ def _best_edges(task: kx.Task, merit: Floats, each: int) -> Ints:
 
 
 def _short_cycles(task: kx.Task, reach: Reach, merit: Floats) -> Columns:
-    edges = _best_edges(task, merit, TUNING.beam_edges)
+    edges = _best_edges(task, merit, PARAMETERS.edges)
     edges = edges[reach.across[edges]]
-    for longest in range(min(reach.longest, TUNING.greedy_cycle), 1, -1):
+    for longest in range(min(reach.longest, PARAMETERS.longest), 1, -1):
         if (cycles := list_cycles(task, edges, longest)) is not None:
             return cycles
     return Columns.joined()
@@ -63,37 +63,37 @@ def plain_guide(task: kx.Task, reach: Reach) -> Guide:
     alike = (discounts == 1).all()
     return Guide(
         value=np.broadcast_to(weights, shape) if alike else np.outer(discounts, weights),
-        outlook=np.broadcast_to(
-            0.1 / np.sqrt(offers) + TUNING.beam_urgency * _urgency(task), shape
-        ),
+        outlook=np.broadcast_to(0.1 / np.sqrt(offers) + PARAMETERS.urgency * _urgency(task), shape),
         crowding=np.broadcast_to(0.0, shape),
-        edges=_best_edges(task, merit, TUNING.beam_links),
+        edges=_best_edges(task, merit, PARAMETERS.links),
         cycles=_short_cycles(task, reach, merit),
     )
 
 
-def priced_guides(root: RoughMaster) -> list[Guide]:
-    """From the prices of a view whose columns are links and cycles in frames.
+def priced_guides(root: ApproximateMaster) -> list[Guide]:
+    """From the prices of a relaxation whose columns are links and cycles in frames.
 
     They differ in how poor a link they try. Where credit is scarce, the best schedule often
-    needs a link that the LP scorns, as only that one fits the theatres of its day.
+    needs a link that the LP prices out, as only that one fits the theatres of its day.
     """
-    view, rows, values = root.relaxation, root.rows, root.scale.values
-    in_layers = [{view.layer_of[s] for term in row.terms for s in term.slots} for row in rows.rows]
+    relaxation, rows, values = root.relaxation, root.rows, root.scale.values
+    in_layers = [
+        {relaxation.layer_of[s] for term in row.terms for s in term.slots} for row in rows.rows
+    ]
     of_one_frame = np.array([len(layers) == 1 for layers in in_layers], dtype=bool)
-    value = view.by_frame(values)
-    outlook = view.by_frame(rows.gains(np.zeros_like(values), root.prices * ~of_one_frame))
-    crowding = -view.by_frame(rows.gains(np.zeros_like(values), root.prices * of_one_frame))
-    outlook += TUNING.beam_urgency * (_urgency(view.task) >= 1) * np.abs(value).max(initial=0)
+    value = relaxation.by_frame(values)
+    outlook = relaxation.by_frame(rows.gains(np.zeros_like(values), root.prices * ~of_one_frame))
+    crowding = -relaxation.by_frame(rows.gains(np.zeros_like(values), root.prices * of_one_frame))
+    outlook += PARAMETERS.urgency * (_urgency(relaxation.task) >= 1) * np.abs(value).max(initial=0)
     merit = (value + outlook - crowding).max(axis=0)
     heaviest = np.abs(value).max(initial=0)
-    choices = [np.flatnonzero(merit > -loss * heaviest) for loss in TUNING.beam_losses]
-    choices.append(_best_edges(view.task, merit, TUNING.beam_links))
-    if view.listing is not None:
-        cycles = view.listed_edges
+    choices = [np.flatnonzero(merit > -loss * heaviest) for loss in PARAMETERS.losses]
+    choices.append(_best_edges(relaxation.task, merit, PARAMETERS.links))
+    if relaxation.listing is not None:
+        cycles = relaxation.listed_edges
     else:
-        used = root.columns.take(view.on_cycle[root.columns.slot[root.columns.first[:-1]]])
+        used = root.columns.take(relaxation.on_cycle[root.columns.slot[root.columns.first[:-1]]])
         used = Columns(used.first, np.zeros_like(used.slot), used.item)
-        cycles = Columns.joined([used, _short_cycles(view.task, view.reach, merit)])
+        cycles = Columns.joined([used, _short_cycles(relaxation.task, relaxation.reach, merit)])
     cycles = cycles.without(Columns.joined())
     return [Guide(value, outlook, crowding, edges, cycles) for edges in choices]

@@ -7,8 +7,8 @@ import numpy as np
 
 import kxcore as kx
 from kx_auto.arrays import Floats, Ints, Mask, Placed, offsets, shrunk, widest
+from kx_auto.lp.layers import pasts
 from kx_auto.randomness import generator
-from kx_auto.relaxation.layers import pasts
 from kxcore.formulations import Reach
 
 

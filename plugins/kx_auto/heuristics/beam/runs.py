@@ -3,12 +3,12 @@
 import kxcore as kx
 from kx_auto.arrays import Placed
 from kx_auto.heuristics.beam.guide import Guide, plain_guide, priced_guides
+from kx_auto.heuristics.beam.parameters import PARAMETERS
 from kx_auto.heuristics.beam.partials import Rules
 from kx_auto.heuristics.beam.search import Beam, Style
-from kx_auto.master.rough import RoughMaster
+from kx_auto.lp.layers import frame_caps
+from kx_auto.master.approximate import ApproximateMaster
 from kx_auto.randomness import generator
-from kx_auto.relaxation.layers import frame_caps
-from kx_auto.tuning import TUNING
 from kxcore.formulations import Reach
 
 
@@ -18,8 +18,8 @@ def _places(task: kx.Task) -> int:
 
 def first_schedule(task: kx.Task, reach: Reach) -> Placed | None:
     """It needs no LP. None if nothing that it met keeps the side rows."""
-    width = min(TUNING.beam_widths[0], 2 + TUNING.first_beam_places // (1 + _places(task)))
-    style = Style(width, TUNING.beam_bonus, TUNING.beam_tapers[1], TUNING.beam_penalty)
+    width = min(PARAMETERS.widths[0], 2 + PARAMETERS.first_places // (1 + _places(task)))
+    style = Style(width, PARAMETERS.bonus, PARAMETERS.tapers[1], PARAMETERS.penalty)
     return Beam(Rules(task, reach), plain_guide(task, reach), style).run()
 
 
@@ -27,16 +27,16 @@ class BeamRuns:
     """Each has a style of its own, and most keep the first frames of the best schedule."""
 
     name = "beam search"
-    share = TUNING.beam_share
+    share = PARAMETERS.share
 
-    def __init__(self, root: RoughMaster) -> None:
-        view = root.relaxation
-        self.rules, self.guides = Rules(view.task, view.reach), priced_guides(root)
-        self.rng, self.runs, self.work = generator(view.task), 0, 0
+    def __init__(self, root: ApproximateMaster) -> None:
+        relaxation = root.relaxation
+        self.rules, self.guides = Rules(relaxation.task, relaxation.reach), priced_guides(root)
+        self.rng, self.runs, self.work = generator(relaxation.task), 0, 0
         # Memory and time grow with the pool, and with the places that there are to fill.
-        places = _places(view.task)
+        places = _places(relaxation.task)
         self.widest = min(
-            TUNING.beam_widths[1], 1 + TUNING.beam_cells // (1 + places * view.reach.size)
+            PARAMETERS.widths[1], 1 + PARAMETERS.cells // (1 + places * relaxation.reach.size)
         )
 
     def build(self, best: Placed | None) -> Placed | None:
@@ -49,13 +49,13 @@ class BeamRuns:
 
     def _style(self) -> Style:
         return Style(
-            width=min(self.widest, 4 * TUNING.beam_widths[0] + TUNING.beam_growth * self.runs),
-            bonus=self.rng.uniform(0, TUNING.beam_bonus),
-            taper=self.rng.uniform(*TUNING.beam_tapers),
-            strictness=TUNING.beam_strictness[self.runs % len(TUNING.beam_strictness)],
+            width=min(self.widest, 4 * PARAMETERS.widths[0] + PARAMETERS.growth * self.runs),
+            bonus=self.rng.uniform(0, PARAMETERS.bonus),
+            taper=self.rng.uniform(*PARAMETERS.tapers),
+            strictness=PARAMETERS.strictness[self.runs % len(PARAMETERS.strictness)],
         )
 
     def _with_noise(self, guide: Guide) -> Guide:
-        most = TUNING.beam_noise * self.rng.random() * abs(guide.value).max(initial=0)
+        most = PARAMETERS.noise * self.rng.random() * abs(guide.value).max(initial=0)
         by_patient = most * self.rng.uniform(-1, 1, len(self.rules.task.pool.patients))
         return guide._replace(outlook=guide.outlook + by_patient[self.rules.arrays.patient])

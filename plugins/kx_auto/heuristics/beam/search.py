@@ -9,9 +9,9 @@ import numpy as np
 from kx_auto.arrays import Floats, Ints, Mask, Placed, falling, firsts, offsets, spans
 from kx_auto.clock import OutOfTime, check_time
 from kx_auto.heuristics.beam.guide import Guide
+from kx_auto.heuristics.beam.parameters import PARAMETERS
 from kx_auto.heuristics.beam.partials import Partials, Rules
-from kx_auto.relaxation.layers import frame_caps
-from kx_auto.tuning import TUNING
+from kx_auto.lp.layers import frame_caps
 
 
 class Style(NamedTuple):
@@ -82,7 +82,7 @@ class Beam:
             by_count.append(self._grown(by_count, tables))
             self._note(by_count[-1])
             # A frame with plenty of room keeps only its fuller schedules.
-            if len(by_count) > (memory := longest + TUNING.beam_memory):
+            if len(by_count) > (memory := longest + PARAMETERS.memory):
                 by_count[-memory] = by_count[-memory].take(np.arange(0))
         self.places = later
         partials = Partials.joined(by_count)
@@ -102,7 +102,7 @@ class Beam:
         empty = self.rules.empty()
         table = table[self.rules.allow(empty, np.zeros(len(table), dtype=int), table)[0]]
         found: Ints = table[falling(self._scores(self.rules.sums[table].sum(axis=1)))]
-        return found[: TUNING.beam_cycles]
+        return found[: PARAMETERS.cycles]
 
     def _scores(self, sums: Floats) -> Floats:
         value, outlook, crowding = sums.T
@@ -111,7 +111,7 @@ class Beam:
 
     def _penalties(self, excess: Floats) -> Floats:
         """A side row may be broken on the way, but less and less."""
-        rate = max(TUNING.beam_penalty / (1 + self.places / 2), self.style.strictness)
+        rate = max(PARAMETERS.penalty / (1 + self.places / 2), self.style.strictness)
         found: Floats = np.maximum(excess, 0).sum(axis=1) * rate * self.heaviest
         return found
 
@@ -155,7 +155,7 @@ class Beam:
         gains = self._scores(self.rules.sums[table].sum(axis=1))
         order = falling(gains)
         counts = (-gains[order]).searchsorted(self._scores(parents.sums) - least)
-        tries = max(TUNING.beam_tries * self.style.width, 2 * len(table))
+        tries = max(PARAMETERS.tries * self.style.width, 2 * len(table))
         counts = np.minimum(counts, 2 * tries // max(1, int(np.count_nonzero(counts))))
         edges = table[order[spans(np.zeros_like(counts), counts)]]
         return self._allowed(parents, np.arange(len(counts)).repeat(counts), edges)
@@ -171,7 +171,7 @@ class Beam:
         else:
             gains = self._scores(rules.sums)[edges].sum(axis=1)
         score = self._scores(parents.sums)[parent] + gains
-        if len(score) > (tries := TUNING.beam_tries * max(self.style.width, 100)):
+        if len(score) > (tries := PARAMETERS.tries * max(self.style.width, 100)):
             best = score >= np.partition(score, -tries)[-tries]
             parent, edges, score = parent[best], edges[best], score[best]
         self.work += edges.size // 2

@@ -1,0 +1,1 @@
+"""The relaxations of a task. Each matches a view of docs/certificates.md."""
