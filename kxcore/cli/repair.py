@@ -30,7 +30,7 @@ def _account(plan: "kx.Plan") -> Iterator[str]:
         yield table(["change", "patient", "donor before", "donor now"], rows) + "\n"
     yield record.tally(len(plan.transplants))
     if record.reopened:
-        yield printable(record.gain(plan.levels))
+        yield printable(record.gain(plan))
     passed = [frame for frame in plan.frames if frame.id in record.passed]
     if all(frame.date for frame in plan.frames) and passed:
         yield f"Nothing new is put on or before {max(str(frame.date) for frame in passed)}."

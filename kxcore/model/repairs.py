@@ -44,7 +44,7 @@ class Repair(NamedTuple):
     """`plan` is the earlier plan's digest, and `passed` are the frames that take nothing new.
 
     With `reopened`, `otherwise` has the values of the repair that keeps what no event touches,
-    if one was found.
+    if one was found. `cut_short` says that a better such repair may exist.
     """
 
     plan: str
@@ -53,6 +53,7 @@ class Repair(NamedTuple):
     changes: tuple[Change, ...]
     reopened: bool = False
     otherwise: tuple[Level, ...] = ()
+    cut_short: bool = False
 
     def tally(self, transplants: int) -> str:
         """`transplants` is how many the repaired plan has."""
@@ -65,22 +66,24 @@ class Repair(NamedTuple):
             f"moved: {moved}."
         )
 
-    def gain(self, levels: tuple[Level, ...]) -> str:
-        """What reopening gained, in a sentence. The last of the `levels` counts the changes."""
+    def gain(self, plan: Plan) -> str:
+        """What reopening gained, in a sentence. The plan's last level counts the changes."""
         if not self.reopened:
             return ""
         if not self.otherwise:
             return "Without reopening, no repair was found."
-        pairs = list(zip(levels[:-1], self.otherwise, strict=False))
+        pairs = list(zip(plan.levels[:-1], self.otherwise, strict=False))
+        optimal = plan.status == "optimal"
         if all(new.value == old.value for new, old in pairs):
-            return "Reopening gains nothing."
+            return "Reopening gains nothing." if optimal else "Reopening found no gain in the time."
         parts = []
         for new, old in pairs:
             sign = -1 if new.name.startswith("-") else 1
             before, after = show(sign * old.value), show(sign * new.value)
             course = f"still {after}" if before == after else f"from {before} to {after}"
             parts.append(f"{new.name.removeprefix('-')} {course}")
-        return f"Reopening gains: {', '.join(parts)}."
+        doubt = " Time ran out, so some of that may be had without reopening." * self.cut_short
+        return f"Reopening gains: {', '.join(parts)}.{doubt}"
 
 
 def _places(plan: Plan, timed: bool) -> dict[str, Place]:
@@ -118,6 +121,7 @@ def repair_document(repair: Repair) -> dict[str, Any]:
     return {"plan": repair.plan, "events": events, "changes": changed} | _filled(
         passed=list(repair.passed),
         reopened=repair.reopened,
+        cut_short=repair.cut_short,
         otherwise=[{"name": name, "value": str(value)} for name, value in repair.otherwise],
     )
 
@@ -152,7 +156,9 @@ def recorded_repair(plan: Plan) -> Repair | None:
             yield fields(item, f"an entry of {quote(key)}", needed, optional)
 
     with located('the plan\'s "repairs"'):
-        top = fields(dict(plan.repairs), "it", "plan events changes", "passed reopened otherwise")
+        top = fields(
+            dict(plan.repairs), "it", "plan events changes", "passed reopened otherwise cut_short"
+        )
         return Repair(
             _text(top, "plan"),
             tuple(map(_event, items("events", "event", "donor patient date"))),
@@ -163,4 +169,5 @@ def recorded_repair(plan: Plan) -> Repair | None:
                 Level(_text(level, "name"), Fraction(number(level["value"], '"value"')))
                 for level in items("otherwise", "name value", "")
             ),
+            top.get("cut_short") is True,
         )

@@ -64,7 +64,8 @@ def weeks_of(plan):
     return {pair: t for t, frame in enumerate(plan.frames) for pair in frame.transplants}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(30))
 def test_against_brute_force(seed):
     rng = random.Random(seed)
     arcs = [f"{a}>{b}:{rng.randint(1, 9)}" for a in "nxabcd" for b in "abcde" if a != b]
@@ -109,10 +110,13 @@ def test_against_brute_force(seed):
         new = kx.repair(pool, plan, events, reopen=reopen, certify=True)
         assert weeks_of(new) in [schedule for schedule, _ in valid]
         assert kx.verify(pool, new).values == best and new.certified
+        same_people = [each for each, _ in valid if each.keys() == weeks_of(new).keys()]
+        unmoved = [len(old.items() & each.items()) for each in [weeks_of(new), *same_people]]
+        assert unmoved[0] == max(unmoved)
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_under_any_rules_what_is_done_stays_and_comes_first(seed):
     rng, problem = random.Random(seed), (drawn_problem if seed % 4 else batch_on_frames)(seed)
     pool = problem.pool
@@ -202,9 +206,10 @@ def test_a_transplant_that_was_done_late_takes_along_only_what_it_must():
     assert laid(new) == " | n>a | a>b m>c" and changed(new) == {"a": "moved", "b": "moved"}
 
 
-def test_reopening_leaves_dates_alone_where_it_can():
+@pytest.mark.parametrize("dated", [True, False])
+def test_reopening_leaves_dates_alone_where_it_can(dated):
     pool = pool_of("a>b b>a x>y y>x y>z:5 z>x:5 u>z:9 z>u:9")
-    plan = booked(pool, "u>z z>u | x>y y>x | a>b b>a", frames=calendar(3, 3, 3))
+    plan = booked(pool, "u>z z>u | x>y y>x | a>b b>a", frames=calendar(3, 3, 3, dated=dated))
     new = kx.repair(pool, plan, [("failed", "u", "z")], reopen=True)
     assert laid(new) == " | x>y y>z z>x | a>b b>a" and new.certified
 

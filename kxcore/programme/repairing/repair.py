@@ -14,7 +14,7 @@ from kxcore.errors import InfeasibleError, InputWarning, TimeLimitError, counted
 from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
 from kxcore.formats.read_and_write import plan_text
 from kxcore.formats.tables.event_table import EventSource
-from kxcore.model.plan import Level, Plan
+from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem, clubs_as_ruled
 from kxcore.model.repairs import Repair, changes, recorded_repair, repair_document
 from kxcore.programme.event_log import event_log
@@ -28,8 +28,10 @@ from kxcore.solving.verification import require_valid, stated_problem
 from kxverify.reading import day
 from kxverify.validity.choices import arrow
 
-CAUTIOUS_SHARE, REOPENED_SHARE = 0.3, 0.8
-"""Of the time that is left when reopening, the parts for its two solves. The rest is for dates."""
+CAUTIOUS_SHARE = 0.4
+"""When reopening, the part of a time limit for the repair that does not reopen."""
+BEFORE_DATES = 0.85
+"""The part of what is left for choosing the transplants, if they then have dates to go back to."""
 UNTOUCHED = ", as no event touches it (--reopen frees it)"
 
 
@@ -58,13 +60,13 @@ def _with_rows(error: InfeasibleError, situation: Situation, reopened: bool) -> 
 
 def _cleared(situation: Situation, old: Plan, reopened: bool, settings: Settings) -> Plan | None:
     """None if the frames are a row without end, and what is done cannot be put at its start."""
-    problem = situation.posed(reopened)
+    problem, timed = situation.posed(reopened), situation.timeline.timed
     try:
-        plan = best_plan(problem, settings.with_share(REOPENED_SHARE if reopened else 1))
+        plan = best_plan(problem, settings.with_share(BEFORE_DATES if timed else 1))
     except InfeasibleError as error:
         raise _with_rows(error, situation, reopened) from None
-    if situation.timeline.timed:
-        return on_the_old_dates(situation, problem, plan, settings) if reopened else plan
+    if timed:
+        return on_the_old_dates(situation, problem, plan, settings)
     return plan if problem.parsed.cap is None else in_the_old_order(situation, problem, old, plan)
 
 
@@ -77,7 +79,7 @@ def _cautious(situation: Situation, settings: Settings) -> Plan | None:
 
 
 def _recorded(
-    situation: Situation, old: Plan, new: Plan, reopened: bool, otherwise: tuple[Level, ...]
+    situation: Situation, old: Plan, new: Plan, reopened: bool, cautious: Plan | None
 ) -> Plan:
     record = Repair(
         "sha256:" + hashlib.sha256(plan_text(old).encode()).hexdigest(),
@@ -85,7 +87,8 @@ def _recorded(
         tuple(frame.id for frame in situation.passed),
         changes(old, new, situation.timeline.timed),
         reopened,
-        otherwise,
+        cautious.levels if cautious else (),
+        cautious is not None and cautious.status != "optimal",
     )
     return evolve(new, policy=old.policy, repairs=repair_document(record))
 
@@ -101,9 +104,8 @@ def _mended(situation: Situation, old: Plan, reopened: bool, settings: Settings)
         is_laid_out = not reopened and (situation.timeline.timed or "cap" not in situation.base)
         if stop.plan is None or not is_laid_out:
             raise Interrupted(None) from None
-        raise Interrupted(_recorded(situation, old, stop.plan, reopened, ())) from None
-    otherwise = cautious.levels if cautious else ()
-    return None if new is None else _recorded(situation, old, new, reopened, otherwise)
+        raise Interrupted(_recorded(situation, old, stop.plan, reopened, None)) from None
+    return None if new is None else _recorded(situation, old, new, reopened, cautious)
 
 
 def _warn_of_released(problem: Problem, situation: Situation, new: Plan) -> None:
