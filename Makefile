@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard plugins/kx_auto/kernels/*.py plugins/kx_auto/kernels/*.pxd)
 
-.PHONY: demo quick test formal wheel lint docs benchmark mutation
+.PHONY: demo quick test formal wheel lint docs benchmark mutation mutation-backends
 
 demo: .venv/.installed
 	$(BIN)/kx demo
@@ -36,6 +36,9 @@ benchmark: .venv/.installed-benchmark
 
 mutation: .venv/.installed-test .venv/.installed-mutation
 	$(BIN)/python -m tests.proofs.mutation
+
+mutation-backends: .venv/.installed-test
+	$(BIN)/python -m tests.checking.mutation $(ARGS)
 
 .venv/.installed: pyproject.toml $(KERNELS)
 	$(PYTHON) -m venv .venv

@@ -89,6 +89,10 @@ class BackendSuite:
     def test_wide_weights_are_exact_or_not_called_optimal(self, case: str) -> None:
         self._check("near ties", case)
 
+    @_each("planted optima")
+    def test_no_claim_falls_short_of_a_planted_plan(self, case: str) -> None:
+        self._check("planted optima", case)
+
     @_each("programmes' rules")
     def test_programmes_rules_are_honoured_or_not_declared(self, case: str) -> None:
         self._check("programmes' rules", case)

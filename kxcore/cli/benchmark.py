@@ -30,6 +30,7 @@ def _progress(done: int, total: int, run: dict[str, Any]) -> None:
 
 
 def _show(found: "kx.Benchmark", crashes: list[str]) -> None:
+    from kxcore.experiments.benchmarking.benchmark_page import TABLE
     from kxcore.experiments.benchmarking.scores import for_people
 
     click.echo(table(*for_people(found.table)) + "\n")
@@ -41,13 +42,15 @@ def _show(found: "kx.Benchmark", crashes: list[str]) -> None:
         click.echo(f"LEFT OUT: {text}")
     click.echo(
         "Solved means shown optimal in time, on the solver's word unless certified.\n"
-        "PAR-2 is the mean time, with twice the limit for a pool that is not solved.\n"
+        "The mean time is geometric, shifted by 1 s, with the limit for a pool not solved.\n"
+        "PAR-2 is the plain mean, with twice the limit for such a pool.\n"
         "The gap is to the backend's bound, or else to kxcore's plain one.\n"
         "Short is the distance to the best verified plan."
     )
     if any(row["not_run"] for row in found.table):
         click.echo("A pool that was not run counts as unsolved, which is an assumption.")
     click.echo(printable(f"The plots are in {found.page}, and each run is in runs.csv beside it."))
+    click.echo(printable(f"The table for LaTeX is {found.page.with_name(TABLE)}."))
 
 
 @click.command(cls=Command)
@@ -60,7 +63,6 @@ def _show(found: "kx.Benchmark", crashes: list[str]) -> None:
     "--repeats",
     "--repeat",
     type=click.IntRange(1),
-    default=1,
     metavar="N",
     help="Run each backend N times on each pool. The median counts.",
 )
@@ -97,8 +99,10 @@ def benchmark(
     \b
     kx generate ladder -o ladder
     kx benchmark ladder --backend mine.json,auto,scip --give-up-after 1 -o results
+    kx benchmark experiment.json -o results
 
-    The rules in x.policy.json and the best plan in x.plan.json go with the pool x.json.
+    The rules in x.policy.json and the best plan in x.plan.json go with the pool x.json. An
+    experiment file stands for its pools, sets of rules, backends and limits.
     """
     keys = "time_limit repeats give_up_after memory_limit jobs scheduler people encoding"
     how = {key: given.pop(key) for key in keys.split()}

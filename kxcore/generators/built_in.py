@@ -5,7 +5,7 @@ from typing import Any
 from attrs import evolve
 
 from kxcore.errors import InputError
-from kxcore.generators import hard_families
+from kxcore.generators import hard_families, priced
 from kxcore.generators.api import Draft, Generator, Parameter
 from kxcore.generators.packing import random_packings, set_files
 from kxcore.generators.packing.reduction import Reduction
@@ -43,7 +43,7 @@ _PACKING = (
 
 def _population(name: str, summary: str) -> Generator:
     def draw(**settings: Any) -> Draft:
-        return Draft(draw_pool(name, **settings), record=False)
+        return Draft(draw_pool(name, **settings))
 
     return Generator(name, draw, summary, parameters=_POPULATION, version=__version__)
 
@@ -66,8 +66,8 @@ def _reduction(seed: int, planted: bool, compact: bool, **settings: Any) -> Redu
 
 
 def _set_packing(**settings: Any) -> Draft:
-    """It adds no record, so that the pool is the very one that `kxcore.set_packing` returns."""
-    return evolve(_reduction(**settings).draft(), record=False)
+    """A pool that was read from a file has its record already."""
+    return evolve(_reduction(**settings).draft(), record=settings["from"] is None)
 
 
 @hookimpl
@@ -114,5 +114,13 @@ def kx_generators() -> list[Generator]:
         *(
             Generator(name, draw, summary, ladder=ladder, version=__version__)
             for name, (draw, summary, ladder) in hard.items()
+        ),
+        Generator(
+            "priced",
+            priced.priced,
+            "A weighted batch with chains, under any caps: find the plan that has no slack.",
+            parameters=priced.PARAMETERS,
+            ladder=(20, 60, 150, 300, 600, 1500),
+            version=__version__,
         ),
     ]

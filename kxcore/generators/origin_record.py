@@ -21,6 +21,15 @@ def recorded(
     return replaced(pool, attributes={**pool.attributes, "pool": about})
 
 
+def unrecorded(pool: Pool) -> Pool:
+    """For a part of a pool, which its generator and seed no longer give."""
+    if not record_of(pool):
+        return pool
+    others = dict(pool.attributes)
+    about = {key: value for key, value in others.pop("pool").items() if key != "generator"}
+    return replaced(pool, attributes=others | ({"pool": about} if about else {}))
+
+
 def record_of(pool: Pool) -> Mapping[str, Any]:
     """Empty for a pool that says nothing."""
     record = pool.attributes.get("pool", {}).get("generator")

@@ -7,6 +7,7 @@ import numpy as np
 
 from kxcore.errors import InputError, quote
 from kxcore.generators.dice import checked_seed
+from kxcore.generators.origin_record import unrecorded
 from kxcore.generators.populations import GROUPS, POPULATIONS, People, choose, compatible
 from kxcore.model.club import Club
 from kxcore.model.numbers import Ints
@@ -46,7 +47,7 @@ def _sample(
                 f"a sample of {size} needs {count} {what}; the master pool has {len(among)}."
             )
         clubs += [among[i] for i in np.sort(rng.choice(len(among), count, replace=False))]
-    return with_clubs(master, clubs)
+    return unrecorded(with_clubs(master, clubs))
 
 
 def draw_clubs(

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import kxcore as kx
+from kxcore.checking.oracle.brute_force import best_values
 from tests.support import run
 
 FAMILIES = ["exact-cover", "triangles", "path", "bins", "residues"]
@@ -84,7 +85,12 @@ def test_a_seed_gives_the_same_pool_in_every_release():
         packing.planted(30, 60, 4, seed=7).pool,
         packing.preset("hard", plant=True, seed=7).pool,
     ]
-    assert not any("pool" in pool.attributes for pool in others[:3])
+    records = [pool.attributes["pool"]["generator"] for pool in others[:3]]
+    assert [(each["family"], each["seed"]) for each in records[:2]] == [
+        ("saidman", 7),
+        ("sparse", 7),
+    ]
+    assert "pool" not in kx.generate(others[0], 20).attributes
     assert list(map(fingerprint, others)) == [
         "77b649be10998e42",
         "fe8a9320f03654de",
@@ -96,6 +102,22 @@ def test_a_seed_gives_the_same_pool_in_every_release():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("cycle_cap", "chain_cap"), [(2, 0), (3, 2), (4, 1), (0, 2), (2, 3)])
+def test_the_priced_plan_is_best_under_any_caps(cycle_cap, chain_cap):
+    caps = {"cycle_cap": cycle_cap, "chain_cap": chain_cap}
+    made = kx.generate_instance("priced", 7, seed=cycle_cap, altruists=0.2, decoys=2, **caps)
+    assert made.rules == caps and len(made.plan.transplants) == len(made.pool.patients)
+    for rules in caps, {"uncapped": True}:
+        assert best_values(kx.Problem(made.pool, **rules))[0] == (made.plan.objective,)
+
+
+def test_priced_is_pinned_and_its_decoys_are_its_edges():
+    assert fingerprint(kx.generate("priced", 200, seed=7)) == "9a3f7fd408ffbed8"
+    assert len(kx.generate("priced", 200, decoys=0).edges) == 189
+    with pytest.raises(kx.InputError, match="a cycle cap from 2"):
+        kx.generate("priced", cycle_cap=1, chain_cap=0)
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_neither_ids_nor_order_hint_at_the_plan(family):
     made = kx.generate_instance(family, 2000, seed=1)
@@ -160,12 +182,14 @@ def test_no_plan_is_written_beside_a_format_that_renumbers(here):
 def test_the_ladder(here):
     run("generate", "ladder", "--rungs", 2, "-o", "ladder")
     pools = sorted(path for path in (here / "ladder").iterdir() if path.suffixes == [".json"])
-    assert Counter(path.name.rsplit("-", 2)[0] for path in pools) == dict.fromkeys(FAMILIES, 2)
+    assert Counter(path.name.rsplit("-", 2)[0] for path in pools) == dict.fromkeys(
+        [*FAMILIES, "priced"], 2
+    )
     for path in pools:
         plan = kx.read_plan(path.with_suffix(".plan.json"))
         assert kx.verify(kx.read(path), plan, policy=path.with_suffix(".policy.json")).valid
     assert len(kx.write_ladder("ladder", families=["path"], rungs=1, seed=1)) == 1
-    assert len(list((here / "ladder").iterdir())) == 3 * 11
+    assert len(list((here / "ladder").iterdir())) == 3 * 13
 
 
 @pytest.mark.slow

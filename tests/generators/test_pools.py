@@ -109,6 +109,7 @@ def test_seeds_and_samples():
 
 def test_ages_change_nothing_else():
     plain, aged = (kx.generate("uk", 200, seed=3, scores=True, ages=ages) for ages in (False, True))
-    people = [data for role in aged.attributes.values() for data in role.values()]
+    people = [data for role in ("donors", "patients") for data in aged.attributes[role].values()]
     ages = [data.pop("age") for data in people]
+    aged.attributes["pool"]["generator"]["parameters"]["ages"] = False
     assert aged == plain and (min(ages), max(ages)) == (18, 75)

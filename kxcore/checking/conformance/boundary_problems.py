@@ -115,6 +115,11 @@ def _orders() -> Iterator[Boundary]:
     yield Boundary("as many frames as a chain needs", _line(7), {"cap": 1}, 8)
 
 
+def _choice(first: object, second: object) -> Pool:
+    """A swap in which either of two donors can give."""
+    return pool_of("xa ya ap", _OWN_DONOR, weights=[first, second, 5])
+
+
 def _people(label: str, rules: dict[str, Any]) -> Iterator[Boundary]:
     """These have the same optimum in a batch and in frames."""
     waiting, both = Club("w", [], "w"), Club("g", ["x", "y"], gamma=1)
@@ -129,8 +134,11 @@ def _people(label: str, rules: dict[str, Any]) -> Iterator[Boundary]:
         "a cycle or a chain": (pool_of("na ab ba", GIFT, weights=[2, 1, 3]), 4),
         "two light swaps beat a heavy one": (pool_of("bc cb ab ba cd dc", weights=[2]), 4),
         "a chain ends on the waiting list": (pool_of("na aw", GIFT, waiting), 2),
-        "the first donor is better": (pool_of("xa ya ap", _OWN_DONOR, weights=[3, 2]), 4),
-        "the second donor is better": (pool_of("xa ya ap", _OWN_DONOR, weights=[2, 3]), 4),
+        "fractions add up": (pool_of("ab ba", weights=["0.6", "0.6"]), "1.2"),
+        "the first donor is just better": (_choice("1.7", "1.2"), "6.7"),
+        "the second donor is just better": (_choice("1.2", "1.7"), "6.7"),
+        "the first donor loses less": (_choice(-1, -3), 4),
+        "the second donor loses less": (_choice(-3, -1), 4),
         "an altruist with two donors": (pool_of("xa yb", both, weights=[1, 2]), 2),
         "a donor with no debt": (pool_of("na", Club("n", "n")), 0),
         "a loop beside a swap": (pool_of("aa bc cb"), 3),
@@ -145,6 +153,10 @@ def _donors() -> Iterator[Boundary]:
     yield Boundary("batch, one of two donors gives", two, _batch(2, 3), 2)
     owes_two = pool_of("xa yb", Club("g", ["x", "y"], gamma=2))
     yield Boundary("batch, one chain from an altruist", owes_two, _batch(2, 1), 1)
+    owing_two, waiting = Club("g", ["x", "y"], gamma=2), Club("w", [], [*"abc"])
+    for which, edges in ("first", "xa xb yc"), ("last", "ya yb xc"):
+        wanted_twice = pool_of(edges, owing_two, waiting, weights=[5, 5])
+        yield Boundary(f"the {which} donor gives once", wanted_twice, {"cap": 2}, 6)
     three = pool_of("np xa yb zc", GIFT, Club("t", ["x", "y", "z"], "p"))
     yield Boundary("two of three donors give", three, {"cap": 3, "max_donors": 2}, 3)
     inside = pool_of("xp na", GIFT, _OWN_DONOR)

@@ -88,6 +88,29 @@ def _near_ties(digits: int, trial: Trial) -> None:
     trial.against_brute_force(problem, proof=False)
 
 
+def _billionths(trial: Trial) -> None:
+    pool = pool_of("ab ba bc cb", weights=["1e-9", "1e-9", "1e-9", "2e-9"])
+    problem = Problem(pool, **shape_for(trial.backend, batch=False, cycle=2))
+    trial.against_brute_force(problem, proof=False)
+
+
+def _planted(pairs: int, offers: int, batch: bool, trial: Trial) -> None:
+    """Beyond brute force, where a limit on what is listed or a solver's own gap starts to tell."""
+    if batch:
+        _declared(trial, "batch")
+    shape = shape_for(trial.backend, batch)
+    length = shape.get("cycle_cap", shape.get("cap", 0))
+    if length < 2:
+        raise Declined("it takes no cycles.")
+    pool, optimum = suite_problems.planted(pairs, length, offers)
+    rules = shape if "cycle_cap" in shape else shape | {"frames": pairs // length}
+    with suppress(TimeLimitError):
+        plan = trial.plan(Problem(pool, **rules), 2)
+        require(plan is not None, "it says that no plan exists, but one does.")
+        assert plan is not None
+        check_claims(plan, (exact(optimum),))
+
+
 def _programme(rule: str, seed: int, trial: Trial) -> None:
     trial.against_brute_force(problem_with(rule, seed), proof=False, second=True)
 
@@ -217,7 +240,15 @@ GROUPS: dict[str, dict[str, Check]] = {
     "weights of every width": {
         f"{kind}, {width}": partial(_width, kind, width) for kind in _KINDS for width in WIDTHS
     },
-    "near ties": {f"{digits} digits": partial(_near_ties, digits) for digits in (7, 10, 17, 40)},
+    "near ties": {
+        **{f"{digits} digits": partial(_near_ties, digits) for digits in (7, 10, 17, 40)},
+        "billionths": _billionths,
+    },
+    "planted optima": {
+        "6 pairs who all match": partial(_planted, 6, 5, False),
+        "12 pairs who all match": partial(_planted, 12, 11, True),
+        "150 pairs with few matches": partial(_planted, 150, 2, True),
+    },
     "programmes' rules": {
         f"{rule} {seed}": partial(_programme, rule, seed) for rule in RULES for seed in range(8)
     },

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from kxcore import set_packing
@@ -128,6 +129,26 @@ def fitted(backend: Backend, seed: int, capability: str | None = None) -> Proble
     elif capability == "success" and "cycle_cap" in rules:
         rules["success"] = "1/2"
     return Problem(pool, **rules)
+
+
+def planted(pairs: int, length: int, offers: int) -> tuple[Pool, int]:
+    """A pool and its optimum, which takes cycles of this length through everyone.
+
+    An edge weighs its patient's price, less a slack unless it is planted. So the planted edges are
+    seldom their donors' heaviest, and many plans come within a millionth of the best.
+    """
+    rng = random.Random(f"planted {pairs}")
+    order, price = rng.sample(range(pairs), pairs), [10**6 + 9 * v for v in range(pairs)]
+    slack = {
+        (u, v): rng.randint(1, 3)
+        for u in range(pairs)
+        for v in rng.sample([v for v in range(pairs) if v != u], offers)
+    }
+    for first in range(0, pairs, length):
+        cycle = order[first : first + length]
+        slack |= dict.fromkeys(pairwise([*cycle, cycle[0]]), 0)
+    edges = [(f"c{u}", f"c{v}", price[v] - less) for (u, v), less in slack.items()]
+    return Pool([Club.pair(f"c{v}") for v in range(pairs)], edges), sum(price)
 
 
 def fitted_at_size(backend: Backend, size: int) -> Problem:

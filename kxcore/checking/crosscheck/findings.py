@@ -8,6 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from kxcore.backend.api import Backend
+from kxcore.backend.declarations import is_heuristic
 from kxcore.checking.crosscheck.timed_runner import chosen_backends, run_backend, shared_runner
 from kxcore.checking.oracle.brute_force import best_values
 from kxcore.checking.review.comparison import Comparison, findings_of, with_findings
@@ -44,7 +45,7 @@ def _late(result: Result) -> Iterator[Finding]:
         yield Finding("timeout", result.name, f"{result.name} ran out of time on a small problem.")
 
 
-def _shortfalls(backend: Backend, result: Result) -> list[Finding]:
+def _shortfalls(backend: Backend, result: Result, has_limits: bool) -> list[Finding]:
     late = list(_late(result))
     if (
         not late
@@ -54,6 +55,10 @@ def _shortfalls(backend: Backend, result: Result) -> list[Finding]:
     ):
         text = f"{result.name} left a small problem uncertified."
         return [Finding("uncertified", result.name, text)]
+    # With a limit on wide weights, a solver in floats can honestly end with nothing.
+    if not late and result.found_nothing and not is_heuristic(backend) and not has_limits:
+        text = f"{result.name} found no plan for a small problem."
+        return [Finding("timeout", result.name, text)]
     return late
 
 
@@ -87,7 +92,7 @@ def against_brute_force(
     results = (*(result for _, result in answers), _truth(ranked))
     found = list(faults(results))
     for backend, result in answers:
-        found += _shortfalls(backend, result)
+        found += _shortfalls(backend, result, bool(problem.parsed.limits))
     for backend, first in answers if second and not found else ():
         if first.plan and first.values == ranked[0]:
             other = run_backend(problem, backend, runner, time_limit, [first.plan])

@@ -23,7 +23,7 @@ from kxcore.model.rules import chooses_frames
 
 MODELS = (".lp", ".mps", ".wcnf", ".opb", ".cnf", ".smt2")
 """The endings of exported models."""
-_DOCUMENTS = re.compile(r"\..*|readme.*|licen[cs]e.*|.*\.(md|html|png|svg|pdf|py|sh)", re.I)
+_DOCUMENTS = re.compile(r"\..*|readme.*|licen[cs]e.*|.*\.(md|html|tex|png|svg|pdf|py|sh)", re.I)
 _BESIDE_A_POOL = ".policy.json", ".frames.json", ".optimum.json"
 _RESULTS = "runs.csv", "summary.csv"
 _OTHER_NATIVE = re.compile(rb'"format"\s*:\s*"kx-(?!pool")')
@@ -38,6 +38,14 @@ class Reading(NamedTuple):
     zeros: Zeros | None = None
 
 
+class Labels(NamedTuple):
+    """What a benchmark calls a pool, and what an experiment calls its family and its rules."""
+
+    name: str
+    family: str | None = None
+    rules: str = ""
+
+
 @frozen
 class PoolFile:
     path: Path
@@ -46,6 +54,10 @@ class PoolFile:
     def stem(self) -> str:
         """The name without its endings: "x" for x.wmd, x.json.gz and x.uk.json."""
         return re.sub(r"(?<=.)\.(kx|uk)$", "", uncompressed(self.path).stem)
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(self.stem)
 
     @property
     def folder_name(self) -> str:

@@ -2,8 +2,11 @@
 
 import random
 from collections.abc import Mapping
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
+
+from attrs import evolve
 
 from kxcore.backend.api import Backend
 from kxcore.backend.declarations import capabilities_of, check_task, scope_of
@@ -64,6 +67,10 @@ def _drawn_shape(
     return random_shape(rng, rng.choice(["row", "dag", "dag", "uncapped"]))
 
 
+def _small_and_signed(rng: random.Random) -> Fraction:
+    return Fraction(rng.randint(-6, 12), 4)
+
+
 def _planted_pool(rng: random.Random, scope: Scope, cycle: int, chain: int) -> Pool:
     """Cycles and chains at these caps, or a step to either side, that cross each other."""
     lengths = [max(1, min(LONGEST, cap + rng.choice([-1, 0, 0, 0, 1]))) for cap in (cycle, chain)]
@@ -77,10 +84,14 @@ def _planted_pool(rng: random.Random, scope: Scope, cycle: int, chain: int) -> P
     counts = [1] if scope.pairs_only else [1, 1, 1, 2]
     donors = {u: [f"{u}{letter}" for letter in "ab"[: rng.choice(counts)]] for u in pairs}
     clubs = [*(Club(u, donors[u], [u]) for u in pairs), *map(Club.altruist, altruists)]
+    if altruists and not scope.pairs_only and rng.random() < 0.3:
+        clubs[-1] = evolve(clubs[-1], gamma=rng.choice([0, 2]))
     ends = {
         (rng.choice(donors.get(u, [u])), v): None for u, v in arcs if u != v or not scope.no_loops
     }
-    weight = rng.choice([WIDTHS["ones"], WIDTHS["scores"], lambda rng: rng.randint(-2, 6)])
+    if not scope.pairs_only:  # Some edges are offered by both of a club's donors.
+        ends |= {(donors[u][-1], v): None for u, v in arcs[::2] if u in donors and u != v}
+    weight = rng.choice([WIDTHS["ones"], WIDTHS["scores"], _small_and_signed])
     return Pool(rng.sample(clubs, len(clubs)), [(*pair, weight(rng)) for pair in ends])
 
 

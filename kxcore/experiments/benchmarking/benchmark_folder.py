@@ -30,6 +30,8 @@ from kxcore.formats.whole_files import Files, make_folder, write_files
 from kxverify.reading import mapping
 
 DEFAULT_TIME_LIMIT = 60.0
+EXPERIMENT = "experiment.json"
+"""The copy of the experiment file, in a folder that has run one."""
 _WAY_OUT = "Choose another folder, or delete its rows from runs.csv to run it again."
 
 
@@ -72,7 +74,7 @@ class Folder:
                 if record.pool not in pools or record.backend not in backends:
                     run = f"{quote(record.backend)} on {quote(record.pool)}"
                     raise InputError(f"it does not know the run of {run} that runs.csv has.")
-                self._records[record.pool][record.key] = record
+                self._records[record.pool][record.key] = _about(record, pools[record.pool])
         self.time_limit = earlier if time_limit is None else time_limit
         self.machines = machines
         # What has no row has left nothing to be compared with, so its name is free again.
@@ -86,6 +88,10 @@ class Folder:
         place = {name: position for position, name in enumerate(self.backends)}
         found = (record for records in self._records.values() for record in records.values())
         return sorted(found, key=lambda r: (r.family, r.size, r.pool, place[r.backend], r.repeat))
+
+    @property
+    def is_experiment(self) -> bool:
+        return (self.path / EXPERIMENT).exists()
 
     def records_of(self, pool: str) -> list[Record]:
         return list(self._records[pool].values())
@@ -139,7 +145,7 @@ class Folder:
 
     def blank(self, key: Key) -> Record:
         entry = self.pools[key.pool]
-        return Record(*key, entry.family, entry.size)
+        return _about(Record(*key, entry.family, entry.size), entry)
 
     def pass_over(self, key: Key, reason: str) -> Record:
         self._records[key.pool][key] = record = evolve(self.blank(key), note=reason)
@@ -185,6 +191,10 @@ class Folder:
                 others = [Result(r.backend, "feasible", r.values) for r in self.records_of(name)]
                 for finding in faults([entry.known, *others]):
                     yield f"{printable(name)}: {finding.text}"
+
+
+def _about(record: Record, entry: Entry) -> Record:
+    return evolve(record, rules=entry.rule_set or entry.rules, seed=entry.seed)
 
 
 def _names(stem: str, parent: str) -> Iterator[str]:

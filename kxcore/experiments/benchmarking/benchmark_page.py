@@ -10,14 +10,17 @@ from kxcore.checking.review.evidence import values_text
 from kxcore.errors import InputError, located
 from kxcore.experiments.benchmarking import benchmark_plots
 from kxcore.experiments.benchmarking.benchmark_folder import Folder
+from kxcore.experiments.benchmarking.latex_table import latex_table
 from kxcore.experiments.benchmarking.scores import ALL, Score, for_people, grouped
 from kxcore.formats.tables.delimited import table_text
 from kxcore.formats.whole_files import Files, write_files
 from kxcore.programme.reporting.html_rendering import render
 
-PAGE = "index.html"
-_PLOTS = (f"{plot}.{kind}" for plot in ("cactus", "profile", "quality") for kind in ("png", "svg"))
-_RESULTS = PAGE, "summary.csv", "plans", *_PLOTS
+PAGE, TABLE = "index.html", "summary.tex"
+_PLOTS = (
+    f"{plot}.{kind}" for plot in ("cactus", "profile", "quality") for kind in benchmark_plots.KINDS
+)
+_RESULTS = PAGE, "summary.csv", TABLE, "plans", *_PLOTS
 _WORDS = {"skipped": "declined", "not-run": "not run", "timeout": "no plan", "feasible": "no plan"}
 
 
@@ -75,6 +78,7 @@ def write_page(folder: Folder, found: Sequence[Score], table: Sequence[dict[str,
     }
     summary = folder.path / "summary.csv"
     files[summary] = table_text(summary, [list(table[0]), *(list(row.values()) for row in table)])
+    files[folder.path / TABLE] = latex_table(table, backends, folder.time_limit)
     headings, cells = for_people(table)
     pools, records = _pool_rows(folder, found), folder.records
     files[folder.path / PAGE] = render(

@@ -12,6 +12,7 @@ from kxcore.experiments.figures import pictures
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vP"
+KINDS = "png", "svg", "pdf"
 RESOLUTION = 0.001
 """Shorter times are drawn as this one, since they are noise and a ratio needs more than 0."""
 
@@ -50,7 +51,7 @@ class _Plot:
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
-        return pictures(self.figure)
+        return pictures(self.figure, KINDS)
 
 
 def _plain_numbers(axis: Any) -> None:

@@ -11,7 +11,7 @@ from kxcore.experiments.benchmarking.scores import grouped
 def rungs(pools: Mapping[str, Entry]) -> list[list[str]]:
     """The pools of each family's smallest size, then those of its next size, and so on."""
     steps: dict[int, list[str]] = {}
-    for members in grouped(pools, lambda name: pools[name].family).values():
+    for members in grouped(pools, lambda name: pools[name].series).values():
         by_size = grouped(members, lambda name: pools[name].size)
         for step, size in enumerate(sorted(by_size)):
             steps.setdefault(step, []).extend(by_size[size])
@@ -29,7 +29,7 @@ def failed_sizes(folder: Folder, pool: str, backend: str) -> list[int]:
     below = [
         record
         for name, other in folder.pools.items()
-        if other.family == entry.family and other.size < entry.size
+        if other.series == entry.series and other.size < entry.size
         for record in folder.records_of(name)
         if record.backend == backend and record.status != NOT_RUN
     ]

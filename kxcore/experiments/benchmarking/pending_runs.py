@@ -53,7 +53,7 @@ class Pools:
         except InputError as error:
             self.unread.append(about(file.path, error))
             return
-        name = folder.add_pool(file.stem, entry_for(file, problem, known))
+        name = folder.add_pool(file.labels.name, entry_for(file, problem, known))
         self.sources[name] = file, problem.rules
 
     def problem(self, name: str, folder: Folder) -> Problem:

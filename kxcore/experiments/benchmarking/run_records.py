@@ -1,28 +1,32 @@
 """A row of runs.csv: what one run gave, and how it stands against the other answers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from kxcore.checking.review.evidence import Result, Status, Values, has_plan, wrong_answers
 from kxcore.errors import InputError, located, quote
 from kxcore.formats.tables.delimited import read_rows, table_text
 from kxcore.model.numbers import decimal_text, exact
+from kxcore.model.plan import Scalar
 from kxverify.reading import whole
 
 PROVED = ("optimal", "infeasible")
 WRONG = ("invalid", "refuted")
 NOT_RUN = "not-run"
 STATUSES = (*PROVED, "feasible", "timeout", *WRONG, "failed", "skipped", NOT_RUN)
-COLUMNS = (
+_FIRST_COLUMNS = (
     *("pool", "backend", "status", "value", "bound", "seconds", "evidence", "timed_out"),
     *("repeat", "family", "size", "levels", "jobs", "machine", "plan", "note"),
 )
-"""`levels` holds the value of each ranked criterion, and `value` the first of them."""
+"""Those of release 0.3.0. `levels` has each ranked criterion's value, and `value` the first."""
+COLUMNS = (*_FIRST_COLUMNS, "rules", "seed", "proved_by")
+"""After these comes one for each of the backends' statistics."""
 
 
 class Key(NamedTuple):
@@ -52,10 +56,20 @@ class Record:
     machine: int | None = None
     plan: str | None = None
     note: str = ""
+    rules: str = ""
+    seed: int | None = None
+    proved_by: str | None = None
+    statistics: Mapping[str, Scalar] = field(factory=dict, hash=False)
+    """By their columns."""
 
     @property
     def key(self) -> Key:
         return Key(self.pool, self.backend, self.repeat)
+
+
+def _column(statistic: str) -> str:
+    name = " ".join(statistic.split())
+    return f"backend's {name}".strip() if name in (*COLUMNS, "") else name
 
 
 def with_result(record: Record, result: Result) -> Record:
@@ -63,6 +77,9 @@ def with_result(record: Record, result: Result) -> Record:
     if result.status in ("invalid", "failed", "skipped"):
         return evolve(record, status=result.status, note=note)
     record = evolve(record, seconds=round(result.seconds or 0, 4), timed_out=result.cut_short)
+    if result.plan is not None:
+        statistics = {_column(name): value for name, value in result.plan.statistics.items()}
+        record = evolve(record, proved_by=result.plan.proved_by, statistics=statistics)
     if not has_plan(result) and result.status != "infeasible":
         return evolve(record, status="timeout" if result.cut_short else "feasible", note=note)
     found = evolve(record, status=result.status, values=result.values, bound=result.bound)
@@ -103,11 +120,29 @@ def row_of(record: Record) -> dict[str, Any]:
         "levels": " ".join(map(decimal_text, record.values)),
         "timed_out": int(record.timed_out),
     }
-    return {key: derived[key] if key in derived else getattr(record, key) for key in COLUMNS}
+    row = {key: derived[key] if key in derived else getattr(record, key) for key in COLUMNS}
+    return row | dict(record.statistics)
+
+
+def rows_of(records: Iterable[Record]) -> list[dict[str, Any]]:
+    """They all have the same keys, with None for a statistic that a run did not give."""
+    rows = list(map(row_of, records))
+    blank = dict.fromkeys(key for row in rows for key in row)
+    return [blank | row for row in rows]
 
 
 def records_text(path: Path, records: Iterable[Record]) -> str:
-    return table_text(path, [COLUMNS, *(list(row_of(record).values()) for record in records)])
+    rows = rows_of(records)
+    return table_text(path, [list(rows[0] if rows else COLUMNS), *(list(r.values()) for r in rows)])
+
+
+def _statistic(text: str) -> Scalar:
+    """What was written as this text."""
+    for kind in int, float:
+        with suppress(ValueError):
+            if str(kind(text)) == text:
+                return kind(text)
+    return {"True": True, "False": False}.get(text, text)
 
 
 def _record(row: dict[str, str]) -> Record:
@@ -132,6 +167,10 @@ def _record(row: dict[str, str]) -> Record:
         count("machine"),
         row["plan"] or None,
         row["note"],
+        row.get("rules", ""),
+        whole(row["seed"], "seed") if row.get("seed") else None,
+        row.get("proved_by") or None,
+        {key: _statistic(text) for key, text in row.items() if text and key not in COLUMNS},
     )
 
 
@@ -139,12 +178,12 @@ def read_records(path: Path) -> list[Record]:
     records = []
     with located(path):
         rows = [(number, row) for number, row in read_rows(path, None) if any(row)]
-        for number, row in rows:
-            cells = [str(cell or "") for cell in row]
-            is_header = number == rows[0][0]
-            if len(cells) != len(COLUMNS) or (is_header and tuple(cells) != COLUMNS):
+        texts = [(number, [str(cell or "") for cell in row]) for number, row in rows]
+        header = texts[0][1] if texts else []
+        for number, cells in texts:
+            if len(cells) != len(header) or tuple(header[: len(_FIRST_COLUMNS)]) != _FIRST_COLUMNS:
                 raise InputError(f"row {number}: the columns must be {', '.join(COLUMNS)}.")
-            if not is_header:
+            if cells is not header:
                 with located(f"row {number}"):
-                    records.append(_record(dict(zip(COLUMNS, cells, strict=True))))
+                    records.append(_record(dict(zip(header, cells, strict=True))))
     return records

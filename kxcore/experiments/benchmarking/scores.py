@@ -1,9 +1,9 @@
-"""From runs to scores: one for each pool and backend, and the table by family."""
+"""From runs to scores: one for each pool and backend, and the summary."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
-from statistics import fmean
+from statistics import fmean, geometric_mean
 from typing import Any, TypeVar
 
 from attrs import frozen
@@ -18,6 +18,8 @@ Group = TypeVar("Group", bound=Hashable)
 
 ALL = "(all)"
 """In the place of a family, on the rows that add up every family."""
+SHIFT = 1.0
+"""The seconds that a geometric mean adds to each time, so that the quickest runs do not rule it."""
 
 
 @frozen
@@ -84,7 +86,12 @@ def _mean_percent(shares: Iterable[Fraction | None]) -> float | None:
     return float(f"{100 * fmean(listed):.4g}") if listed else None
 
 
-def _row(family: str, backend: str, found: Sequence[Score], time_limit: float) -> dict[str, Any]:
+def _shifted_mean(found: Sequence[Score], time_limit: float) -> float:
+    times = (time_limit if each.seconds is None else each.seconds for each in found)
+    return round(geometric_mean(seconds + SHIFT for seconds in times) - SHIFT, 3)
+
+
+def _figures(found: Sequence[Score], time_limit: float) -> dict[str, Any]:
     def with_status(*statuses: str) -> int:
         return sum(each.run.status in statuses for each in found)
 
@@ -92,8 +99,6 @@ def _row(family: str, backend: str, found: Sequence[Score], time_limit: float) -
     tried = [each for each in found if each.run.status not in ("skipped", "infeasible", NOT_RUN)]
     times = [2 * time_limit if each.seconds is None else each.seconds for each in found]
     return {
-        "family": family,
-        "backend": backend,
         "pools": len(found),
         "solved": len(solved),
         "certified": sum(run.evidence == "certificate" for run in solved),
@@ -108,24 +113,32 @@ def _row(family: str, backend: str, found: Sequence[Score], time_limit: float) -
         "failed": with_status("failed"),
         "declined": with_status("skipped"),
         "not_run": with_status(NOT_RUN),
+        "sgm": _shifted_mean(found, time_limit),
     }
 
 
-def table_by_family(folder: Folder, found: Sequence[Score]) -> list[dict[str, Any]]:
-    """A row for each family and backend. With several families, rows for all of them follow."""
-    families = list(grouped(found, lambda each: each.run.family).items())
-    if len(families) > 1:
-        families.append((ALL, list(found)))
+def summary(folder: Folder, found: Sequence[Score]) -> list[dict[str, Any]]:
+    """A row for each family and backend, and in an experiment for each size and set of rules too.
+
+    With several such groups, rows for all of them follow.
+    """
+    keys = ("family", "size", "rules") if folder.is_experiment else ("family",)
+    groups = grouped(found, lambda each: tuple(getattr(each.run, key) for key in keys))
+    listed = list(groups.items())
+    if len(listed) > 1:
+        listed.append(((ALL, None, None)[: len(keys)], list(found)))
     rows = []
-    for family, members in families:
+    for labels, members in listed:
         by_backend = grouped(members, lambda each: each.run.backend)
         for backend in (name for name in folder.backends if name in by_backend):
-            rows.append(_row(family, backend, by_backend[backend], folder.time_limit))
+            named = dict(zip(keys, labels, strict=True)) | {"backend": backend}
+            rows.append(named | _figures(by_backend[backend], folder.time_limit))
     return rows
 
 
 _HEADINGS = {
     "par2": "PAR-2",
+    "sgm": "mean time",
     "gap_percent": "gap",
     "short_percent": "short",
     "largest_solved": "largest",
@@ -138,11 +151,15 @@ def _cell(key: str, value: Any) -> str:
         return "-"
     if key.endswith("_percent"):
         return f"{value:.3g}%"
-    return f"{value:.2f} s" if key == "par2" else str(value)
+    return f"{value:.2f} s" if key in ("par2", "sgm") else str(value)
 
 
 def for_people(rows: Sequence[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
     """The table's headings and cells, without the columns for mishaps that never happened."""
     keys = [key for key in rows[0] if key not in _MISHAPS or any(row[key] for row in rows)]
+    keys.remove("sgm")
+    keys.insert(keys.index("par2"), "sgm")
+    if "size" in keys:  # It is one size that is solved or not.
+        keys.remove("largest_solved")
     headings = [_HEADINGS.get(key, key.replace("_", " ")) for key in keys]
     return headings, [[_cell(key, row[key]) for key in keys] for row in rows]

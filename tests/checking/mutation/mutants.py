@@ -2,7 +2,6 @@
 
 import ast
 import copy
-from collections import Counter
 from pathlib import Path
 from types import ModuleType
 
@@ -57,7 +56,7 @@ def variations(node):
         yield changed(node, attr=NAMES[node.attr])
     if text in ("cap", "frame.cap"):  # As where lengths are written out by hand.
         yield from (expression(f"({text} and min({text}, {most}))") for most in (3, 7))
-    if text.endswith(".weight"):
+    if isinstance(node, ast.Attribute) and node.attr == "weight":
         yield from (expression(f"{function}({text})") for function in ("abs", "int"))
     if isinstance(node, ast.For):
         listed = f"list({ast.unparse(node.iter)})"
@@ -77,16 +76,16 @@ def first_line(node):
 
 def mutants(solver):
     """Each mutant's name and its backend."""
-    tree, seen = ast.parse(SOURCE), Counter()
+    tree = ast.parse(SOURCE)
     functions = [node for node in tree.body if getattr(node, "name", "") in FUNCTIONS[solver]]
     for function in functions:
         for statement in (node for node in ast.walk(function) if isinstance(node, ast.stmt)):
             for node in own_nodes(statement):
                 for new in variations(node):
                     name = f"{function.name}: {first_line(replaced(statement, node, new))}"
-                    seen[name] += 1
-                    if seen[name] == 1:
-                        yield name, backend_in(replaced(tree, node, new), solver)
+                    if isinstance(node, ast.If):
+                        name += f" in place of {ast.unparse(node.test)}"
+                    yield name, backend_in(replaced(tree, node, new), solver)
 
 
 def own_nodes(node):
