@@ -132,7 +132,7 @@ FORMATS = (
         (".csv", ".tsv"),
         read_pool=_HERE + "tables.csv_pool:read",
         write_pool=_HERE + "tables.csv_pool:write",
-        write_answer=_HERE + "tables.csv_pool:write_plan",
+        write_answer=_HERE + "answers.transplant_tables:write",
         companions=(".people.csv", ".people.tsv"),
     ),
 )

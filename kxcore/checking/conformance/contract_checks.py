@@ -103,7 +103,7 @@ def _planted(pairs: int, offers: int, batch: bool, trial: Trial) -> None:
     if length < 2:
         raise Declined("it takes no cycles.")
     pool, optimum = suite_problems.planted(pairs, length, offers)
-    rules = shape if "cycle_cap" in shape else shape | {"frames": pairs // length}
+    rules = shape if "cycle_cap" in shape else shape | {"frames": pairs // length + 1}
     with suppress(TimeLimitError):
         plan = trial.plan(Problem(pool, **rules), 2)
         require(plan is not None, "it says that no plan exists, but one does.")

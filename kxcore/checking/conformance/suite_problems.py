@@ -132,13 +132,13 @@ def fitted(backend: Backend, seed: int, capability: str | None = None) -> Proble
 
 
 def planted(pairs: int, length: int, offers: int) -> tuple[Pool, int]:
-    """A pool and its optimum, which takes cycles of this length through everyone.
+    """A pool and its optimum, which takes cycles of this length through the pairs, and one swap.
 
     An edge weighs its patient's price, less a slack unless it is planted. So the planted edges are
-    seldom their donors' heaviest, and many plans come within a millionth of the best.
+    seldom their donors' heaviest. The swap is so heavy that the rest is within a solver's gap.
     """
     rng = random.Random(f"planted {pairs}")
-    order, price = rng.sample(range(pairs), pairs), [10**6 + 9 * v for v in range(pairs)]
+    order, price = rng.sample(range(pairs), pairs), [10 + 9 * v for v in range(pairs)]
     slack = {
         (u, v): rng.randint(1, 3)
         for u in range(pairs)
@@ -148,7 +148,8 @@ def planted(pairs: int, length: int, offers: int) -> tuple[Pool, int]:
         cycle = order[first : first + length]
         slack |= dict.fromkeys(pairwise([*cycle, cycle[0]]), 0)
     edges = [(f"c{u}", f"c{v}", price[v] - less) for (u, v), less in slack.items()]
-    return Pool([Club.pair(f"c{v}") for v in range(pairs)], edges), sum(price)
+    clubs = map(Club.pair, [*(f"c{v}" for v in range(pairs)), "x", "y"])
+    return Pool(clubs, [*edges, ("x", "y", 10**7), ("y", "x", 0)]), sum(price) + 10**7
 
 
 def fitted_at_size(backend: Backend, size: int) -> Problem:

@@ -111,7 +111,7 @@ def _rule_set(value: object, home: Path) -> RuleSet:
 def _series(value: object, home: Path) -> Series:
     found = fields(value, "it", "generate", "name sizes seeds options")
     kind, stated = ident(found["generate"], '"generate"'), found.get("options", {})
-    options = {
+    options: dict[str, Any] = {
         key: float(x) if isinstance(x, Decimal) else x
         for key, x in mapping(stated, '"options"').items()
     }

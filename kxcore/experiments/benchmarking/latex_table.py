@@ -32,9 +32,10 @@ def _letter(character: str) -> str:
         return _SPELLINGS[character]
     if " " <= character <= "~":
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", character)
+    base, mark = parts[0], parts[1:]
+    if base.isascii() and mark in _ACCENTS:
+        return f"\\{_ACCENTS[mark]}{{{base}}}"
     return f"(U+{ord(character):04X})"
 
 
@@ -62,7 +63,7 @@ def _cells(row: Row | None, fastest: float | None, with_gap: bool) -> list[str]:
 
 
 def _body(
-    rows: Sequence[Row], backends: Sequence[str], keys: list[str], gap: bool
+    rows: Sequence[Row], backends: Sequence[str], keys: Sequence[str], gap: bool
 ) -> Iterator[str]:
     """Each set of rules is a heading, since a column of them would make the table too wide."""
     width = len(keys) + len(backends) * (2 + gap)
@@ -100,10 +101,10 @@ def latex_table(rows: Sequence[Row], backends: Sequence[str], time_limit: float)
     with_gap = any(row["gap_percent"] for row in rows)
     measures = ["solved", "time", *["gap"] * with_gap]
     names = [rf"\multicolumn{{{len(measures)}}}{{c}}{{{escaped(name)}}}" for name in backends]
-    columns = "lr"[: len(keys)] + (r"@{\qquad}" + "r" * len(measures)) * len(backends)
+    columns = "lr"[: len(keys)] + (r"@{\quad}" + "r" * len(measures)) * len(backends)
     lines = [
         r"\begin{table}",
-        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{_caption(rows, time_limit, with_gap)}}}",
         r"\smallskip",
         rf"\begin{{tabular}}{{{columns}}}",

@@ -24,8 +24,9 @@ from kxcore.formats.decoding import decode
 from kxcore.formats.source import Source
 from kxcore.formats.tables.cells import Cell, blank, id_text, number_reader, word
 from kxcore.formats.tables.dates import date_reader
-from kxcore.formats.tables.delimited import parse_table
+from kxcore.formats.tables.delimited import parse_table, table_text
 from kxcore.formats.tables.headers import Columns, Table, spellings
+from kxcore.formats.tables.table_writing import plan_sheets
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.kept import ANY_DAY
 from kxcore.model.numbers import exact
@@ -238,7 +239,7 @@ def _text_table(source: Source) -> Table:
     return Table(str(source.path), rows, mark == ";")
 
 
-def reads_back(text: str, plan: Plan) -> bool:
+def _reads_back(text: str, plan: Plan) -> bool:
     """Whether a table's text gives this plan's transplants again, each in its frame."""
 
     def contents(frames: Iterable[PlanFrame]) -> set[tuple[str, str, str]]:
@@ -249,6 +250,16 @@ def reads_back(text: str, plan: Plan) -> bool:
         return contents(_frames(_columns(Table("", rows)))) == contents(plan.frames)
     except (InputError, UnicodeError):
         return False
+
+
+def write(plan: Plan, pool: Pool | None, path: Path) -> str:
+    text = table_text(path, plan_sheets(plan, pool)["transplants"])
+    if not _reads_back(text, plan):
+        raise InputError(
+            "a table would not read back as this plan, because of an id that it cannot hold, such "
+            "as one with a space at its end. Use .json."
+        )
+    return text
 
 
 def recognise(source: Source) -> bool:

@@ -10,9 +10,8 @@ from kxcore.formats.tables.delimited import parse_table, table_text
 from kxcore.formats.tables.headers import Table
 from kxcore.formats.tables.match_edges import MATCHES
 from kxcore.formats.tables.matches_table import read_tables
-from kxcore.formats.tables.table_writing import plan_sheets, pool_sheets
+from kxcore.formats.tables.table_writing import pool_sheets
 from kxcore.formats.whole_files import Files
-from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool
 
 
@@ -43,15 +42,3 @@ def write(pool: Pool, path: Path, people: PathLike | None = None) -> Files:
     if second.resolve() == path.resolve():
         raise InputError("the matches and the people need a file each.")
     return {path: table_text(path, sheets["matches"]), second: table_text(second, sheets["people"])}
-
-
-def write_plan(plan: Plan, pool: Pool | None, path: Path) -> Files:
-    from kxcore.formats.answers.transplant_tables import reads_back
-
-    text = table_text(path, plan_sheets(plan, pool)["transplants"])
-    if not reads_back(text, plan):
-        raise InputError(
-            "a table would not read back as this plan, because of an id that it cannot hold, such "
-            "as one with a space at its end. Use .json."
-        )
-    return {path: text}

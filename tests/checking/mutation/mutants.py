@@ -2,6 +2,7 @@
 
 import ast
 import copy
+from collections import Counter
 from pathlib import Path
 from types import ModuleType
 
@@ -76,7 +77,7 @@ def first_line(node):
 
 def mutants(solver):
     """Each mutant's name and its backend."""
-    tree = ast.parse(SOURCE)
+    tree, seen = ast.parse(SOURCE), Counter()
     functions = [node for node in tree.body if getattr(node, "name", "") in FUNCTIONS[solver]]
     for function in functions:
         for statement in (node for node in ast.walk(function) if isinstance(node, ast.stmt)):
@@ -85,6 +86,8 @@ def mutants(solver):
                     name = f"{function.name}: {first_line(replaced(statement, node, new))}"
                     if isinstance(node, ast.If):
                         name += f" in place of {ast.unparse(node.test)}"
+                    seen[name] += 1
+                    name += f" ({seen[name]})" * (seen[name] > 1)
                     yield name, backend_in(replaced(tree, node, new), solver)
 
 
