@@ -104,10 +104,10 @@ def test_against_brute_force(seed):
         valid = [each for each in possible if reopen or left.items() <= each[0].items()]
         if not valid:
             with pytest.raises(kx.InfeasibleError, match=r"promised \(the events, row"):
-                kx.repair(pool, plan, events, reopen=reopen)
+                kx.repair(pool, plan, events, reopen=reopen, today=DAYS[passed])
             continue
         best = max((worth, len(old.keys() & each.keys()))[: 1 + reopen] for each, worth in valid)
-        new = kx.repair(pool, plan, events, reopen=reopen, certify=True)
+        new = kx.repair(pool, plan, events, reopen=reopen, today=DAYS[passed], certify=True)
         assert weeks_of(new) in [schedule for schedule, _ in valid]
         assert kx.verify(pool, new).values == best and new.certified
         same_people = [each for each, _ in valid if each.keys() == weeks_of(new).keys()]
@@ -124,8 +124,8 @@ def test_under_any_rules_what_is_done_stays_and_comes_first(seed):
         plan = kx.solve(problem, certify=False)
     except kx.InfeasibleError:
         return
+    first = plan.frames[0] if len(plan.frames) > 1 else kx.PlanFrame("none", [])
     for reopen in rng.sample([False, True], 2):
-        first = plan.frames[0] if len(plan.frames) > 1 else kx.PlanFrame("none", [])
         ahead = [pair for pair in plan.transplants if pair not in first.transplants]
         failed = rng.sample(ahead, min(1, len(ahead)))
         events = [("done", *t) for t in first.transplants] + [("failed", *t) for t in failed]

@@ -55,7 +55,9 @@ def _with_rows(error: InfeasibleError, situation: Situation, reopened: bool) -> 
         else:
             reasons[text] = ", as its time has passed" if frame in situation.passed else UNTOUCHED
     limits = tuple(text + reasons.get(text, "") for text in error.limits)
-    return InfeasibleError(error.patients, error.minimal, limits)
+    named = InfeasibleError(error.patients, error.minimal, limits)
+    named.proof, named.according_to = error.proof, error.according_to
+    return named
 
 
 def _cleared(situation: Situation, old: Plan, reopened: bool, settings: Settings) -> Plan | None:
