@@ -46,6 +46,8 @@ def warn_of_losses(
         if any(getattr(before, key) != getattr(after, key) for before, after in pairs)
     ]
     lost += ["the edges' chances of success"] * (pool.arrays.success is not None)
+    if further := ", ".join(map(quote, pool.arrays.attributes)):
+        lost.append(f"the edges' {further}")
     lost += [*_lost_attributes(pool, kept), *others]
     if lost:
         warn(path, f"this format loses {'; '.join(dict.fromkeys(lost))}. Plain .json keeps all.")

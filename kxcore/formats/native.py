@@ -6,10 +6,11 @@ from typing import Any
 
 from kxcore.errors import Problems
 from kxcore.formats.whole_files import json_text
+from kxcore.model.attributes import edge_attributes
 from kxcore.model.club import Club
 from kxcore.model.frames import Frame, Frames, frame_document
 from kxcore.model.numbers import decimal_text
-from kxcore.model.pool import Pool, from_names
+from kxcore.model.pool import Pool, as_columns, from_names
 from kxverify.reading import document, fields, listed
 from kxverify.validity.frames import parse_frames
 from kxverify.validity.pool import parse_club
@@ -24,16 +25,26 @@ def parse_pool(value: object) -> Pool:
         with problems:
             clubs.append(Club(*parse_club(item, f"club {i}")))
     edges = listed(top.get("edges", []), '"edges"')
-    shapes = {"donor", "patient", "weight"}, {"donor", "patient"}, {*_EDGE}
+    shapes: tuple[set[str], ...] = {"donor", "patient", "weight"}, {"donor", "patient"}, {*_EDGE}
+    shapes += tuple(shape | {"attributes"} for shape in shapes)
     for i, item in enumerate(edges, 1):
         if type(item) is not dict or item.keys() not in shapes:
             with problems:
-                fields(item, f"edge {i}", "donor patient", "weight success")
+                fields(item, f"edge {i}", "donor patient", "weight success attributes")
     problems.check()
     donors, patients = [edge["donor"] for edge in edges], [edge["patient"] for edge in edges]
     weights = [edge.get("weight", 1) for edge in edges]
     success = [edge.get("success") for edge in edges]
-    return from_names(clubs, donors, patients, weights, top.get("attributes"), success=success)
+    further = as_columns(
+        [
+            edge_attributes(edge["attributes"], f"edge {i}") if "attributes" in edge else {}
+            for i, edge in enumerate(edges, 1)
+        ]
+    )
+    attributes = top.get("attributes")
+    return from_names(
+        clubs, donors, patients, weights, attributes, success=success, further=further
+    )
 
 
 def json_number(value: Fraction) -> str:
@@ -63,6 +74,10 @@ def pool_text(pool: Pool) -> str:
     for e, chance in enumerate(() if pool.arrays.success is None else pool.arrays.success):
         if chance is not None:
             edges[e] = f'{edges[e][:-1]}, "success": {json_number(chance)}}}'
+    columns = pool.arrays.attributes
+    for e, cells in enumerate(zip(*columns.values(), strict=True)):
+        if stated := {name: x for name, x in zip(columns, cells, strict=True) if x is not None}:
+            edges[e] = f'{edges[e][:-1]}, "attributes": {json.dumps(stated)}}}'
     top: dict[str, Any] = {"format": "kx-pool", "version": 1, "clubs": [], "edges": []}
     if pool.attributes:
         top["attributes"] = pool.attributes

@@ -1,6 +1,7 @@
 """networkx digraphs, whose nodes are clubs."""
 
 import copy
+import json
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,10 +11,11 @@ from kxcore.formats.tables.altruist_columns import is_flag
 from kxcore.formats.tables.cells import truth, word
 from kxcore.formats.tables.match_edges import MATCHES
 from kxcore.formats.tables.people_table import ROLES
+from kxcore.model.attributes import edge_attributes
 from kxcore.model.club import Club, ids
 from kxcore.model.numbers import exact, python_number
 from kxcore.model.optional import optional
-from kxcore.model.pool import Pool, from_names
+from kxcore.model.pool import Pool, as_columns, from_names
 from kxverify.missing import missing
 from kxverify.reading import ident, parse_json
 
@@ -37,9 +39,15 @@ def as_graph(pool: Pool) -> Any:
     taker = {patient: club.id for club in clubs for patient in club.patients}
     arcs = []
     for edge in edges:
-        data = {"donor": edge.donor, "patient": edge.patient, "weight": python_number(edge.weight)}
+        data: dict[str, Any] = {
+            "donor": edge.donor,
+            "patient": edge.patient,
+            "weight": python_number(edge.weight),
+        }
         if edge.success is not None:
             data["success"] = python_number(edge.success)
+        if edge.attributes:
+            data["attributes"] = json.dumps(edge.attributes)
         arcs.append((giver[edge.donor], taker[edge.patient], data))
     parallel = len({arc[:2] for arc in arcs}) < len(arcs)
     graph = MultiDiGraph() if parallel else DiGraph()
@@ -101,7 +109,13 @@ def _end(role: str, people: Sequence[str], data: Mapping[Any, Any], place: str) 
 
 
 def _weight_key(arcs: Sequence[tuple[Any, Any, Mapping[Any, Any]]], asked: str | None) -> Any:
-    keys = {key for _, _, data in arcs for key in data} - {"donor", "patient", "success", "id"}
+    keys = {key for _, _, data in arcs for key in data} - {
+        "donor",
+        "patient",
+        "success",
+        "id",
+        "attributes",
+    }
     if asked is not None and arcs and asked not in keys:
         raise InputError(f"no edge has {quote(asked)}.")
     if asked is not None or "weight" in keys:
@@ -138,6 +152,7 @@ def read_graph(graph: Any, altruists: Iterable[Any], weight: str | None) -> Pool
     arcs = list(graph.edges(data=True))
     key = _weight_key(arcs, weight)
     donors, patients, weights, chances, places = [], [], [], [], []
+    further = []
     for source, target, data in arcs:
         place = f"the edge {quote(source)} → {quote(target)}"
         if not clubs[target].patients and not data.get(key):
@@ -149,7 +164,16 @@ def read_graph(graph: Any, altruists: Iterable[Any], weight: str | None) -> Pool
         weights.append(data.get(key, 1))
         chances.append(None if missing(str(data.get("success"))) else data["success"])
         places.append(place)
+        further.append(edge_attributes(_from_text(data.get("attributes", {}), "{", place), place))
     made = list(clubs.values())
     return from_names(
-        made, donors, patients, weights, attributes, places.__getitem__, exact, chances
+        made,
+        donors,
+        patients,
+        weights,
+        attributes,
+        places.__getitem__,
+        exact,
+        chances,
+        as_columns(further),
     )

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from kxcore.errors import InputError, counted, quote
+from kxcore.formats.inactive_people import inactive_people
 from kxcore.model.pool import Pool
 from kxcore.model.stated_caps import stated_caps
 from kxverify.cpra import cpra_key, cpra_shares, says_percent
 from kxverify.missing import missing
+from kxverify.validity.choices import parse_exclusions
 
 _OVER_TIME = {
     "arrival": "arrivals",
@@ -89,4 +91,4 @@ def unheeded(pool: Pool, rules: Mapping[str, Any]) -> list[str]:
         found.append(
             f"the pool states cycleBonus {quote(stated['cycleBonus'])}, which is not applied."
         )
-    return found
+    return [*found, *inactive_people(pool, parse_exclusions(rules.get("exclude", {})))]

@@ -12,6 +12,7 @@ import numpy as np
 
 from kxcore.errors import InputError, quote
 from kxcore.model.numbers import WIDEST
+from kxverify import labels
 from kxverify.missing import missing
 from kxverify.reading import fields, ident, mapping
 
@@ -61,6 +62,12 @@ def clean_attributes(
     return {role: data for role, data in found.items() if data}
 
 
+def edge_attributes(given: object, place: str) -> dict[str, Any]:
+    """Without the blanks."""
+    found = mapping(plain(given), f"the attributes of {place}")
+    return {name: value for name, value in found.items() if value is not None}
+
+
 def key_among(data: Mapping[str, Any], *names: str) -> str | None:
     """The first of these attributes that a person has a value for, in any case and punctuation."""
     keys = {re.sub(r"[\W_]+", "", key.lower()): key for key in data if not missing(data[key])}
@@ -75,12 +82,10 @@ def cpra_band(share: Fraction) -> str:
     return [name for name, least in CPRA_BANDS.items() if 100 * share >= least][-1]
 
 
-BLOOD_GROUP = ("bloodgroup", "bloodtype", "abo", "blood")
+BLOOD_GROUP = labels.BLOOD_GROUP
 
 
 def blood_group(data: Mapping[str, Any]) -> str | None:
-    """O, A, B or AB, without a rhesus sign or a subgroup. Some countries write O as 0."""
+    """A person's, as O, A, B or AB."""
     key = key_among(data, *BLOOD_GROUP)
-    pattern = r"(AB|A|B|O|0)\s*(RHD?)?\s*([+−-](VE)?|POS(ITIVE)?|NEG(ATIVE)?)?"
-    found = key and re.fullmatch(pattern, re.sub("A[12]", "A", str(data[key]).strip().upper()))
-    return found[1].replace("0", "O") if found else None
+    return None if key is None else labels.blood_group(data[key])

@@ -1,9 +1,7 @@
 """Who is at which centre, and who can come on which date."""
 
 import datetime
-import re
 import warnings
-from collections.abc import Iterable
 
 import numpy as np
 from attrs import evolve
@@ -11,23 +9,13 @@ from attrs import evolve
 from kxcore.errors import InputError, InputWarning, quote, suggestion
 from kxcore.model.frames import Frame, Frames
 from kxcore.model.numbers import Mask
-from kxcore.model.people import ROLES, Groups, Role, column, groups, parsed, people
+from kxcore.model.people import ROLES, Groups, Role, alike, column, groups, parsed, people
 from kxcore.model.pool import Pool
+from kxverify.labels import folded
 from kxverify.reading import day, label
 
 FEW = 3
 """An unlisted centre with fewer people than this is taken for a slip, whatever its name."""
-
-
-def _alike(name: str, others: Iterable[str]) -> str | None:
-    """A name of which this one may be a misspelling. Names with other numbers are not."""
-    from difflib import SequenceMatcher
-
-    for other in sorted(others):
-        similar = SequenceMatcher(None, name.casefold(), other.casefold()).ratio() > 0.76
-        if similar and re.findall(r"\d+", name) == re.findall(r"\d+", other):
-            return other
-    return None
 
 
 def as_the_pool_spells(pool: Pool, frames: Frames) -> Frames:
@@ -35,11 +23,11 @@ def as_the_pool_spells(pool: Pool, frames: Frames) -> Frames:
     if not any(frame.theatres for frame in frames):
         return frames
     known = {label(x) for role in ROLES for x in column(pool, role, "centre") if x is not None}
-    usual = {name.casefold(): name for name in sorted(known)}
+    usual = {folded(name): name for name in sorted(known)}
 
     def respelt(frame: Frame) -> Frame:
         given = frame.theatres or {}
-        theatres = {c if c in known else usual.get(c.casefold(), c): n for c, n in given.items()}
+        theatres = {c if c in known else usual.get(folded(c), c): n for c, n in given.items()}
         # A frame that lists one centre in two spellings is left to be refused.
         return evolve(frame, theatres=theatres) if given and len(theatres) == len(given) else frame
 
@@ -52,7 +40,7 @@ def _check_listed(frames: Frames, known: set[str]) -> None:
         listed = set(frame.theatres or {})
         for centre in sorted(listed - known):
             fault = f"frame {quote(frame.id)}: nobody is at the centre {quote(centre)}."
-            if meant := _alike(centre, known - listed):
+            if meant := alike(centre, known - listed):
                 raise InputError(f"{fault} Did you mean {quote(meant)}?")
     for centre in sorted({name for frame in frames for name in frame.theatres or {}} - known):
         text = f"Nobody is at the centre {quote(centre)}, so its theatres stay free."
@@ -71,7 +59,7 @@ def centres(pool: Pool, frames: Frames) -> Groups:
         there += [
             f"patient {quote(pool.patients[p])}" for p in np.flatnonzero(found.patients == code)
         ]
-        if len(there) < FEW or _alike(centre, listed):
+        if len(there) < FEW or alike(centre, listed):
             raise InputError(
                 f"{there[0]} is at the centre {quote(centre)}, which no frame lists."
                 f"{suggestion(centre, listed)} If it is right, list it, with 0 theatres if need be."

@@ -1,12 +1,14 @@
 """Clubs and edges."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from numbers import Integral
+from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 
 from kxcore.errors import InputError, quote
+from kxcore.model.attributes import edge_attributes
 from kxcore.model.numbers import Numeric, chance, exact, non_negative
 from kxverify.reading import ident
 
@@ -78,25 +80,36 @@ class Club:
 
 @frozen(init=False, repr=False)
 class Edge:
-    """A possible transplant. `success` is the chance that it goes ahead, where that is known."""
+    """A possible transplant. `success` is the chance that it goes ahead, where that is known.
+
+    `attributes` is free-form data, such as `{"mismatches": 2}`, which formulas can read.
+    """
 
     donor: str
     patient: str
     weight: Fraction
     success: Fraction | None
+    attributes: Mapping[str, Any] = field(hash=False)
 
     def __init__(
-        self, donor: str, patient: str, weight: Numeric = 1, success: Numeric | None = None
+        self,
+        donor: str,
+        patient: str,
+        weight: Numeric = 1,
+        success: Numeric | None = None,
+        attributes: Mapping[str, Any] | None = None,
     ) -> None:
         self.__attrs_init__(
             ident(donor, "an edge's donor"),
             ident(patient, "an edge's patient"),
             weight if type(weight) is Fraction else exact(weight, "an edge's weight"),
             None if success is None else chance(success, "an edge's success"),
+            {} if attributes is None else edge_attributes(attributes, "an edge"),
         )
 
     def __repr__(self) -> str:
         known = "" if self.success is None else f", success={self.success!r}"
+        known += f", attributes={self.attributes!r}" * bool(self.attributes)
         return (
             f"Edge(donor={self.donor!r}, patient={self.patient!r}, weight={self.weight!r}{known})"
         )

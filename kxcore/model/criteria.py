@@ -1,27 +1,25 @@
 """The criteria of an objective: how they are stated, and what they make of a pool's edges."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from kxcore.errors import InputError, InputWarning, Problems, counted, quote, suggestion
+from kxcore.errors import InputError, Problems, quote
 from kxcore.model import exchange_listing as listing
 from kxcore.model.club import Edge
 from kxcore.model.exchanges import Exchange, ExchangeCriterion
 from kxcore.model.formulas import formula_weights
 from kxcore.model.numbers import Numeric, exact, int_array, on_grid
+from kxcore.model.people import column, cpra_of
 from kxcore.model.pool import Pool, reweighted, weight_column
-from kxverify.cpra import cpra_shares
 from kxverify.missing import missing
 from kxverify.reading import whole
 from kxverify.validity import criteria as parsed
 from kxverify.validity.rules import Rules
 
 Criterion = str | Callable[[Edge], Numeric] | ExchangeCriterion | Mapping[str, Any]
-SUMS = "weight", "transplants", "sensitised"
 
 
 def minimize(criterion: Criterion) -> Criterion:
@@ -89,7 +87,7 @@ def _negated(document: str | dict[str, Any]) -> str | dict[str, Any]:
 
 def _named(pool: Pool, name: str) -> str | dict[str, Any]:
     """A patient attribute keeps its name, even if that is built in or starts with a minus."""
-    if name in SUMS or (name not in parsed.BUILT_IN and not name.startswith("-")):
+    if name in parsed.SUMS or (name not in parsed.BUILT_IN and not name.startswith("-")):
         return name
     people = pool.attributes.get("patients", {}).values()
     if any(key.lower() == name.lower() for data in people for key in data):
@@ -126,40 +124,12 @@ def _as_text(table: Any) -> Any:
     ]
 
 
-def _require_some(pool: Pool, name: str, found: Mapping[str, Any]) -> None:
-    """`found` holds the patients who have the attribute."""
-    if pool.patients and not found:
-        people = pool.attributes.get("patients", {})
-        known = [*SUMS, *parsed.BUILT_IN, *{k for d in people.values() for k in d}]
-        raise InputError(
-            f"no patient has the attribute {quote(name)}.{suggestion(name, known)} "
-            "Maximize weight, transplants, sensitised (which needs cpra), a patient attribute "
-            "or a criterion on exchanges."
-        )
-    if lacking := [patient for patient in pool.patients if patient not in found]:
-        text = f"{quote(name)} is lacking for {counted(len(lacking), 'patient')}, such as "
-        warnings.warn(
-            f"{text}{quote(lacking[0])}. They count as 0.",
-            InputWarning,
-            stacklevel=2,
-        )
-
-
-def _attribute(pool: Pool, name: str) -> dict[str, Any]:
-    found = {
-        patient: value
-        for patient, data in pool.attributes.get("patients", {}).items()
-        for key, value in data.items()
-        if key.lower() == name.lower() and not missing(value)
-    }
-    _require_some(pool, name, found)
-    return found
-
-
-def _cpra(pool: Pool) -> dict[str, Fraction]:
-    shares = cpra_shares(pool.attributes.get("patients", {}), strict=True)
-    _require_some(pool, "cpra", shares)
-    return shares
+def patient_cells(pool: Pool, name: str) -> Mapping[str, Any]:
+    """For a criterion that reads an attribute, the value of each patient who has one."""
+    if name == "sensitised":
+        return cpra_of(pool, strict=True)
+    cells = zip(pool.patients, column(pool, "patient", name), strict=True)
+    return {patient: cell for patient, cell in cells if not missing(cell)}
 
 
 def _unsigned(pool: Pool, criterion: parsed.Criterion, threshold: Fraction | int) -> Pool:
@@ -175,11 +145,13 @@ def _unsigned(pool: Pool, criterion: parsed.Criterion, threshold: Fraction | int
     if name == "transplants":
         worth = dict.fromkeys(pool.patients, Fraction(1))
     elif name == "sensitised":
-        worth = {patient: Fraction(share >= threshold) for patient, share in _cpra(pool).items()}
+        worth = {
+            patient: Fraction(x >= threshold) for patient, x in patient_cells(pool, name).items()
+        }
     else:
         worth = {
             p: exact(int(v) if isinstance(v, bool) else v, f"{quote(name)} of {quote(p)}")
-            for p, v in _attribute(pool, name).items()
+            for p, v in patient_cells(pool, name).items()
         }
     scaled, unit = on_grid(worth.get(patient, Fraction(0)) for patient in pool.patients)
     return reweighted(pool, int_array(scaled)[pool.arrays.patient], unit)

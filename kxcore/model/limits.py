@@ -1,6 +1,5 @@
 """Floors, ceilings and balances on sums over transplants."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -8,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import asdict, field, frozen
 
-from kxcore.errors import InputError, InputWarning, quote, suggestion
+from kxcore.errors import InputError, quote, suggestion
 from kxcore.model.attributes import plain
 from kxcore.model.criteria import Criterion, criterion_document, weighted_by
 from kxcore.model.numbers import Ints, Mask, Numeric, decimal_text, exact
-from kxcore.model.people import Role, column, groups, people, require_all
+from kxcore.model.people import Role, column, groups, people
 from kxcore.model.pool import Pool, with_edges
 from kxcore.model.restrictions import edges_among
-from kxverify.reading import label
+from kxverify.labels import value_key
 from kxverify.validity import rules as parsed
 
 
@@ -68,27 +67,20 @@ class Total(NamedTuple):
     unit: Fraction
 
 
-def _picked(pool: Pool, role: Role, wanted: parsed.Filter, limit: str) -> Mask:
+def _picked(pool: Pool, role: Role, wanted: parsed.Filter) -> Mask:
     picked = np.ones(len(people(pool, role)), dtype=bool)
     for name, values in wanted:
-        stated = column(pool, role, name)
-        if all(value is None for value in stated):
-            require_all(pool, role, name, stated, f"limit {quote(limit)}")
-        labels = [None if value is None else parsed.filter_key(label(value)) for value in stated]
-        for value in (value for value in values if parsed.filter_key(value) not in labels):
-            hint = suggestion(value, {text for text in labels if text})
-            text = f"Limit {quote(limit)}: no {role} has the {quote(name)} {quote(value)}.{hint}"
-            warnings.warn(text, InputWarning, stacklevel=2)
-        keys = set(map(parsed.filter_key, values))
-        picked &= np.array([text in keys for text in labels], dtype=bool)
+        keys = {value_key(name, value) for value in values}
+        among = [x is not None and value_key(name, x) in keys for x in column(pool, role, name)]
+        picked &= np.array(among, dtype=bool)
     return picked
 
 
 def totals(pool: Pool, rules: parsed.Rules, limit: parsed.Limit) -> list[Total]:
     """A balance has a total for each group, and any other limit has one."""
     arrays = weighted_by(pool, limit.sum, rules).arrays
-    counted = _picked(pool, "donor", limit.donors, limit.name)[arrays.donor]
-    counted &= _picked(pool, "patient", limit.patients, limit.name)[arrays.patient]
+    counted = _picked(pool, "donor", limit.donors)[arrays.donor]
+    counted &= _picked(pool, "patient", limit.patients)[arrays.patient]
     values = arrays.weight * counted
     if limit.balance is None:
         return [Total(None, Fraction(0), values, arrays.unit)]

@@ -1,6 +1,8 @@
 """The attributes that rules rely on, as columns in the order of a pool's donors and patients."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -8,8 +10,11 @@ import numpy as np
 from kxcore.errors import InputError, quote, suggestion
 from kxcore.model.numbers import Ints
 from kxcore.model.pool import Pool
+from kxverify.cpra import cpra_shares, with_clubs_cpra
+from kxverify.labels import folded, group_name
 from kxverify.missing import missing
-from kxverify.reading import label, spelling
+from kxverify.reading import spelling
+from kxverify.validity.people import stated_value
 
 T = TypeVar("T")
 Role = Literal["donor", "patient"]
@@ -32,12 +37,43 @@ def column(pool: Pool, role: Role, name: str) -> list[Any]:
     """Each person's value, or else their club's, or else None."""
     own, clubs = pool.attributes.get(f"{role}s", {}), pool.attributes.get("clubs", {})
     home = pool.club_of_donor if role == "donor" else pool.club_of_patient
-    wanted, found = spelling(name), []
+    found = []
     for person in people(pool, role):
-        stated = [*clubs.get(home(person).id, {}).items(), *own.get(person, {}).items()]
-        values = [x for key, x in stated if spelling(key) == wanted and x is not None]
-        found.append(next((x for x in reversed(values) if str(x).strip()), None))
+        value, club = stated_value(own.get(person, {}), name, role, person), home(person).id
+        found.append(
+            stated_value(clubs.get(club, {}), name, "club", club) if value is None else value
+        )
     return found
+
+
+def attribute_names(pool: Pool, role: Role) -> list[str]:
+    """Those that these people or any club have, each in its first spelling."""
+    records = [
+        *pool.attributes.get(f"{role}s", {}).values(),
+        *pool.attributes.get("clubs", {}).values(),
+    ]
+    found: dict[str, str] = {}
+    for name in dict.fromkeys(name for data in records for name in data):
+        found.setdefault(spelling(name), name)
+    return list(found.values())
+
+
+def cpra_of(pool: Pool, strict: bool = False) -> dict[str, Fraction]:
+    """Each patient's cPRA as a share, or else their club's."""
+    homes = {patient: club.id for club in pool.clubs for patient in club.patients}
+    own, clubs = pool.attributes.get("patients", {}), pool.attributes.get("clubs", {})
+    return cpra_shares(with_clubs_cpra(own, clubs, homes), strict)
+
+
+def alike(name: str, others: Iterable[str], likeness: float = 0.76) -> str | None:
+    """A name of which this one may be a misspelling. Names with other numbers are not."""
+    from difflib import SequenceMatcher
+
+    for other in sorted(others):
+        similar = SequenceMatcher(None, name.casefold(), other.casefold()).ratio() > likeness
+        if similar and re.findall(r"\d+", name) == re.findall(r"\d+", other):
+            return other
+    return None
 
 
 def parsed(pool: Pool, role: Role, name: str, parse: Callable[[str, str], T]) -> list[T | None]:
@@ -53,7 +89,7 @@ def require_all(pool: Pool, role: Role, name: str, values: list[Any], purpose: s
     if not lacking:
         return
     if len(lacking) == len(values):
-        keys = {key for data in pool.attributes.get(f"{role}s", {}).values() for key in data}
+        keys = set(attribute_names(pool, role))
         fault = f"no {role} has the attribute {quote(name)}, which {purpose} needs."
         raise InputError(fault + suggestion(name, keys - {name}))
     more = f" Nor have {len(lacking) - 1:,} more." if len(lacking) > 1 else ""
@@ -61,14 +97,14 @@ def require_all(pool: Pool, role: Role, name: str, values: list[Any], purpose: s
 
 
 def groups(pool: Pool, name: str, purpose: str) -> Groups:
-    """Everyone must have a value. Two that differ only in letter case are taken for a slip."""
+    """Everyone must have a value. Two that differ only in case or spacing are taken for a slip."""
     labels, first = [], dict[str, tuple[str, str]]()
     for role in ROLES:
         values = column(pool, role, name)
         require_all(pool, role, name, values, purpose)
-        labels.append([label(value) for value in values])
+        labels.append([group_name(name, value) for value in values])
         for person, text in zip(people(pool, role), labels[-1], strict=True):
-            usual, owner = first.setdefault(text.casefold(), (text, person))
+            usual, owner = first.setdefault(folded(text), (text, person))
             if text != usual:
                 raise InputError(
                     f"{role} {quote(person)} has the {name} {quote(text)}, but {quote(owner)} has "

@@ -1,5 +1,6 @@
 """A pool: clubs, and the edges between their people, held as arrays."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 from numpy.typing import NDArray
 
-from kxcore.errors import InputError, Problems, counted, quote, suggestion
+from kxcore.errors import InputError, InputWarning, Problems, counted, quote, suggestion
 from kxcore.model.attributes import Attributes, clean_attributes
 from kxcore.model.club import Club, Edge
 from kxcore.model.notebook import ROWS, abridged, html_table
@@ -25,11 +26,22 @@ def _if_any(success: Chances | None) -> Chances | None:
     return None if success is None or all(q is None for q in success) else success
 
 
+def as_cells(values: Iterable[Any]) -> Cells:
+    """A list among the values stays one cell."""
+    return np.fromiter(values, dtype=object)
+
+
+def as_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, Cells]:
+    """From each edge's attributes to a column for each attribute."""
+    names = dict.fromkeys(name for record in records for name in record)
+    return {name: as_cells(record.get(name) for record in records) for name in names}
+
+
 def _filled(columns: Mapping[str, Cells]) -> dict[str, Cells]:
     return {name: cells for name, cells in columns.items() if _if_any(cells) is not None}
 
 
-def _rows(columns: Mapping[str, Cells], edges: Mask | Ints) -> dict[str, Cells]:
+def rows_of(columns: Mapping[str, Cells], edges: Mask | Ints) -> dict[str, Cells]:
     return {name: cells[edges] for name, cells in columns.items()}
 
 
@@ -88,7 +100,8 @@ class _Edges(Sequence[Edge]):
         pool, arrays = self._pool, self._pool.arrays
         weight = int(arrays.weight[at]) * arrays.unit
         ends = pool.donors[arrays.donor[at]], pool.patients[arrays.patient[at]]
-        return Edge(*ends, weight, None if arrays.success is None else arrays.success[at])
+        further = {name: cells[at] for name, cells in arrays.attributes.items()} or None
+        return Edge(*ends, weight, None if arrays.success is None else arrays.success[at], further)
 
     def __iter__(self) -> Iterator[Edge]:
         return (self[i] for i in range(len(self)))
@@ -118,6 +131,8 @@ class Pool:
         attributes: Mapping[str, Any] | None = None,
     ) -> None:
         """An edge is an `Edge`, or a tuple (donor, patient), perhaps with weight and success."""
+        edges = list(edges)
+        further = as_columns([e.attributes if isinstance(e, Edge) else {} for e in edges])
         rows = [
             (e.donor, e.patient, e.weight, e.success) if isinstance(e, Edge) else e for e in edges
         ]
@@ -130,7 +145,9 @@ class Pool:
         donors, patients = [row[0] for row in rows], [row[1] for row in rows]
         weights = [row[2] if len(row) > 2 else 1 for row in rows]
         success = [row[3] if len(row) > 3 else None for row in rows]
-        made = from_names(clubs, donors, patients, weights, attributes, success=success)
+        made = from_names(
+            clubs, donors, patients, weights, attributes, success=success, further=further
+        )
         self.__dict__.update(made.__dict__)
 
     # These four are shorthands for `kxcore.formats`, which loads only when one is called.
@@ -282,7 +299,7 @@ def with_edges(pool: Pool, keep: Mask) -> Pool:
     a = pool.arrays
     ends = a.donor[keep], a.patient[keep], a.giver[keep], a.taker[keep]
     weight, unit = _coprime(a.weight[keep], a.unit)
-    further = _among(a.success, keep), _rows(a.attributes, keep)
+    further = _among(a.success, keep), rows_of(a.attributes, keep)
     return replaced(pool, arrays=Arrays(*ends, weight, unit, *further))
 
 
@@ -301,7 +318,13 @@ def with_clubs(pool: Pool, clubs: Iterable[Club]) -> Pool:
         for role, found in pool.attributes.items()
     }
     edges = donor[keep], patient[keep], a.weight[keep], a.unit
-    return from_arrays(kept, *edges, attributes, success=_among(a.success, keep))
+    return from_arrays(
+        kept,
+        *edges,
+        attributes,
+        success=_among(a.success, keep),
+        further=rows_of(a.attributes, keep),
+    )
 
 
 def _people(clubs: Sequence[Club]) -> tuple[dict[str, int], dict[str, int]]:
@@ -338,8 +361,12 @@ def from_arrays(
     attributes: Mapping[str, Any] | None = None,
     place: Callable[[int], str] = _numbered,
     success: Chances | None = None,
+    further: Mapping[str, Cells] | None = None,
 ) -> Pool:
-    """People are numbered club by club. `place` names an edge in an error."""
+    """People are numbered club by club. `place` names an edge in an error.
+
+    `further` are the edges' attributes.
+    """
     donors, patients = map(tuple, _people(clubs))
     if len(donor) > MAX_EDGES:
         raise InputError(f"there are {len(donor):,} edges; the limit is {MAX_EDGES:,}.")
@@ -356,6 +383,10 @@ def from_arrays(
                 f"An edge has one {what}."
             )
     problems.check()
+    for name, cells in (further or {}).items():
+        for i in again[cells[order[again]] != cells[order[again + 1]]][:1]:
+            text = f"{place(order[i + 1])} repeats {place(order[i])} with another {quote(name)}"
+            warnings.warn(f"{text}. The first is kept.", InputWarning, stacklevel=2)
     order = np.delete(order, again + 1)
     donor, patient, number = donor[order], patient[order], np.arange(len(clubs))
     giver = np.repeat(number, [len(club.donors) for club in clubs] or 0)[donor]
@@ -366,7 +397,13 @@ def from_arrays(
         donors=donors,
         patients=patients,
         arrays=Arrays(
-            donor, patient, giver, taker, *_coprime(weight[order], unit), _among(success, order)
+            donor,
+            patient,
+            giver,
+            taker,
+            *_coprime(weight[order], unit),
+            _among(success, order),
+            rows_of(further or {}, order),
         ),
         attributes=clean_attributes(attributes, donors, patients, [c.id for c in clubs]),
     )
@@ -426,6 +463,7 @@ def from_names(
     place: Callable[[int], str] = _numbered,
     convert: Callable[[Any, str], Fraction] = exact,
     success: Sequence[Any] | None = None,
+    further: Mapping[str, Cells] | None = None,
 ) -> Pool:
     listed, problems = tuple(clubs), Problems()
     donors, patients = _people(listed)
@@ -447,4 +485,4 @@ def from_names(
     chances = None
     if success is not None and set(map(type, success)) - {type(None)}:
         chances = _chance_column(success, place, problems)
-    return from_arrays(listed, sources, targets, weights, unit, attributes, place, chances)
+    return from_arrays(listed, sources, targets, weights, unit, attributes, place, chances, further)

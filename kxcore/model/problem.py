@@ -13,6 +13,7 @@ from kxcore.model.limits import closing_totals
 from kxcore.model.numbers import Mask
 from kxcore.model.pool import Pool, replaced, with_edges
 from kxcore.model.restrictions import forbidden, usable
+from kxcore.model.rule_checks import check_against
 from kxcore.model.rules import DEFAULT_CAP, Rules, chooses_frames, policy_name, rules_document
 from kxverify.validity import rules as typed
 
@@ -65,6 +66,7 @@ class Problem:
             raise InputError("a limited horizon cannot keep a limit or a balance. Drop one.")
         if "horizon" in found and parsed.keep:
             raise InputError("a limited horizon cannot promise a kept transplant. Drop one.")
+        check_against(pool, parsed, found.get("formulas", {}))
         excluded = forbidden(pool, parsed) if parsed.exclude else {}
         left = usable(pool, parsed, excluded) if parsed.exclude or parsed.keep else None
         self.__attrs_init__(pool, found, parsed, policy_name(pool, rules), excluded, left)

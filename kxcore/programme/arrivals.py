@@ -58,7 +58,8 @@ def _attributes(pool: Pool, arrivals: Pool) -> dict[str, Any]:
 
 def _edges(pool: Pool, arrivals: Pool, failed: Collection[tuple[str, str]]) -> list[Edge]:
     edges = {(edge.donor, edge.patient): edge for edge in pool.edges}
-    weights, chances, refused = [], [], []
+    weights, chances, described, refused = [], [], [], []
+    usual = {spelling(name): name for name in pool.arrays.attributes}
     for new in arrivals.edges:
         ends, name = (new.donor, new.patient), f"{quote(new.donor)} → {quote(new.patient)}"
         if ends in failed:
@@ -69,12 +70,20 @@ def _edges(pool: Pool, arrivals: Pool, failed: Collection[tuple[str, str]]) -> l
             weights.append(f"{name} from {show(old.weight)} to {show(new.weight)}")
         if new.success not in (None, old.success):
             chances.append(name)
-        edges[ends] = evolve(new, success=old.success) if new.success is None else new
+        restated = {usual.get(spelling(key), key): x for key, x in new.attributes.items()}
+        if any(old.attributes.get(key) != x for key, x in restated.items()) and ends in edges:
+            described.append(name)
+        success = old.success if new.success is None else new.success
+        known = old.attributes if ends in edges else {}
+        edges[ends] = evolve(new, success=success, attributes={**known, **restated})
     if weights:
         _say(f"The arrivals change {counted(len(weights), 'weight')}, such as {weights[0]}.")
     if chances:
         count = counted(len(chances), "chance of success", "chances of success")
         _say(f"The arrivals change {count}, such as that of {chances[0]}.")
+    if described:
+        count = counted(len(described), "match", "matches")
+        _say(f"The arrivals change the attributes of {count}, such as {described[0]}.")
     if refused:
         count = counted(len(refused), "match that has", "matches that have")
         _say(f"The arrivals list {count} failed, such as {refused[0]}. A failed match stays out.")

@@ -30,6 +30,14 @@ def cpra_key(data: Mapping[str, object]) -> str | None:
     return next((keys[name] for name in _NAMES if name in keys), None)
 
 
+def with_clubs_cpra(patients: Patients, clubs: Patients, homes: Mapping[str, str]) -> Patients:
+    """Each patient's attributes, or their club's where they have no cPRA of their own."""
+    return {
+        patient: patients[patient] if cpra_key(patients.get(patient, {})) else clubs.get(club, {})
+        for patient, club in homes.items()
+    }
+
+
 def cpra_shares(patients: Patients, strict: bool = False) -> dict[str, Fraction]:
     """Each patient's cPRA as a share. One that is no number is left out, or refused if `strict`.
 

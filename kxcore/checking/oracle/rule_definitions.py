@@ -56,7 +56,15 @@ class Definitions:
         self.edges = [edge for edge in self.pool.edges if not self.excluded(edge)]
         self.compatible = {(edge.donor, edge.patient) for edge in self.edges}
         self.criteria = [unsigned(stated) for stated in self.rules.get("maximize", ["weight"])]
-        self.cpra = cpra_shares(self.pool.attributes.get("patients", {}))
+        self.cpra = cpra_shares(
+            {
+                p: {
+                    "cpra": self.attribute("patients", p, "cpra"),
+                    **self.pool.attributes.get("patients", {}).get(p, {}),
+                }
+                for p in self.pool.patients
+            }
+        )
 
     def giver(self, edge: Edge) -> Club:
         return self.pool.club_of_donor(edge.donor)
@@ -83,7 +91,7 @@ class Definitions:
         def read(owner: str, key: str) -> Any:
             if owner != "edge":
                 return self.attribute(f"{owner}s", getattr(edge, owner), key)
-            return {"weight": edge.weight, "success": edge.success}.get(key)
+            return {"weight": edge.weight, "success": edge.success, **edge.attributes}.get(key)
 
         return formula_value(text, read)
 

@@ -7,6 +7,7 @@ from typing import Any
 from attrs import frozen
 
 from kxcore.errors import InputError, counted, located, quote, suggestion
+from kxcore.model.kept import exclusions_document
 from kxcore.model.policy import read_policy
 from kxcore.model.pool import Pool
 from kxverify.reading import fields, whole
@@ -100,6 +101,14 @@ def terms_of(
         terms = Terms(name, rules, **_checked({"bridge_donors": keeps, **read.simulation, **given}))
         if rules.get("require"):
             raise InputError("a simulation cannot require patients, who come and go.")
+        listed = (
+            not isinstance(x, str) for x in exclusions_document(rules.get("exclude", {})).values()
+        )
+        if rules.get("keep") or any(listed):
+            raise InputError(
+                "a simulation cannot keep or exclude people by name, as they come and go. "
+                "Exclude by a formula."
+            )
         plain_batch = not (CAPS.isdisjoint(rules) or is_batch_on_frames(rules))
         others = plain_batch or rules.keys() & {"uncapped", "horizon"}
         if terms.frames_per_period and (others or not isinstance(rules.get("frames", 1), int)):

@@ -15,7 +15,7 @@ from kxcore.generators.populations import POPULATIONS, compatible
 from kxcore.generators.random_pools import add_ages, draw_clubs, seeded
 from kxcore.model.club import Club
 from kxcore.model.numbers import Ints, Mask
-from kxcore.model.pool import MAX_EDGES, Pool, from_arrays, positions
+from kxcore.model.pool import MAX_EDGES, Pool, from_arrays, positions, rows_of
 
 ALTRUISTS = 0.05
 """Their share of a generator's clubs, as in the paper's experiments."""
@@ -114,7 +114,9 @@ def _sampled(master: Pool, size: int, rates: Rates, rng: np.random.Generator) ->
         at = lookup(donor, patient)[0]
         success = None if arrays.success is None else arrays.success[at]
         columns = donor, patient, arrays.weight[at], arrays.unit
-        return from_arrays(clubs, *columns, attributes, success=success)
+        return from_arrays(
+            clubs, *columns, attributes, success=success, further=rows_of(arrays.attributes, at)
+        )
 
     return _Cohort(clubs, fits, finish)
 

@@ -11,8 +11,8 @@ from kxcore.errors import InputError, quote
 from kxcore.experiments.simulation.rates import Failure, Rates
 from kxcore.model.club import Club
 from kxcore.model.numbers import Floats, Ints, Mask
-from kxcore.model.pool import Pool, from_arrays, positions, replaced
-from kxverify.cpra import cpra_shares
+from kxcore.model.people import cpra_of
+from kxcore.model.pool import Pool, from_arrays, positions, replaced, rows_of
 
 NEVER = 2**40
 
@@ -85,7 +85,10 @@ class World:
         edges = edges[keep]
         success = None if arrays.success is None else arrays.success[edges]
         columns = donor[keep], patient[keep], arrays.weight[edges], arrays.unit
-        return replaced(from_arrays(clubs, *columns, success=success), attributes=attributes)
+        found = from_arrays(
+            clubs, *columns, success=success, further=rows_of(arrays.attributes, edges)
+        )
+        return replaced(found, attributes=attributes)
 
 
 def periods_until(rng: np.random.Generator, chance: float, count: int) -> Ints:
@@ -107,7 +110,7 @@ def failure_chances(pool: Pool, failure: Failure) -> Floats:
         return np.array([1 - chance for chance in own if chance is not None], dtype=float)
     if not isinstance(failure, tuple):
         return np.full(len(arrays.donor), failure, dtype=float)
-    shares, (low, high) = cpra_shares(pool.attributes.get("patients", {})), failure
+    shares, (low, high) = cpra_of(pool), failure
     for patient in (patient for patient in pool.patients if patient not in shares):
         raise InputError(
             f"failure by cPRA needs everyone's, and patient {quote(patient)} has none."

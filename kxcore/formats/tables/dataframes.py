@@ -10,7 +10,7 @@ from kxcore.errors import InputError, quote
 from kxcore.formats.source import Zeros, checked_zeros
 from kxcore.formats.tables.cells import Cell, word
 from kxcore.formats.tables.headers import Table
-from kxcore.formats.tables.match_edges import MATCHES
+from kxcore.formats.tables.match_edges import MATCHES, heading
 from kxcore.formats.tables.matches_matrix import is_corner
 from kxcore.formats.tables.matches_table import read_tables
 from kxcore.formats.tables.people_rows import people_rows
@@ -76,4 +76,5 @@ def as_dataframes(pool: Pool) -> tuple[Any, Any]:
     }
     if arrays.success is not None:
         matches["success"] = [q if q is None else python_number(q) for q in arrays.success]
+    matches |= {heading(name): copy.deepcopy(x.tolist()) for name, x in arrays.attributes.items()}
     return _as_dataframe(people), _as_dataframe(matches)

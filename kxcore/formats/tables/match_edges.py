@@ -1,10 +1,12 @@
 """What the two layouts of matches, a list and a matrix, have in common."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from kxcore.formats.tables.cells import Cell
-from kxcore.formats.tables.headers import spellings
+from kxcore.formats.tables.cells import Cell, near_miss, word
+from kxcore.formats.tables.headers import ATTRIBUTE, spellings
+from kxcore.model.pool import Cells
 
 MATCHES = spellings(
     donor="donors donorid from source",
@@ -23,3 +25,11 @@ class Edges(NamedTuple):
     patient: list[Cell]
     weight: list[Cell]
     success: list[Fraction | None] | None = None
+    further: Mapping[str, Cells] = {}
+
+
+def heading(name: str) -> str:
+    """The header under which an edge's attribute is read back with this name."""
+    known = word(name) in MATCHES or any(key in word(name) for key in MATCHES.values())
+    confusable = known or near_miss(word(name), MATCHES) or name.startswith(ATTRIBUTE)
+    return ATTRIBUTE + name if confusable else name

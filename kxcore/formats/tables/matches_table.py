@@ -3,18 +3,23 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from kxcore.errors import Problems, counted, located, quote
 from kxcore.formats.source import Zeros
 from kxcore.formats.tables import altruist_columns
 from kxcore.formats.tables.cells import Cell, blank, id_text, number_reader, typed, word
-from kxcore.formats.tables.headers import Columns, Table
+from kxcore.formats.tables.headers import ATTRIBUTE, Columns, Table
 from kxcore.formats.tables.match_edges import MARKS, MATCHES, Edges
 from kxcore.formats.tables.matches_matrix import read_matrix
 from kxcore.formats.tables.people_table import People, read_people
+from kxcore.model.attributes import plain
 from kxcore.model.club import Club
-from kxcore.model.pool import Pool, from_names
+from kxcore.model.pool import Cells, Pool, as_cells, from_names, rows_of
+from kxcore.model.rule_checks import as_in_a_formula
 
 _VERDICTS = {"incompatible", "notcompatible", "positive", "pos", "declined", "rejected", "excluded"}
 """Words that rule a match out. A positive crossmatch does."""
@@ -45,12 +50,29 @@ def _doubt_other_columns(table: Table, columns: Columns, weighted: bool) -> None
         ticked = marks <= {0, 1, "0", "1", "none"} and marks & {0, "0", "none"}
         if (ticked and marks != {"none"}) or _VERDICTS & set(map(word, marks)):
             table.warn(
-                f"every row is read as an edge, whatever {name} says. Delete those that are none."
+                f"every row is read as an edge, whatever {name} says. Delete those that are none, "
+                f"or give --exclude a formula on edge.{as_in_a_formula(str(columns.header[i]))}."
             )
         elif _RISK.search(word(columns.header[i])) and "success" not in columns.known:
-            table.warn(f'{name} is not read. A column "success" gives the chance of going ahead.')
+            table.warn(
+                f'{name} is not read as a chance. A column "success" gives that of going ahead.'
+            )
         elif not weighted and cells and all(type(typed(cell)) in (int, float) for cell in cells):
             table.warn(f"every weight is 1. If {name} holds them, call it weight.")
+
+
+def _further(table: Table, columns: Columns) -> dict[str, Cells]:
+    """Each other column is an attribute of the edges."""
+    read, found = plain if table.literal else typed, dict[str, Cells]()
+    read_text = cache(read)
+    for i in columns.others:
+        name = str(columns.header[i]).removeprefix(ATTRIBUTE)
+        if name in found or not name:
+            table.warn(f"column {i + 1} has no name of its own, so it is not read.")
+            continue
+        cells = (row[i] for _, row in columns.rows)
+        found[name] = as_cells(read_text(x) if type(x) is str else read(x) for x in cells)
+    return found
 
 
 def _listed(table: Table, start: int) -> Edges:
@@ -65,6 +87,7 @@ def _listed(table: Table, start: int) -> Edges:
         columns.column("patient"),
         weights if weighted else [1] * len(weights),
         _chances(columns, table.semicolons),
+        _further(table, columns),
     )
 
 
@@ -151,4 +174,5 @@ def read_tables(
             lambda edge: f"row {edges.row[kept[edge]]}",
             number_reader(edges.weight, matches.semicolons),
             edges.success and [edges.success[i] for i in kept],
+            rows_of(edges.further, np.array(kept, dtype=np.int64)),
         )

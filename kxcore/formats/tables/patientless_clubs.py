@@ -13,9 +13,11 @@ from itertools import islice
 from kxcore.errors import quote
 from kxcore.formats.tables.cells import near_miss, word
 from kxcore.model.club import Club
+from kxverify.validity.frames_in_words import some
 
 COMPARED = 200
 """Typing slips are looked for among this many clubs on each side, as the work is quadratic."""
+_SAYS_ALTRUIST = re.compile(r"altruis|(alt|ndd|ndad)(?![a-z])", re.IGNORECASE)
 
 
 def _plain_name(name: str) -> Decimal | str:
@@ -42,6 +44,24 @@ def split_clubs(clubs: Sequence[Club], meant: Collection[str]) -> Iterator[str]:
                 f"club {quote(club.id)} has no patient, so donor {quote(club.donors[0])} is "
                 f"{fate}. If it is club {quote(other)}, spell it one way."
             )
+
+
+def unmarked_altruists(clubs: Sequence[Club], meant: Collection[str]) -> Iterator[str]:
+    """A donor whose patient's row is missing looks just like an altruist who is not marked."""
+    lone = (c for c in clubs if c.donors and not c.patients and c.gamma and c.id not in meant)
+    donors = [
+        c.donors[0]
+        for c in lone
+        if not _SAYS_ALTRUIST.match(c.id) and not _SAYS_ALTRUIST.match(c.donors[0])
+    ]
+    if donors:
+        who = f"donor {quote(donors[0])} is an altruist"
+        if len(donors) > 1:
+            who = f"donors {some([quote(donor) for donor in donors])} are altruists"
+        yield (
+            f"{who} only because no patient is in their club. Is a row missing? If not, give "
+            "them the role altruist."
+        )
 
 
 def shared_gifts(clubs: Sequence[Club], stated: Collection[str]) -> Iterator[str]:

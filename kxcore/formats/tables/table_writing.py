@@ -11,6 +11,7 @@ from kxcore.errors import InputError, printable, quote
 from kxcore.formats.native import edge_rows
 from kxcore.formats.tables.cells import Cell, trimmed, untyped
 from kxcore.formats.tables.headers import ATTRIBUTE
+from kxcore.formats.tables.match_edges import heading
 from kxcore.formats.tables.people_rows import people_rows
 from kxcore.model.bookings import Booking, bookings, centres_of
 from kxcore.model.exchanges import numbered_exchanges
@@ -47,6 +48,11 @@ def pool_sheets(pool: Pool) -> dict[str, Sheet]:
         chances = [None if q is None else number_cell(q) for q in pool.arrays.success]
         for row, chance in zip(matches, ["success", *chances], strict=True):
             row.append(chance)
+    for name, cells in pool.arrays.attributes.items():
+        _check_spaces(name)
+        column = [None if cell is None else untyped(cell) for cell in cells]
+        for row, cell in zip(matches, [heading(name), *column], strict=True):
+            row.append(cell)
     return {"people": people, "matches": matches}
 
 

@@ -17,7 +17,8 @@ from kx_auto.pricing.scale import Scale, held_rows
 
 _NO_LIMIT = 1e9
 _FIRM = Kind.PATIENT, Kind.DONOR, Kind.TAKE, Kind.SKIP
-_ROOMY = Kind.THEATRES, Kind.VISITS
+_ROOMY = {Kind.THEATRES: 1, Kind.VISITS: 1, Kind.SIDE: -1}
+"""The sign of a limit that spans many columns. A side row does where it is a high floor."""
 
 
 class Parameters(NamedTuple):
@@ -55,7 +56,7 @@ class ApproximateMaster:
     def _penalty_shares(rows: list[Row]) -> Floats:
         """A row that many columns share would slow each of them, were it as firm as a person's."""
         personal = [row.kind in _FIRM for row in rows]
-        room = [max(1, row.limit) if row.kind in _ROOMY else 1 for row in rows]
+        room = [max(1, _ROOMY.get(row.kind, 0) * row.limit) for row in rows]
         return np.where(personal, 1.0, PARAMETERS.side_penalty / np.array(room, dtype=float))
 
     def copy(self) -> "ApproximateMaster":

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from kxverify.formulas.syntax import Formula, parse_formula
 from kxverify.reading import InputError, day, fields, ident, listed, mapping, quote
+from kxverify.validity.frames_in_words import some
 
 KEPT = "kept transplants"
 """The name of the sum that counts them, which no limit may have."""
@@ -76,7 +77,7 @@ class Exclusion(NamedTuple):
 
     def describe(self) -> str:
         if self.formula is None:
-            return f"{quote(self.name)} ({', '.join(each.describe() for each in self.listed)})"
+            return f"{quote(self.name)} ({some([each.describe() for each in self.listed])})"
         text = self.formula.describe()
         return f"where {text}" if self.name == self.formula.text else f"{quote(self.name)} ({text})"
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from kxverify.reading import Number, counted, day, label, quote, sayable
+from kxverify.labels import value_key
+from kxverify.reading import Number, counted, day, quote, sayable
 from kxverify.validity.choices import KEPT
 from kxverify.validity.criteria import Criterion
 from kxverify.validity.frames import Frame
@@ -14,15 +15,15 @@ from kxverify.validity.people import attribute, groups, parsed
 from kxverify.validity.plan import Transplants
 from kxverify.validity.pool import Pool, Weights
 from kxverify.validity.restrictions import Restrictions
-from kxverify.validity.rules import Filter, Limit, Rules, filter_key, opening_totals
+from kxverify.validity.rules import Filter, Limit, Rules, opening_totals
 from kxverify.validity.schedule import Violation
 
 
 def _chosen(pool: Pool, role: str, wanted: Filter) -> set[str]:
     found = set(pool.giver if role == "donor" else pool.taker)
     for name, values in wanted:
-        keys, stated = set(map(filter_key, values)), attribute(pool, role, name)
-        found &= {who for who, x in stated.items() if filter_key(label(x)) in keys}
+        keys, stated = {value_key(name, value) for value in values}, attribute(pool, role, name)
+        found &= {who for who, x in stated.items() if value_key(name, x) in keys}
     return found
 
 

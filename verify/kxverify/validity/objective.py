@@ -4,11 +4,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from weakref import WeakKeyDictionary
 
-from kxverify.cpra import cpra_shares
+from kxverify.cpra import cpra_shares, with_clubs_cpra
 from kxverify.missing import missing
 from kxverify.reading import InputError, Number, number, quote
 from kxverify.validity.criteria import Criterion
 from kxverify.validity.evaluation import Evaluator
+from kxverify.validity.people import attribute
 from kxverify.validity.pool import Pool, Weights
 from kxverify.validity.rules import Rules
 
@@ -16,19 +17,15 @@ _worked_out: WeakKeyDictionary[Pool, dict[str, Weights]] = WeakKeyDictionary()
 
 
 def _attribute(pool: Pool, name: str) -> dict[str, object]:
-    found = {
-        patient: value
-        for patient, attributes in pool.attributes.items()
-        for key, value in attributes.items()
-        if key.lower() == name.lower() and not missing(value)
-    }
+    found = {p: x for p, x in attribute(pool, "patient", name).items() if not missing(x)}
     if pool.taker and not found:
         raise InputError(f"no patient has the attribute {quote(name)} to maximize.")
     return found
 
 
 def _cpra(pool: Pool) -> dict[str, Fraction]:
-    shares = cpra_shares(pool.attributes, strict=True)
+    stated = with_clubs_cpra(pool.attributes, pool.others.get("clubs", {}), pool.taker)
+    shares = cpra_shares(stated, strict=True)
     if pool.taker and not shares:
         raise InputError('no patient has the attribute "cpra" to maximize.')
     return shares

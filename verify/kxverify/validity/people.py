@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from kxverify.labels import folded, group_name
 from kxverify.missing import missing
-from kxverify.reading import InputError, label, quote, spelling
+from kxverify.reading import InputError, quote, spelling
 from kxverify.validity.pool import Pool
 
 T = TypeVar("T")
@@ -17,7 +18,7 @@ class Groups(NamedTuple):
     patients: dict[str, str]
 
 
-def stated_value(data: Mapping[str, T], name: str, whose: str) -> T | None:
+def stated_value(data: Mapping[str, T], name: str, kind: str, owner: str = "") -> T | None:
     """What is stated under a name in any letter case and punctuation, unless it is empty."""
     wanted = spelling(name)
     found = {key: x for key, x in data.items() if spelling(key) == wanted and _is_filled(x)}
@@ -26,6 +27,7 @@ def stated_value(data: Mapping[str, T], name: str, whose: str) -> T | None:
         found = {key: x for key, x in found.items() if key.lower() == name.lower()} or found
     values = list(found.values())
     if any(value != values[0] for value in values[1:]):
+        whose = f"{kind} {quote(owner)}" if owner else kind
         both = " and ".join(map(quote, found))
         raise InputError(f"{both} are one attribute, but differ for {whose}. Rename one.")
     return values[0] if values else None
@@ -42,9 +44,9 @@ def attribute(pool: Pool, role: str, name: str) -> dict[str, Any]:
         homes, own = pool.taker, pool.attributes
     clubs, found = pool.others.get("clubs", {}), {}
     for person, club in homes.items():
-        value = stated_value(own.get(person, {}), name, f"{role} {quote(person)}")
+        value = stated_value(own.get(person, {}), name, role, person)
         if value is None:
-            value = stated_value(clubs.get(club, {}), name, f"club {quote(club)}")
+            value = stated_value(clubs.get(club, {}), name, "club", club)
         if value is not None:
             found[person] = value
     return found
@@ -60,11 +62,16 @@ def parsed(pool: Pool, role: str, name: str, parse: Callable[[str, str], T]) -> 
 
 
 def groups(pool: Pool, name: str) -> Groups:
-    found = []
+    """Two values that differ only in case or spacing are taken for a slip."""
+    found, usual = [], dict[str, str]()
     for role, everyone in ("donor", pool.giver), ("patient", pool.taker):
         values = attribute(pool, role, name)
         for person in everyone:
             if person not in values:
                 raise InputError(f"{role} {quote(person)} has no {quote(name)}, as the rules need.")
-        found.append({person: label(value) for person, value in values.items()})
+        found.append({person: group_name(name, value) for person, value in values.items()})
+        for text in found[-1].values():
+            if (other := usual.setdefault(folded(text), text)) != text:
+                both = f"{quote(other)} and {quote(text)}"
+                raise InputError(f"the {quote(name)} is written both {both}. Spell it one way.")
     return Groups(*found)

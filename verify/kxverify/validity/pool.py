@@ -124,8 +124,9 @@ def parse_pool(value: object) -> Pool:
             seen.add((role, name))
     edges: Weights = {}
     chances: Weights = {}
+    further: dict[str, dict[str, dict[str, Any]]] = {}
     for i, item in enumerate(listed(top.get("edges", []), '"edges"'), 1):
-        edge = fields(item, f"edge {i}", "donor patient", "weight success")
+        edge = fields(item, f"edge {i}", "donor patient", "weight success attributes")
         donor = ident(edge["donor"], f"edge {i}: donor")
         patient = ident(edge["patient"], f"edge {i}: patient")
         for role, name in ("donor", donor), ("patient", patient):
@@ -138,7 +139,11 @@ def parse_pool(value: object) -> Pool:
             success = chance(edge["success"], f"edge {i}: success")
             if chances.setdefault(donor, {}).setdefault(patient, success) != success:
                 raise InputError(f"edge {i}: {quote(donor)} → {quote(patient)} has two chances.")
+        for key, cell in mapping(edge.get("attributes", {}), f"edge {i}: attributes").items():
+            if cell is not None:
+                column = further.setdefault(ident(key, "an attribute's name"), {})
+                column.setdefault(donor, {}).setdefault(patient, cell)
     stated = mapping(top.get("attributes", {}), '"attributes"')
     others = {f"{role}s": _attributes(stated, role) for role in ("donor", "club")}
     others["pool"] = mapping(stated.get("pool", {}), "the pool's attributes")
-    return Pool(clubs, edges, _attributes(stated, "patient"), others, chances)
+    return Pool(clubs, edges, _attributes(stated, "patient"), others, chances, further)

@@ -1,6 +1,5 @@
 """The rules that a plan is held to."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -11,6 +10,7 @@ from kxverify.reading import (
     Number,
     as_decimal,
     chance,
+    counted,
     fields,
     ident,
     idents,
@@ -27,6 +27,7 @@ from kxverify.reading import (
 from kxverify.validity.choices import KEPT, Exclusion, Kept, parse_exclusions, parse_kept
 from kxverify.validity.criteria import Criterion, parse_criterion, parse_formulas
 from kxverify.validity.frames import MAX_FRAMES, Frame, parse_frames
+from kxverify.validity.frames_in_words import frames_in_words, some
 from kxverify.validity.shape import SHAPE, check_shape
 
 T = TypeVar("T")
@@ -37,7 +38,6 @@ OTHERS = (
     "formulas exclude keep"
 )
 
-_DECIMAL = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})?\.[0-9]{1,100}")
 Filter = tuple[tuple[str, tuple[str, ...]], ...]
 """Attributes, each with the values of which a person must have one."""
 
@@ -138,8 +138,7 @@ class Rules(NamedTuple):
 
     def _describe_frames(self) -> str:
         if self.frames is not None:
-            dated = any(frame.date or frame.theatres is not None for frame in self.frames)
-            return f"{len(self.frames)} given frames" + " on a calendar" * dated
+            return frames_in_words(self.frames)
         if self.cap is None:
             return "one frame with no cap"
         most = "" if self.length is None else f"at most {self.length} "
@@ -157,6 +156,9 @@ class Rules(NamedTuple):
             parts.append(f"α = {self.max_donors} for patients with several donors")
         names = [printable(c.label) + FROM_PLAN * c.from_plan for c in self.maximize]
         parts.append("maximize " + " then ".join(names))
+        for criterion in self.maximize:
+            if count := list((criterion.exchange_table or {}).values()).count(None):
+                parts.append(f"{printable(criterion.name)} forbids {counted(count, 'exchange')}")
         if self.success is not None:
             given = (
                 "each edge's own chance" if self.success == "edges" else as_decimal(self.success)
@@ -175,7 +177,8 @@ class Rules(NamedTuple):
             parts.append(f"balance {quote(name)} opens at {stated or 0} in place of the pool's")
         parts += [f"exclude {each.describe()}" for each in self.exclude]
         if self.keep:
-            parts.append("keep " + ", ".join(kept.describe() for kept in self.keep))
+            kept = some([each.describe() for each in self.keep])
+            parts.append(f"keep {counted(len(self.keep), 'transplant')} ({kept})")
         return "; ".join(parts)
 
 
@@ -216,11 +219,6 @@ def opening_totals(in_pool: object, rules: Rules, name: str) -> dict[str, Number
                 "Spell it that way."
             )
     return known.get(name, {})
-
-
-def filter_key(text: str) -> str:
-    """What a filter compares of a label: "0.9" is the number, but "007" is no 7."""
-    return str(Fraction(text)) if _DECIMAL.fullmatch(text) else text
 
 
 def _filter(value: object, place: str) -> Filter:
