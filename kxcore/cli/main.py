@@ -71,8 +71,14 @@ def kx() -> None:
     """
 
 
+_said: set[str] = set()
+
+
 def _warn(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"Warning: {message}", err=True)
+    """A command may pose the same problem several times, and says each thing once."""
+    if str(message) not in _said:
+        _said.add(str(message))
+        click.echo(f"Warning: {message}", err=True)
 
 
 def _answer(arguments: list[str]) -> int:
@@ -104,6 +110,7 @@ def run(arguments: list[str]) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=RESPELL)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _said.clear()
     warnings.showwarning = _warn
     try:
         return _answer(arguments)

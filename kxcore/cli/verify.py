@@ -58,11 +58,14 @@ def _proof_facts(found: "ProofVerdict") -> dict[str, Any]:
 def _with_calendar(
     rules: dict[str, Any], calendar: "kx.Frames | None", answer: "kx.Plan"
 ) -> dict[str, Any]:
-    """A workbook's calendar gives the frames, unless the answer or the options do."""
+    """A workbook's calendar gives the frames, unless the answer or the options do.
+
+    Under a policy, the answer has no say.
+    """
     from kxcore.formats.answers.submission import Submission
     from kxcore.model.rules import chooses_frames
 
-    silent = isinstance(answer, Submission) and answer.assumed
+    silent = "policy" in rules or (isinstance(answer, Submission) and answer.assumed)
     if calendar is None or not silent or chooses_frames(rules):
         return rules
     return rules | {"frames": calendar}

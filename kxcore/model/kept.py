@@ -55,6 +55,11 @@ def exclusions_document(exclude: Exclude) -> dict[str, Any]:
     return found
 
 
+def for_good(exclusion: str | list[dict[str, str]]) -> str | list[dict[str, str]]:
+    """An exclusion, as a plan states it, without the entries that end on a date."""
+    return exclusion if isinstance(exclusion, str) else [x for x in exclusion if "until" not in x]
+
+
 def _is_offered(name: str, shape: Shape) -> bool:
     frames = shape.get("frames")
     if isinstance(frames, list):

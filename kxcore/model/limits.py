@@ -86,8 +86,8 @@ def totals(pool: Pool, rules: parsed.Rules, limit: parsed.Limit) -> list[Total]:
         return [Total(None, Fraction(0), values, arrays.unit)]
     names, donors, patients = groups(pool, limit.balance, "the balance")
     carried = pool.attributes.get("pool", {}).get("balances", {})
-    opening = parsed.opening_totals(carried, rules, limit.name)
-    for name in sorted(rules.opening_balance.get(limit.name, {}).keys() - set(names)):
+    opening = parsed.opening_totals(carried, rules, limit, names)
+    for name in sorted(opening.keys() - set(names) if limit.name in rules.opening_balance else ()):
         raise InputError(
             f"there is an opening balance for {quote(name)}, but nobody has that "
             f"{quote(limit.balance)}.{suggestion(name, names)}"

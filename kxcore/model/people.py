@@ -11,9 +11,9 @@ from kxcore.errors import InputError, quote, suggestion
 from kxcore.model.numbers import Ints
 from kxcore.model.pool import Pool
 from kxverify.cpra import cpra_shares, with_clubs_cpra
-from kxverify.labels import folded, group_name
+from kxverify.labels import BLOOD_GROUP, blood_group, folded, group_names
 from kxverify.missing import missing
-from kxverify.reading import spelling
+from kxverify.reading import label, spelling
 from kxverify.validity.people import stated_value
 
 T = TypeVar("T")
@@ -65,6 +65,16 @@ def cpra_of(pool: Pool, strict: bool = False) -> dict[str, Fraction]:
     return cpra_shares(with_clubs_cpra(own, clubs, homes), strict)
 
 
+def blood_groups_of(pool: Pool) -> dict[str, str]:
+    """That of each patient who has one, under any of its usual names."""
+    return {
+        patient: group
+        for name in reversed(BLOOD_GROUP)
+        for patient, cell in zip(pool.patients, column(pool, "patient", name), strict=True)
+        if cell is not None and (group := blood_group(cell))
+    }
+
+
 def alike(name: str, others: Iterable[str], likeness: float = 0.76) -> str | None:
     """A name of which this one may be a misspelling. Names with other numbers are not."""
     from difflib import SequenceMatcher
@@ -99,10 +109,13 @@ def require_all(pool: Pool, role: Role, name: str, values: list[Any], purpose: s
 def groups(pool: Pool, name: str, purpose: str) -> Groups:
     """Everyone must have a value. Two that differ only in case or spacing are taken for a slip."""
     labels, first = [], dict[str, tuple[str, str]]()
-    for role in ROLES:
-        values = column(pool, role, name)
+    stated = {role: column(pool, role, name) for role in ROLES}
+    usual_name = group_names(
+        name, [x for values in stated.values() for x in values if x is not None]
+    )
+    for role, values in stated.items():
         require_all(pool, role, name, values, purpose)
-        labels.append([group_name(name, value) for value in values])
+        labels.append([usual_name[label(value)] for value in values])
         for person, text in zip(people(pool, role), labels[-1], strict=True):
             usual, owner = first.setdefault(folded(text), (text, person))
             if text != usual:

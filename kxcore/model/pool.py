@@ -19,7 +19,8 @@ from kxverify.reading import ident
 from kxverify.validity.people import stated_value
 
 MAX_EDGES = 10_000_000
-Chances = Cells = NDArray[np.object_]
+Chances = NDArray[np.object_]
+Cells = NDArray[np.object_]
 
 
 def _if_any(success: Chances | None) -> Chances | None:

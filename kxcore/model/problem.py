@@ -14,7 +14,7 @@ from kxcore.model.numbers import Mask
 from kxcore.model.pool import Pool, replaced, with_edges
 from kxcore.model.restrictions import forbidden, usable
 from kxcore.model.rule_checks import check_against
-from kxcore.model.rules import DEFAULT_CAP, Rules, chooses_frames, policy_name, rules_document
+from kxcore.model.rules import Rules, policy_name, whole_rules
 from kxverify.validity import rules as typed
 
 __all__ = [
@@ -50,9 +50,7 @@ class Problem:
             from kxcore.formats.read_and_write import as_pool
 
             pool = as_pool(pool)
-        found = rules_document(pool, rules)
-        if not chooses_frames(found):
-            found["cap"] = DEFAULT_CAP
+        found = whole_rules(pool, rules)
         parsed = typed.parse_rules(found)
         for patient in parsed.require:
             if patient not in pool.patients:

@@ -1,6 +1,6 @@
 """What exclusions and kept transplants leave of a pool's edges, and of the frames for each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -108,19 +108,24 @@ def kept_edges(pool: Pool, rules: Rules, excluded: dict[str, Mask]) -> Ints:
     return np.array(edges, dtype=np.int64)
 
 
+def not_excluded(pool: Pool, excluded: Mapping[str, Mask]) -> Mask:
+    found = np.ones(len(pool.edges), dtype=bool)
+    for mask in excluded.values():
+        found &= ~mask
+    return found
+
+
 def usable(pool: Pool, rules: Rules, excluded: dict[str, Mask]) -> Mask:
     """The edges that are not excluded, and that take nobody from a kept transplant.
 
     Those rivals stay where they may count as back-arcs.
     """
     arrays, kept = pool.arrays, kept_edges(pool, rules, excluded)
-    found = np.ones(len(pool.edges), dtype=bool)
+    found = not_excluded(pool, excluded)
     if not rules.counts_back_arcs:
         found &= ~np.isin(arrays.donor, arrays.donor[kept])
         found &= ~np.isin(arrays.patient, arrays.patient[kept])
         found[kept] = True
-    for mask in excluded.values():
-        found &= ~mask
     return found
 
 

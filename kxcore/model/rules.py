@@ -152,6 +152,12 @@ def _with_kept(
     return {"keep": kept, "cap": shape["cap"], "frames": length}
 
 
+def whole_rules(pool: Pool, rules: Mapping[str, Any]) -> dict[str, Any]:
+    """The rules of a problem, which take nothing from any plan."""
+    found = rules_document(pool, rules)
+    return found if chooses_frames(found) else found | {"cap": DEFAULT_CAP}
+
+
 def rules_document(
     pool: Pool, rules: Mapping[str, Any], stated: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from kxcore.model.proof import Proof
 from kxcore.programme.barriers import dates_missed, in_the_way
 from kxcore.programme.dependence import Dependence
 from kxcore.programme.forced_match import Inquiry, values
+from kxcore.programme.ruled_out import donors_ruled_out
 from kxcore.programme.unmatched_donors import unmatched
 from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, out_of_reach
 from kxcore.solving.claims import proof_of_plan
@@ -153,6 +154,9 @@ def _impossible(inquiry: Inquiry, error: InfeasibleError) -> Explanation:
         return _unmatched(patient, "limit", *lines, losers=others, limits=error.limits)
     if others:
         return _unmatched(patient, "conflict", str(error), losers=others)
+    if causes := inquiry.excluded_by():
+        text = f"Every cycle or chain that reaches them is ruled out, by {' or '.join(causes)}."
+        return _unmatched(patient, "forbidden", text, limits=causes)
     if not inquiry.possible(uncapped=True):
         return _unmatched(patient, "no_credit", NO_CREDIT.text)
     if "cycle_cap" in rules and inquiry.possible(**inquiry.shape):
@@ -201,7 +205,8 @@ def _cost(inquiry: Inquiry, plan: Plan, before: tuple[Fraction, ...], best: Plan
     if not limits and values(other) < before:
         limits = inquiry.decisive(lambda relaxed: values(relaxed) >= before)
         why = _bullets("They could be matched at no loss without any one of:", limits)
-    lines = text, who, why, dates_missed(inquiry.problem, patient), _evidence(before, best)
+    own = donors_ruled_out(inquiry.problem, patient), dates_missed(inquiry.problem, patient)
+    lines = text, who, why, *own, _evidence(before, best)
     found = _unmatched(patient, "cost", *lines, cost=cost, losers=losers, plan=other, limits=limits)
     return evolve(found, proof=proof_of_plan(best))
 
@@ -289,7 +294,6 @@ def explain(
             return _matched(problem, plan, transplant)
     inquiry, reason = Inquiry(problem, patient, deadline), out_of_reach(problem, patient)
     if reason is not None:
-        kind: Kind = "no_donor" if reason == NO_DONOR else "no_credit"
         proof = _refutation(inquiry) if certify else None
-        return _unmatched(patient, kind, reason.text, proof=proof)
+        return _unmatched(patient, cast(Kind, reason.kind), reason.text, proof=proof)
     return _solved(inquiry, plan, verdict.values, certify)

@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
@@ -9,10 +10,12 @@ from typing import Any
 
 from attrs import evolve
 
-from kxcore.errors import InfeasibleError, TimeLimitError, counted, quote
+from kxcore.errors import InfeasibleError, InputError, InputWarning, TimeLimitError, counted, quote
+from kxcore.model.kept import for_good
 from kxcore.model.plan import Plan
 from kxcore.model.pool import Pool, replaced
 from kxcore.model.problem import Problem
+from kxcore.programme.ruled_out import KEPT, exclusion_named
 from kxcore.solving.settings import seconds_until
 from kxcore.solving.solve import solve
 from kxverify.validity.shape import CAPS, SHAPE
@@ -60,7 +63,9 @@ class Inquiry:
     def _solved(self, pool: Pool, changes: Rules, share: float, certify: bool | None) -> Plan:
         began, seconds = time.monotonic(), self._seconds(share)
         try:
-            return solve(Problem(pool, **self.rules | changes), time_limit=seconds, certify=certify)
+            with warnings.catch_warnings(action="ignore", category=InputWarning):  # Said before.
+                varied = Problem(pool, **self.rules | changes)
+            return solve(varied, time_limit=seconds, certify=certify)
         finally:
             overrun = 0 if seconds is None else time.monotonic() - began - seconds
             self._overrun = max(self._overrun, overrun)
@@ -179,15 +184,41 @@ class Inquiry:
         for name, most in rules.get("max_distinct", {}).items():
             text = f"the limit of {counted(most, 'value')} of {quote(name)} in an exchange"
             yield text, {"max_distinct": other(rules["max_distinct"], name)}
+        for name in rules.get("exclude", {}):
+            yield exclusion_named(name), {"exclude": other(rules["exclude"], name)}
+        if rules.get("keep"):
+            yield KEPT, {"keep": None}
         for key, text in ("theatres", "the limits on theatres"), ("date", "people's dates"):
             if isinstance(frames, list) and any(key in frame for frame in frames):
                 yield text, {"frames": _without(frames, key)}
+
+    def _lifted(self, changes: Rules) -> Plan | None:
+        """Another rule may need the lifted one, as a formula needs an exclusion of blanks."""
+        try:
+            return self.attempt(**changes)
+        except InputError:
+            return None
+
+    def excluded_by(self) -> tuple[str, ...]:
+        """For a patient whom no plan matches: the exclusions at fault, if any are."""
+        stated = self.rules.get("exclude", {})
+
+        def possible_under(exclude: dict[str, Any]) -> bool:
+            lasting = {name: for_good(each) for name, each in exclude.items()}
+            with contextlib.suppress(InputError):  # A formula may need a list to exclude blanks.
+                return self.possible(**self.shape, exclude=lasting)
+            return False
+
+        if not stated or possible_under(stated) or not possible_under({}):
+            return ()
+        alone = [x for x in stated if possible_under({y: stated[y] for y in stated if y != x})]
+        return tuple(map(exclusion_named, alone or stated))
 
     def decisive(self, enough: Callable[[Plan], bool]) -> tuple[str, ...]:
         """The limits without any one of which a plan that is good `enough` matches the patient."""
         found = []
         with contextlib.suppress(TimeLimitError):
             for text, changes in self.relaxations():
-                if (plan := self.attempt(**changes)) and enough(plan):
+                if (plan := self._lifted(changes)) and enough(plan):
                     found.append(text)
         return tuple(found)

@@ -12,8 +12,9 @@ from kxcore.formulations.reach import Reach
 from kxcore.model.frames import Frames
 from kxcore.model.numbers import Mask
 from kxcore.model.pool import Pool, with_edges
-from kxcore.model.problem import Problem, as_ruled
+from kxcore.model.problem import Problem, as_ruled, clubs_as_ruled
 from kxcore.programme.barriers import unbarred
+from kxcore.programme.ruled_out import ruled_out
 from kxcore.solving.lowering import lower
 
 SEARCHED = 12
@@ -79,9 +80,25 @@ def _with_no_caps(task: Task) -> Task:
     return evolve(free, pool=_earnable(free))
 
 
+def _forbidden(problem: Problem, task: Task) -> dict[str, Reason]:
+    """Those whom the task would reach, but for exclusions and kept transplants."""
+
+    def reached(edges: Mask) -> Mask:
+        pool = _earnable(evolve(task, pool=with_edges(task.pool, edges)))
+        return _reached(evolve(task, pool=pool))
+
+    return {who: Reason("forbidden", text) for who, text in ruled_out(problem, reached)}
+
+
 def out_of_reach(problem: Problem, patient: str) -> Reason | None:
-    """NO_DONOR or NO_CREDIT, if a look at the pool shows that no caps would match the patient."""
-    pool = as_ruled(problem)
+    """Why, if a look at the pool shows that no caps would match the patient."""
+    if (reason := _unreached(as_ruled(problem), patient)) is None:
+        return None
+    uncapped = Task(clubs_as_ruled(problem), Frames.row(1, None))
+    return _forbidden(problem, uncapped).get(patient, reason)
+
+
+def _unreached(pool: Pool, patient: str) -> Reason | None:
     position = pool.patients.index(patient)
     if position not in pool.arrays.patient:
         return NO_DONOR
@@ -93,7 +110,7 @@ def out_of_reach(problem: Problem, patient: str) -> Reason | None:
 
 def quick_reasons(problem: Problem) -> dict[str, Reason]:
     """For each patient, what stands in the way if a plan leaves them out."""
-    task = evolve(lower(problem, as_ruled(problem)), side_rows=())
+    task = whole = evolve(lower(problem, clubs_as_ruled(problem)), side_rows=())
     pool, batch = task.pool, task.cycle_cap is not None
     free = _with_no_caps(task)
     task = evolve(task, pool=free.pool)
@@ -113,7 +130,7 @@ def quick_reasons(problem: Problem) -> dict[str, Reason]:
     what = "cycle or chain" if batch else "cycle"
     for p in np.flatnonzero(waiting).tolist():
         found[p] = Reason("cap", f"Reachable only by a {what} of more than {present + SEARCHED}.")
-    allowed = np.bincount(pool.arrays.patient[unbarred(problem)], minlength=len(pool.patients))
+    allowed = np.bincount(as_ruled(problem).arrays.patient[unbarred(problem)], minlength=len(ever))
     for p in np.flatnonzero(ever & (allowed == 0)).tolist():
         found[p] = BARRED
-    return dict(zip(pool.patients, found, strict=True))
+    return dict(zip(pool.patients, found, strict=True)) | _forbidden(problem, whole)

@@ -67,11 +67,19 @@ class _Trials:
         return Ranking(self.judge.of_structure, self.settings).run([Goal("any plan", relaxed)])
 
 
+def _history(problem: Problem) -> list[Kept]:
+    """Those kept on days that are closed to anything new. To drop one would bar it."""
+    rules = problem.parsed
+    closing = [x for each in rules.exclude for x in each.listed if not (x.donor or x.patient)]
+    passed = [frame for frame in rules.frames or () if any(x.lasts_into(frame) for x in closing)]
+    return [kept for kept in rules.keep if kept.timed and any(map(kept.allows, passed))]
+
+
 def _narrow_kept(problem: Problem, keep: list[Kept], settings: Settings) -> None:
     """Kept transplants go first, and by whole problems, in which their rivals are pruned."""
 
     def possible(some: Sequence[Kept]) -> bool:
-        trials = _Trials(keeping(problem, some), settings)
+        trials = _Trials(keeping(problem, [*_history(problem), *some]), settings)
         return trials.possible(trials.requirements)
 
     _narrow(keep, possible)
@@ -79,8 +87,9 @@ def _narrow_kept(problem: Problem, keep: list[Kept], settings: Settings) -> None
 
 def _conflicting(problem: Problem, settings: Settings) -> tuple[list[Requirement], bool]:
     """Requirements that cannot be met together, and whether none of them can be dropped."""
-    keep = list(problem.parsed.keep)
-    loose = keeping(problem, ()) if keep else problem
+    history = _history(problem)
+    keep = [kept for kept in problem.parsed.keep if kept not in history]
+    loose = keeping(problem, history) if keep else problem
     trials, frames = _Trials(loose, settings), offered_frames(loose)
     needed = []
     try:

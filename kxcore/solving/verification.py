@@ -8,17 +8,21 @@ from fractions import Fraction
 from typing import Any, Unpack
 
 import numpy as np
+from attrs import evolve
 
 import kxverify.verdict
 from kxcore.backend.api import Schedule
 from kxcore.errors import InputError, InputWarning, TimeLimitError, quote
 from kxcore.formats.answers.submission import Submission
-from kxcore.model.frames import Frames
+from kxcore.formats.pool_warnings import unheeded
+from kxcore.model.calendar import centres
+from kxcore.model.frames import Frame, Frames
 from kxcore.model.overriding import warn_of_lapsed
 from kxcore.model.plan import Plan, plan_document
 from kxcore.model.pool import Cells, Pool
 from kxcore.model.problem import Problem, as_problem
-from kxcore.model.rules import Rules, rules_document
+from kxcore.model.rule_checks import check_against
+from kxcore.model.rules import Rules, rules_document, whole_rules
 from kxcore.solving.attempt import Judged
 from kxcore.solving.lowering import plan_frames
 from kxverify import Verdict, Violation
@@ -27,7 +31,7 @@ from kxverify.reading import Number
 from kxverify.validity import pool as checked
 from kxverify.validity.plan import Transplants, parse_plan
 from kxverify.validity.referee import Referee
-from kxverify.validity.rules import OTHERS
+from kxverify.validity.rules import OTHERS, parse_rules
 from kxverify.validity.shape import SHAPE
 
 REQUIREMENTS = "required", "theatres", "available", "limit", "kept", "excluded"
@@ -139,23 +143,50 @@ def asked_rules(pool: Pool | Problem, plan: Plan, rules: Rules) -> tuple[Pool, d
     """The pool, and the rules that take the place of the plan's own. None unsets one."""
     if not isinstance(plan, Plan):
         raise InputError(f"{quote(plan)} is not a Plan. Read a file with kx.read_plan.")
+    nothing = dict.fromkeys(f"{SHAPE} {OTHERS}".split())
     if isinstance(pool, Problem):
         problem = as_problem(pool, rules)
-        return problem.pool, dict.fromkeys(f"{SHAPE} {OTHERS}".split()) | dict(problem.rules)
+        return problem.pool, nothing | dict(problem.rules)
+    if rules.get("policy") is not None:
+        return pool, nothing | whole_rules(Problem(pool).pool, rules)
     asked = rules_document(Problem(pool).pool, rules, plan.rules)
     return pool, _outlived(plan.rules or {}, asked) | asked
+
+
+def check_as_solve_does(pool: Pool, rules: Mapping[str, Any]) -> None:
+    """The same warnings, and the same refusals of a name or a value that is misspelt.
+
+    The verifier decides about centres, so what `solve` would refuse of them is only a warning.
+    """
+    parsed = parse_rules(dict(rules))
+    check_against(pool, parsed, rules.get("formulas", {}))
+    texts = unheeded(pool, rules)
+    if any(frame.theatres is not None for frame in parsed.frames or ()):
+        try:
+            centres(pool, Frames(Frame(*frame) for frame in parsed.frames or ()))
+        except InputError as error:
+            texts.append(str(error))
+    for text in texts:
+        warnings.warn(text, InputWarning, stacklevel=3)
 
 
 def verify(pool: Pool | Problem, plan: Plan, **rules: Unpack[Rules]) -> Verdict:
     """Check a native plan, under the rules that it states or those given in their place."""
     amends = not isinstance(pool, Problem)
     pool, asked = asked_rules(pool, plan, rules)
-    verdict = judge(pool, plan, asked)
+    stated = kxverify.verdict.stated_rules(parse_plan(plan_document(evolve(plan, certificate=()))))
+    checked_under = kxverify.verdict.replace_rules(stated, asked)
+    if amends and plan.pool_digest in (None, checked_pool(pool).digest()):
+        check_as_solve_does(pool, checked_under)
+    verdict = _told(judge(pool, plan, asked))
     if amends and plan.rules:
-        checked_under = kxverify.verdict.replace_rules(dict(plan.rules), asked)
         warn_of_lapsed("the plan", plan.rules, checked_under)
+    return verdict
+
+
+def _told(verdict: Verdict) -> Verdict:
     for text in verdict.warnings:
-        warnings.warn(text, InputWarning, stacklevel=2)
+        warnings.warn(text, InputWarning, stacklevel=3)
     return verdict
 
 
@@ -166,7 +197,7 @@ def require_valid(pool: Pool, plan: Plan) -> Verdict:
             "this is another tool's answer. Write it as a native plan first, with "
             "`kx verify POOL ANSWER -o plan.json`, or take `kx.review(pool, answer).plan`."
         )
-    verdict = verify(pool, plan)
+    verdict = _told(judge(pool, plan))
     if not verdict.valid:
         lines = [violation.message for violation in verdict.violations]
         raise InputError("\n".join(["the plan is not valid for this pool:", *lines]))

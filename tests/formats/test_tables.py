@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
+from attrs import evolve
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -265,7 +266,8 @@ def test_gifts_that_are_stated_are_not_doubted(here, rows):
 def test_columns_that_would_change_the_answer_are_named(here, name, first, second, said):
     matches = f"donor,patient,weight,{name}\n007,NA,2.5,{first}\n1e5,12,1,{second}\n"
     with pytest.warns(kx.InputWarning, match=said):
-        assert read(here, matches=matches) == CLEAN
+        edges = read(here, matches=matches).edges
+    assert [evolve(edge, attributes=None) for edge in edges] == list(CLEAN.edges)
 
 
 def test_row_names_without_a_header_are_explained(here):

@@ -1,6 +1,7 @@
 """When two values of an attribute are the same."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
@@ -22,6 +23,16 @@ def blood_group(value: object) -> str | None:
 def group_name(attribute: str, value: object) -> str:
     """A value as the name of a group, in which all ways to write a blood group are one."""
     return (spelling(attribute) in BLOOD_GROUP and blood_group(value)) or label(value)
+
+
+def group_names(attribute: str, values: Iterable[object]) -> dict[str, str]:
+    """From each value's label to the name of its group, which is that label if it has no other."""
+    written: dict[str, set[str]] = {}
+    for value in values:
+        written.setdefault(group_name(attribute, value), set()).add(label(value))
+    return {
+        text: name if len(texts) > 1 else text for name, texts in written.items() for text in texts
+    }
 
 
 @lru_cache(65536)

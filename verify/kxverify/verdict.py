@@ -233,9 +233,8 @@ def replace_rules(stated: dict[str, Any], asked: dict[str, Any]) -> dict[str, An
     return {key: value for key, value in merged.items() if value is not None}
 
 
-def provenance(stated: Mapping[str, Any], asked: Mapping[str, Any], owner: str) -> str:
+def provenance(merged: Mapping[str, Any], asked: Mapping[str, Any], owner: str) -> str:
     """Which of the merged rules were asked for, and which are still those that were stated."""
-    merged = replace_rules(dict(stated), dict(asked))
     ours, theirs = (
         ", ".join(key.replace("_", " ") for key in merged if (key in asked) == given)
         for given in (True, False)
@@ -245,9 +244,10 @@ def provenance(stated: Mapping[str, Any], asked: Mapping[str, Any], owner: str) 
 
 def verify(pool: Pool, plan: Plan, asked: dict[str, Any] | None = None) -> Verdict:
     """Judge a plan under its own rules, or under those `asked` in their place."""
-    rules = parse_rules(replace_rules(stated_rules(plan), asked or {}))
+    merged = replace_rules(stated_rules(plan), asked or {})
+    rules = parse_rules(merged)
     own = rules if plan.rules is None else parse_rules(plan.rules)
-    source = provenance(stated_rules(plan), asked, "the plan") if asked else "as the plan states"
+    source = provenance(merged, asked, "the plan") if asked else "as the plan states"
     # A claim is made under the plan's own rules, and its proof says nothing about any others.
     referee = Referee(pool, own)
     claimed, valued = _judge(referee, plan, source, plan.certificate)

@@ -160,7 +160,11 @@ def _check(
     try:
         pool, rules = file.read(rules, reading)
         answers, unread = _answers(file, pool, given, reading)
-        groups = by_rules(pool, answers) if apart and not chooses_frames(rules) else [answers]
+        groups = (
+            by_rules(pool, answers)
+            if apart and not ("policy" in rules or chooses_frames(rules))
+            else [answers]
+        )
     except InputError as error:
         yield Checked(path, answers=names, unread={path: about(path, error)})
         return

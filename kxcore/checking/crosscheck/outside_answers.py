@@ -126,12 +126,13 @@ def case_of(
     answers: Sequence[Outside],
     time_limit: float | None,
 ) -> Case:
-    """Unless the given rules say which frames there are, they amend those of an answer."""
+    """The given rules amend an answer's, unless they are a policy or choose the frames."""
     given: Any = {key: value for key, value in rules.items() if value is not None}
     first = found = None
     assumed = False
     if isinstance(subject, Problem) or (
-        chooses_frames(given) and not _amends_a_batch(subject, given, answers)
+        "policy" in given
+        or (chooses_frames(given) and not _amends_a_batch(subject, given, answers))
     ):
         problem, policy = as_problem(subject, given), given.get("policy")
         rules_from = f"from {policy}" if isinstance(policy, Path) else "as asked"

@@ -154,7 +154,11 @@ def _with_promises(rng: random.Random, problem: Problem) -> Problem:
     for edge in rng.sample(edges, min(len(edges), rng.randint(1, 4))):
         pair: Changes = {"donor": edge.donor, "patient": edge.patient}
         if rng.random() < 0.6:
-            when = [{}, *({"frame": name} for name in ids), *({"date": day} for day in dates)]
+            when: list[Changes] = [
+                {},
+                *({"frame": name} for name in ids),
+                *({"date": day} for day in dates),
+            ]
             keep.append(pair | rng.choice(when))
         else:
             until = {"until": rng.choice(dates)} if dates and rng.random() < 0.6 else {}

@@ -100,7 +100,7 @@ class Definitions:
             return False
         if entry.keys() == {"until"}:
             kept = self.kept.get((edge.donor, edge.patient), {})
-            return kept.keys().isdisjoint({"frame", "date"})
+            return "frame" not in kept and "date" not in kept
         return all(entry[role] == getattr(edge, role) for role in entry.keys() - {"until"})
 
     def excluded(self, edge: Edge, day: str | None = None) -> bool:

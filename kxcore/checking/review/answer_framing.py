@@ -1,11 +1,12 @@
 """Putting an answer's transplants into the frames that the rules offer."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from kxcore.errors import TimeLimitError, quote
+from kxcore.errors import InputWarning, TimeLimitError, quote
 from kxcore.model.frames import Frame
 from kxcore.model.plan import PlanFrame, Transplant
 from kxcore.model.pool import Pool, with_edges
@@ -14,7 +15,16 @@ from kxverify import Violation
 from kxverify.validity.frames import MAX_FRAMES
 from kxverify.validity.rules import Rules, parse_rules
 
-_ORDER_DEPENDS_ON = "cap", "frames", "discount", "max_donors", "sensitised_at"
+_ORDER_DEPENDS_ON = (
+    "cap",
+    "frames",
+    "discount",
+    "max_donors",
+    "sensitised_at",
+    "formulas",
+    "keep",
+    "exclude",
+)
 
 
 def _offered_name(frame: PlanFrame, rules: Rules) -> str:
@@ -90,7 +100,8 @@ def find_order(
     if not (parsed.by_exchange or any(criterion.from_plan for criterion in parsed.maximize)):
         asked["maximize"] = rules.get("maximize")
     patients = [patient for _, patient in transplants]
-    problem = Problem(with_edges(pool, kept), require=patients, **asked)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # Of the whole pool only.
+        problem = Problem(with_edges(pool, kept), require=patients, **asked)
     try:
         with prepared(time_limit=time_limit, certify=False) as settings:
             plan = clear(problem, settings)

@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 from kxcore.checking.review.answer_framing import find_order, laid_out, misdated
 from kxcore.errors import InputError, quote
 from kxcore.formats.answers.submission import Finding, Submission, on_pool, one_frame
+from kxcore.model.kept import for_good
 from kxcore.model.numbers import show
 from kxcore.model.overriding import overridden, warn_of_lapsed
 from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, Rules, as_problem
-from kxcore.model.rules import rules_document
-from kxcore.solving.verification import checked_pool, judge
+from kxcore.model.rules import rules_document, whole_rules
+from kxcore.solving.verification import check_as_solve_does, checked_pool, judge
 from kxverify import Verdict, Violation
 from kxverify.validity import pool as checked
 from kxverify.validity import rules as typed
 from kxverify.validity.referee import Referee
-from kxverify.validity.shape import FRAMING, SHAPE, check_shape
-from kxverify.verdict import replace_rules
+from kxverify.validity.shape import FRAMING, check_shape
+from kxverify.verdict import provenance, replace_rules
 
 Document = Mapping[str, Any]
 _FRAMES_SHOWN = 8
@@ -71,9 +72,10 @@ def _amended(own: Document, given: dict[str, Any]) -> dict[str, Any]:
 def _rules(subject: Pool | Problem, answer: Submission, own: Document, given: Rules) -> Document:
     if isinstance(subject, Problem):
         return as_problem(subject, given).rules
-    if answer.assumed and given.get("policy") is not None:
-        own = {key: value for key, value in own.items() if key in SHAPE.split()}
-    rules = _amended(own, rules_document(subject, given, own))
+    if given.get("policy") is not None:
+        rules = whole_rules(subject, given)
+    else:
+        rules = _amended(own, rules_document(subject, given, own))
     if not answer.assumed:
         warn_of_lapsed("the answer", own, rules)
     return rules
@@ -114,6 +116,8 @@ def _order_taken(answer: Submission, rules: typed.Rules, verdict: Verdict) -> It
 
 def _without_frames(rules: Document) -> Document:
     kept = {key: value for key, value in rules.items() if key not in FRAMING}
+    kept["keep"] = [{role: x[role] for role in ("donor", "patient")} for x in kept.get("keep", [])]
+    kept["exclude"] = {name: for_good(x) for name, x in kept.get("exclude", {}).items()}
     return kept if "cycle_cap" in kept else kept | {"uncapped": True}
 
 
@@ -188,7 +192,7 @@ def _provenance(
 ) -> tuple[str, list[str]]:
     """Where the rules came from, and a remark if any was assumed."""
     if not answer.assumed:
-        return "as asked" if given else "as the answer states", []
+        return provenance(rules, given, "the answer") if given else "as the answer states", []
     if not given:
         text = "The answer states no rules and none were given, so the rules above were assumed."
         text += " If it was made under others, give them."
@@ -210,6 +214,8 @@ def check_submission(
         return Checked(pool, rules, Verdict(tuple(faults), described, (Fraction(0),), (None,)))
     own = rules_document(pool, answer.rules or {"uncapped": True})
     rules = _rules(subject, answer, own, given)
+    if not isinstance(subject, Problem):
+        check_as_solve_does(pool, rules)
     parsed, own_parsed = typed.parse_rules(rules), typed.parse_rules(own)
     same = parsed == own_parsed
     frames, verdict = _scheduled(pool, answer, rules, time_limit)
@@ -219,7 +225,8 @@ def check_submission(
         if answer.figures or not answer.assumed:
             findings += _stated(exact_pool, answer, own_parsed, same)
         findings += answer.audit(exact_pool, parsed) if answer.audit else ()
-    asked = rules if isinstance(subject, Problem) else rules_document(pool, given, own)
+    whole = isinstance(subject, Problem) or given.get("policy") is not None
+    asked = rules if whole else rules_document(pool, given, own)
     source, remarks = _provenance(answer, rules, own, asked)
     verdict = verdict._replace(
         violations=(*verdict.violations, *(x for x in findings if not isinstance(x, str))),

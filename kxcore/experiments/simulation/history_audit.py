@@ -10,7 +10,7 @@ from kxcore.experiments.simulation.programme_run import History
 from kxcore.experiments.simulation.world import World
 from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.pool import with_edges
-from kxcore.solving.verification import verify
+from kxcore.solving.verification import judge
 
 
 def _impossible(world: World, history: History) -> list[str]:
@@ -48,7 +48,7 @@ def _broken_rules(world: World, terms: Terms, history: History) -> list[str]:
     ]
     plan, used = Plan(frames), np.zeros(len(world.fails), dtype=bool)
     used[[world.everyone.edge_index(*transplant) for transplant in plan.transplants]] = True
-    return [found.message for found in verify(with_edges(world.everyone, used), plan).violations]
+    return [found.message for found in judge(with_edges(world.everyone, used), plan).violations]
 
 
 def audit(world: World, terms: Terms, history: History) -> None:

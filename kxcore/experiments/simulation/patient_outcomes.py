@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from kxcore.experiments.job_tables import Row
 from kxcore.experiments.simulation.programme_run import COUNTS, History
 from kxcore.experiments.simulation.world import World
-from kxcore.model.attributes import CPRA_BANDS, blood_group, cpra_band
-from kxverify.cpra import cpra_shares
+from kxcore.model.attributes import CPRA_BANDS, cpra_band
+from kxcore.model.people import blood_groups_of, cpra_of
 
 ENDS = ("transplanted", "departed", "waiting")
 TOTALS = ("arrived", *ENDS, "periods_waited", "periods_to_transplant")
@@ -57,10 +57,10 @@ def _totals(among: Sequence[Fate]) -> dict[str, int]:
 
 
 def _by_group(world: World, found: dict[str, Fate]) -> list[Row]:
-    people: Any = world.everyone.attributes.get("patients", {})
-    shares, members = cpra_shares(people), defaultdict(list)
+    blood = blood_groups_of(world.everyone)
+    shares, members = cpra_of(world.everyone), defaultdict(list)
     for patient, fate in found.items():
-        members[f"blood group {blood_group(people.get(patient, {}))}"].append(fate)
+        members[f"blood group {blood.get(patient)}"].append(fate)
         if patient in shares:
             members[_BANDS[cpra_band(shares[patient])]].append(fate)
     return [{"group": group, **_totals(members[group])} for group in GROUPS if group in members]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ from kxcore.formats.tables.cells import (
 )
 from kxcore.formats.tables.dates import date_reader, is_date
 from kxcore.formats.tables.headers import ATTRIBUTE, Columns, Table, spellings
-from kxcore.formats.tables.patientless_clubs import shared_gifts, split_clubs
+from kxcore.formats.tables.patientless_clubs import shared_gifts, split_clubs, unmarked_altruists
 from kxcore.model.attributes import plain
 from kxcore.model.club import Club
 from kxcore.model.numbers import non_negative
@@ -146,12 +146,24 @@ def _home(name: str, role: str, cell: Cell, in_full: bool, place: str) -> str:
     raise InputError(f"{place}: the club is {shown}. Name it{advice}.")
 
 
-def _doubt_gifts(table: Table, clubs: list[Club], members: dict[str, _Members]) -> None:
+def _doubt_gifts(
+    table: Table, clubs: list[Club], members: dict[str, _Members], data: Mapping[str, Any]
+) -> None:
+    """`data` has the donors' attributes."""
     stated = {home: m.numbers["gamma"] for home, m in members.items() if "gamma" in m.numbers}
     meant = {home for home, each in members.items() if each.altruist_at or stated.get(home)}
-    for doubts in split_clubs(clubs, meant), shared_gifts(clubs, stated):
-        for doubt in islice(doubts, _DOUBTS_SHOWN):
-            table.warn(doubt)
+    doubts = [
+        doubt
+        for found in (split_clubs(clubs, meant), shared_gifts(clubs, stated))
+        for doubt in islice(found, _DOUBTS_SHOWN)
+    ]
+    flagged = {
+        c.id
+        for c in clubs
+        if not c.patients and any(says_altruist(data.get(donor, {})) for donor in c.donors)
+    }
+    for doubt in doubts or unmarked_altruists(clubs, meant | flagged):
+        table.warn(doubt)
 
 
 class People(NamedTuple):
@@ -221,5 +233,5 @@ def read_people(table: Table, known: Sequence[Club] = ()) -> People:
     problems.check()
     columns.warn_of_unnamed(table)
     made = [club.club(home) for home, club in clubs.items()]
-    _doubt_gifts(table, made, clubs)
+    _doubt_gifts(table, made, clubs, attributes["donors"])
     return People(made, attributes, {home for home in clubs if "gamma" in clubs[home].numbers})

@@ -9,13 +9,12 @@ from kxcore.errors import InputError
 from kxcore.model.attributes import BLOOD_GROUP, blood_group
 from kxcore.model.exchanges import numbered_exchanges
 from kxcore.model.numbers import exact, show
-from kxcore.model.people import ROLES, Role, column, people
+from kxcore.model.people import ROLES, Role, column, cpra_of, people
 from kxcore.model.plan import Plan, PlanFrame, Transplant
 from kxcore.model.pool import Pool
 from kxcore.model.problem import Problem, levels
 from kxcore.model.repairs import FEWEST_CHANGES, Change, changes
 from kxcore.solving.verification import judge
-from kxverify.cpra import cpra_shares
 from kxverify.missing import missing
 from kxverify.reading import label
 
@@ -61,7 +60,7 @@ def _facts(pool: Pool, role: Role) -> dict[str, dict[str, str]]:
         "Age": {who: _age(text) for who, text in _stated(pool, role, "age").items()},
     }
     if role == "patient":
-        shares = cpra_shares(pool.attributes.get("patients", {}))
+        shares = cpra_of(pool)
         found["cPRA"] = {who: f"{show(round(100 * share, 2))}%" for who, share in shares.items()}
     return {heading: cells for heading, cells in found.items() if cells}
 

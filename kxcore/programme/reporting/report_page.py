@@ -13,9 +13,10 @@ from kxcore.formats.whole_files import write_file
 from kxcore.model.bookings import centres_of
 from kxcore.model.club import Club
 from kxcore.model.plan import Plan, standing
-from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.pool import Pool, with_edges
+from kxcore.model.problem import Problem, clubs_as_ruled, excluded_edges
 from kxcore.model.repairs import recorded_repair
+from kxcore.model.restrictions import not_excluded
 from kxcore.programme.expectation import expected_transplants
 from kxcore.programme.reporting import committee, diagrams, tallies
 from kxcore.programme.reporting.batch_section import batch_exchanges
@@ -86,6 +87,7 @@ def report(
         certified=verdict.certified,
         certified_levels=verdict.certified_levels,
     )
+    allowed = with_edges(ruled, not_excluded(ruled, excluded_edges(problem)))
     lines = diagrams.exchange(ruled, plan)
     page = render(
         "report.html",
@@ -104,12 +106,13 @@ def report(
         batch=cycle_cap is not None,
         framed=cycle_cap is None or rules.has_frames,
         position={step: i for i, frame in enumerate(plan.frames) for step in frame.transplants},
-        exchanges=[] if cycle_cap is None else batch_exchanges(ruled, plan, cycle_cap),
+        exchanges=[] if cycle_cap is None else batch_exchanges(allowed, plan, cycle_cap),
         counts_back_arcs=any(criterion.built_in == "back_arcs" for criterion in rules.maximize),
         matched_by_kind=tallies.matched_by_kind(pool, matched),
         calendar=tallies.calendar(problem, plan),
         centres=centres_of(pool),
         accounts=tallies.accounts(problem, plan),
+        exclusions=[(x, int(excluded_edges(problem)[x.name].sum())) for x in rules.exclude],
         digest=checked_pool(pool).digest(),
         version=__version__,
         lines=lines,

@@ -5,14 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from kxcore.model.attributes import CPRA_BANDS, blood_group, cpra_band
+from kxcore.model.attributes import CPRA_BANDS, cpra_band
 from kxcore.model.bookings import bookings
 from kxcore.model.limits import totals
-from kxcore.model.people import groups
+from kxcore.model.people import blood_groups_of, cpra_of, groups
 from kxcore.model.plan import Plan, PlanFrame
 from kxcore.model.pool import Pool
-from kxcore.model.problem import Problem
-from kxverify.cpra import cpra_shares
+from kxcore.model.problem import Problem, as_ruled
 from kxverify.validity.rules import Limit
 
 UNKNOWN = "Not stated"
@@ -26,15 +25,14 @@ class Share(NamedTuple):
 
 def matched_by_kind(pool: Pool, matched: Collection[str]) -> dict[str, list[Share]]:
     """By blood group and by cPRA band, as far as the pool states them."""
-    stated = pool.attributes.get("patients", {})
 
     def shares(kinds: Mapping[str, str | None], order: Sequence[str]) -> list[Share]:
         everyone = Counter(kinds.get(patient) or UNKNOWN for patient in pool.patients)
         lucky = Counter(kinds.get(patient) or UNKNOWN for patient in matched)
         return [Share(k, lucky[k], everyone[k]) for k in [*order, UNKNOWN] if everyone[k]]
 
-    blood = {patient: blood_group(data) for patient, data in stated.items()}
-    bands = {patient: cpra_band(share) for patient, share in cpra_shares(stated).items()}
+    blood = blood_groups_of(pool)
+    bands = {patient: cpra_band(share) for patient, share in cpra_of(pool).items()}
     found = {
         "Blood group": shares(blood, ["O", "A", "B", "AB"]),
         "cPRA": shares(bands, [*CPRA_BANDS]),
@@ -106,7 +104,7 @@ class Account(NamedTuple):
 
 
 def accounts(problem: Problem, plan: Plan) -> list[tuple[Limit, list[Account]]]:
-    pool, found = problem.pool, []
+    pool, found = as_ruled(problem), []
     done = [pool.edge_index(*pair) for pair in plan.transplants]
     for limit in problem.parsed.limits:
         givers: list[str | None] = [None] * len(done)

@@ -1,6 +1,7 @@
 """A list of frames in words, with everything about them that can lower an optimum."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import pairwise
 
 from kxverify.reading import Number, as_decimal, quote
@@ -35,8 +36,14 @@ def _by_value(what: str, stated: dict[str, Number], count: int) -> Iterator[str]
         yield f"{what}s from {as_decimal(least)} in {some(names[least], 3)} to {as_decimal(most)}"
         return
     for value, group in names.items():
-        where = "each" if len(group) == count > 1 else some(group, 3)
-        yield f"{what} {as_decimal(value)} in {where}"
+        where = " in each" * (count > 1) if len(group) == count else f" in {some(group, 3)}"
+        yield f"{what} {as_decimal(value)}{where}"
+
+
+def _dates(dates: Sequence[date]) -> Iterator[str]:
+    if dates:
+        span = f"from {min(dates)} to {max(dates)}" if len({*dates}) > 1 else f"on {dates[0]}"
+        yield f"{span}, for those who are available"
 
 
 def _theatres(frames: Sequence[Frame]) -> Iterator[str]:
@@ -58,7 +65,7 @@ def frames_in_words(frames: Sequence[Frame]) -> str:
     discounts = {frame.id: frame.discount for frame in frames if frame.discount != 1}
     details = [
         *_order(frames),
-        *[f"from {min(dates)} to {max(dates)}, for those who are available" for _ in dates[:1]],
+        *_dates(dates),
         *_by_value("cap", caps, len(frames)),
         *_by_value("discount", discounts, len(frames)),
         *_theatres(frames),

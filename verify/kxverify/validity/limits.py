@@ -38,8 +38,9 @@ class Sum:
         self.opening: dict[str | None, Number] = {None: 0}
         if self.groups is not None:
             carried = pool.others.get("pool", {}).get("balances", {})
-            stated = opening_totals(carried, rules, limit.name)
-            names = {*self.groups.donors.values(), *self.groups.patients.values(), *stated}
+            names = {*self.groups.donors.values(), *self.groups.patients.values()}
+            stated = opening_totals(carried, rules, limit, names)
+            names.update(stated)
             self.opening = {name: stated.get(name, 0) for name in sorted(names)}
         tabled = limit.sum.from_plan or limit.sum.formula
         values = None if tabled else patient_values(pool, rules, limit.sum.name)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from kxverify.labels import folded, group_name
+from kxverify.labels import folded, group_names
 from kxverify.missing import missing
-from kxverify.reading import InputError, quote, spelling
+from kxverify.reading import InputError, label, quote, spelling
 from kxverify.validity.pool import Pool
 
 T = TypeVar("T")
@@ -63,15 +63,17 @@ def parsed(pool: Pool, role: str, name: str, parse: Callable[[str, str], T]) -> 
 
 def groups(pool: Pool, name: str) -> Groups:
     """Two values that differ only in case or spacing are taken for a slip."""
-    found, usual = [], dict[str, str]()
+    stated = []
     for role, everyone in ("donor", pool.giver), ("patient", pool.taker):
-        values = attribute(pool, role, name)
-        for person in everyone:
-            if person not in values:
-                raise InputError(f"{role} {quote(person)} has no {quote(name)}, as the rules need.")
-        found.append({person: group_name(name, value) for person, value in values.items()})
-        for text in found[-1].values():
-            if (other := usual.setdefault(folded(text), text)) != text:
-                both = f"{quote(other)} and {quote(text)}"
-                raise InputError(f"the {quote(name)} is written both {both}. Spell it one way.")
-    return Groups(*found)
+        stated.append(attribute(pool, role, name))
+        for person in (person for person in everyone if person not in stated[-1]):
+            raise InputError(f"{role} {quote(person)} has no {quote(name)}, as the rules need.")
+    names, usual = (
+        group_names(name, [x for each in stated for x in each.values()]),
+        dict[str, str](),
+    )
+    for text in names.values():
+        if (other := usual.setdefault(folded(text), text)) != text:
+            both = f"{quote(other)} and {quote(text)}"
+            raise InputError(f"the {quote(name)} is written both {both}. Spell it one way.")
+    return Groups(*({person: names[label(x)] for person, x in each.items()} for each in stated))

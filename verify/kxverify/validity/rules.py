@@ -1,10 +1,11 @@
 """The rules that a plan is held to."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from kxverify.formulas.syntax import Formula
+from kxverify.labels import value_key
 from kxverify.reading import (
     InputError,
     Number,
@@ -206,11 +207,15 @@ def parse_balances(value: object) -> dict[str, dict[str, Number]]:
     }
 
 
-def opening_totals(in_pool: object, rules: Rules, name: str) -> dict[str, Number]:
+def opening_totals(
+    in_pool: object, rules: Rules, limit: Limit, groups: Iterable[str]
+) -> dict[str, Number]:
     """A balance's opening totals: those that the rules state, or else those that the pool carries.
 
     An attribute is found in any letter case, so a balance could otherwise start again unnoticed.
+    For that reason too, a total goes to whichever of the `groups` is its own in another spelling.
     """
+    name, attribute = limit.name, limit.balance or ""
     known = parse_balances(in_pool) | rules.opening_balance
     for other in () if name in known else sorted(known):
         if spelling(other) == spelling(name):
@@ -218,7 +223,11 @@ def opening_totals(in_pool: object, rules: Rules, name: str) -> dict[str, Number
                 f"the balance {quote(name)} has opening totals under the name {quote(other)}. "
                 "Spell it that way."
             )
-    return known.get(name, {})
+    usual, found = {value_key(attribute, group): group for group in groups}, dict[str, Number]()
+    for written, total in known.get(name, {}).items():
+        group = usual.get(value_key(attribute, written), written)
+        found[group] = found.get(group, 0) + total
+    return found
 
 
 def _filter(value: object, place: str) -> Filter:
