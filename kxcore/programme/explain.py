@@ -17,7 +17,7 @@ from kxcore.programme.dependence import Dependence
 from kxcore.programme.forced_match import Inquiry, values
 from kxcore.programme.ruled_out import donors_ruled_out
 from kxcore.programme.unmatched_donors import unmatched
-from kxcore.programme.unmatched_reasons import NO_CREDIT, NO_DONOR, out_of_reach
+from kxcore.programme.unmatched_reasons import NO_CREDIT, out_of_reach
 from kxcore.solving.claims import proof_of_plan
 from kxcore.solving.settings import deadline_after
 from kxcore.solving.verification import require_valid, stated_problem
