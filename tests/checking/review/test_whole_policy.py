@@ -27,7 +27,7 @@ NARROWER = [
     {"formulas": {"points": "-edge.weight"}},
     {"maximize": "-points"},
     {"maximize": [{"name": "points", "values": [["c", "d", 1], ["n", "a", -1]]}]},
-    {"cap": 1},
+    {"cap": 1, "frames": 2},
     {"cap": 3, "frames": 1},
     {"cycle_cap": 2, "chain_cap": 1},
     {"frames": [kx.Frame("1", 3, discount=0), kx.Frame("2", 1)]},
@@ -75,7 +75,7 @@ def test_no_field_of_the_best_plan_makes_a_worse_one_optimal(tmp_path):
 
 def test_a_cross_check_takes_nothing_from_a_plan_either():
     worse = kx.solve(POOL, limits=[kx.Limit("few", at_most=1)])
-    found = kx.crosscheck(POOL, plans=[worse], policy={"maximize": "weight"}, backends=["auto"])
+    found = kx.crosscheck(POOL, plans={"worse": worse}, policy={"maximize": "weight"}, backends=["auto"])
     assert found.problem.rules == {"maximize": ["weight"], "cap": 3}
 
 
