@@ -21,6 +21,7 @@ from kxcore.generators.generating import generate_instance
 from kxcore.model.policy import NAMED, PolicySource, is_pools_own, read_policy
 from kxcore.model.pool import Pool
 from kxverify.reading import document, fields, ident, listed, mapping, number, parse_json, whole
+from kxverify.validity.shape import SHAPE
 
 GENERATED = "generated"
 """The subfolder for the pools that an experiment draws."""
@@ -75,7 +76,9 @@ def _slug(text: str) -> str:
 
 
 def _in_words(settings: Mapping[str, Any]) -> list[str]:
-    """Each setting as, for example, "cycle cap 3"."""
+    """Each setting as, for example, "cycle cap 3". The order in the file makes no difference."""
+    first = SHAPE.split()
+    keys = [key for key in first if key in settings] + sorted(settings.keys() - first)
 
     def said(value: Any) -> str:
         if isinstance(value, list):
@@ -84,8 +87,8 @@ def _in_words(settings: Mapping[str, Any]) -> list[str]:
 
     return [
         key.replace("_", " ") + ("" if value is True else f" {said(value)}")
-        for key, value in settings.items()
-        if value is not None and value is not False
+        for key in keys
+        if (value := settings[key]) is not None and value is not False
     ]
 
 
