@@ -1,22 +1,25 @@
 """A formula's value for many edges at once, exactly.
 
 A column holds its distinct values and each edge's position among them. So an operation is done
-once for each combination of values that occurs, in Python's own exact numbers.
+once for each combination of values that occurs. Where all are numbers, most operations are done
+on whole numerators over one denominator, which is far quicker than on fractions.
 """
 
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
-from typing import NamedTuple
+from math import gcd, lcm
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from kxcore.errors import quote
-from kxcore.model.numbers import Ints, Mask, int_array, on_grid
+from kxcore.model.numbers import Ints, Mask, int_array
 from kxcore.model.people import Role, column, people
 from kxcore.model.pool import Pool, edge_column
 from kxverify.formulas.syntax import OWNERS, Formula, Node
 from kxverify.formulas.values import (
+    MAX_BITS,
     Id,
     Unfit,
     Value,
@@ -30,10 +33,14 @@ from kxverify.reading import InputError, Number, spelling
 
 
 class Column(NamedTuple):
-    """Entry i is `values[codes[i]]`. None is a blank."""
+    """Entry i is `values[codes[i]]`, and None is a blank.
+
+    If `bottom` is not 1, the values are whole numbers, to be divided by it.
+    """
 
     values: list[Value | None]
     codes: Ints
+    bottom: int = 1
 
     @classmethod
     def of(cls, entries: list[Value | None]) -> "Column":
@@ -42,7 +49,31 @@ class Column(NamedTuple):
         return cls([value for _, value in found], np.array(codes, dtype=np.int64))
 
     def at(self, positions: Ints) -> "Column":
-        return Column(self.values, self.codes[positions])
+        return self._replace(codes=self.codes[positions])
+
+    def divided(self) -> "Column":
+        """With its true values."""
+        if self.bottom == 1:
+            return self
+        return Column([Fraction(int(x or 0), self.bottom) for x in self.values], self.codes)
+
+    def whole(self) -> "Column | None":
+        """Over one denominator. None if it has text, or if that would be too long.
+
+        A blank becomes 0, so no entry may be one.
+        """
+        kinds = set(map(type, self.values))
+        if kinds <= {int}:
+            return self
+        if any(issubclass(kind, str) for kind in kinds):
+            return None
+        numbers, bottom = [Fraction(value or 0) for value in self.values], 1
+        for denominator in {number.denominator for number in numbers}:
+            if (bottom := lcm(bottom, denominator)).bit_length() > MAX_BITS:
+                return None
+        return Column(
+            [x.numerator * (bottom // x.denominator) for x in numbers], self.codes, bottom
+        )
 
     def where(self, test: Callable[[Value | None], object]) -> Mask:
         found: Mask = np.array([bool(test(x)) for x in self.values], dtype=bool)[self.codes]
@@ -64,8 +95,8 @@ def attribute_column(pool: Pool, node: Node) -> Column:
         return _of_people(pool, "donor" if node.kind == "donor" else "patient", name)
     if spelling(name) == "weight":
         weights, codes = np.unique(arrays.weight, return_inverse=True)
-        unit = arrays.unit.numerator if arrays.unit.denominator == 1 else arrays.unit
-        return Column([weight * unit for weight in weights.tolist()], codes)
+        top, bottom = arrays.unit.as_integer_ratio()
+        return Column([weight * top for weight in weights.tolist()], codes, bottom)
     stated = arrays.success if spelling(name) == "success" else edge_column(pool, name)
     if stated is None:
         return Column([None], np.zeros(len(pool.edges), dtype=np.int64))
@@ -99,7 +130,39 @@ def _of_two(kind: str, a: Value, b: Value) -> Value:
     if kind in (">", "<="):
         x, y = in_order(a, b)
         return int((x > y) == (kind == ">"))
-    return bounded(_arithmetic(kind, as_number(a), as_number(b)))
+    found = _arithmetic(kind, as_number(a), as_number(b))
+    return bounded(found) if kind in ("*", "/") else found
+
+
+_ON_NUMERATORS: dict[str, Callable[[Ints, Ints], Ints]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "min": np.minimum,
+    "max": np.maximum,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+
+
+def _of_whole(kind: str, first: Column | None, second: Column | None) -> Column | None:
+    """An operation on each entry of two columns of numerators, if it can be done on those."""
+    if first is None or second is None:
+        return None
+    a, b = (np.array(each.values, dtype=object)[each.codes] for each in (first, second))
+    if kind == "*":
+        found, bottom = a * b, first.bottom * second.bottom
+        if max(bottom, np.abs(found).max(initial=0)).bit_length() > MAX_BITS:
+            return None
+    else:
+        bottom = lcm(first.bottom, second.bottom)
+        found = _ON_NUMERATORS[kind](a * (bottom // first.bottom), b * (bottom // second.bottom))
+    if found.dtype == bool:
+        return Column([0, 1], found.astype(np.int64))
+    return Column(found.tolist(), np.arange(len(found)), bottom)
 
 
 def _of_one(kind: str, value: Value) -> Value:
@@ -138,8 +201,14 @@ class _Evaluation:
         first, last = columns[0], columns[-1]
         pairs = first.codes * len(last.values) + last.codes
         _, examples, codes = np.unique(pairs, return_index=True, return_inverse=True)
+        distinct = [each.at(examples) for each in columns]
+        quick = node.kind == "*" or node.kind in _ON_NUMERATORS
+        if quick and (found := _of_whole(node.kind, *(each.whole() for each in distinct))):
+            return found.at(codes)
         operation: Callable[..., Value] = _of_one if len(columns) == 1 else _of_two
-        operands = [map(each.values.__getitem__, each.codes[examples].tolist()) for each in columns]
+        operands = [
+            map(each.divided().values.__getitem__, each.codes.tolist()) for each in distinct
+        ]
         results: list[Value | None] = []
         try:
             for values in zip(*operands, strict=True):
@@ -151,14 +220,14 @@ class _Evaluation:
 
     def numbers(self, node: Node, edges: Ints) -> Column:
         found = self.values(node, edges)
-        if all(isinstance(value, int | Fraction) for value in found.values):
+        if set(map(type, found.values)) <= {int, Fraction}:
             return found
         return self._applied(node._replace(kind="number"), edges, found)
 
     def _chosen(self, node: Node, edges: Ints) -> Column:
         holds = self.numbers(node.parts[0], edges).where(bool)
-        first = self.values(node.parts[1], edges[holds])
-        second = self.values(node.parts[2], edges[~holds])
+        first = self.values(node.parts[1], edges[holds]).divided()
+        second = self.values(node.parts[2], edges[~holds]).divided()
         codes = np.empty(len(edges), dtype=np.int64)
         codes[holds], codes[~holds] = first.codes, second.codes + len(first.values)
         return Column(first.values + second.values, codes)
@@ -206,11 +275,12 @@ def formula_weights(pool: Pool, formula: Formula) -> tuple[Ints, Fraction]:
     """Each edge's value as a whole number, and their unit."""
     found = _Evaluation(pool, formula).numbers(formula.tree, np.arange(len(pool.edges)))
     used, codes = np.unique(found.codes, return_inverse=True)
-    try:
-        whole, unit = on_grid(Fraction(found.values[code] or 0) for code in used.tolist())
-    except InputError:
+    whole = Column([found.values[code] for code in used.tolist()], codes, found.bottom).whole()
+    if whole is None:
         raise InputError(
             f"{formula.title}: its values have too long a common denominator. Round them, as in "
             "floor(1000 * x) / 1000."
-        ) from None
-    return int_array(whole)[codes], unit
+        )
+    tops = cast(list[int], whole.values)
+    common = gcd(*tops) or 1
+    return int_array([top // common for top in tops])[codes], Fraction(common, whole.bottom)

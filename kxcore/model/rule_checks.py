@@ -118,7 +118,8 @@ def _is_among(value: Value, values: Collection[Value]) -> bool:
 
 def _check_formula(pool: Pool, formula: Formula, read: Collection[str]) -> None:
     for node in dict.fromkeys(formula.attributes()):
-        if not len((found := attribute_column(pool, node)).codes):
+        always_there = (node.kind, spelling(str(node.value))) == ("edge", "weight")
+        if always_there or not len((found := attribute_column(pool, node)).codes):
             continue
         values = [value for value in found.values if value is not None]
         if not values:

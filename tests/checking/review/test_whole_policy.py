@@ -75,7 +75,9 @@ def test_no_field_of_the_best_plan_makes_a_worse_one_optimal(tmp_path):
 
 def test_a_cross_check_takes_nothing_from_a_plan_either():
     worse = kx.solve(POOL, limits=[kx.Limit("few", at_most=1)])
-    found = kx.crosscheck(POOL, plans={"worse": worse}, policy={"maximize": "weight"}, backends=["auto"])
+    found = kx.crosscheck(
+        POOL, plans={"worse": worse}, policy={"maximize": "weight"}, backends=["auto"]
+    )
     assert found.problem.rules == {"maximize": ["weight"], "cap": 3}
 
 

@@ -94,6 +94,8 @@ def same(a: Value, b: Value) -> bool:
 
 def in_order(a: Value, b: Value) -> tuple[Number, Number]:
     """Two numbers, or two dates, as numbers that compare as they do."""
+    if not (isinstance(a, str) or isinstance(b, str)):
+        return a, b
     if isinstance(a, str) and isinstance(b, str) and _DATE.fullmatch(a) and _DATE.fullmatch(b):
         try:
             return day(a, "a date").toordinal(), day(b, "a date").toordinal()

@@ -29,22 +29,21 @@ Term = Callable[[str, str], Any]
 def _divided(a: Number, b: Number) -> Number:
     if not b:
         raise Unfit("it divides by zero")
-    return Fraction(a, b)
-
-
-def _arithmetic(operation: Callable[[Number, Number], Number]) -> Callable[..., Value]:
-    return lambda a, b: bounded(operation(as_number(a), as_number(b)))
+    return bounded(Fraction(a, b))
 
 
 def _comparison(operation: Callable[[Number, Number], bool]) -> Callable[..., Value]:
     return lambda a, b: int(operation(*in_order(a, b)))
 
 
+_ARITHMETIC: dict[str, Callable[[Number, Number], Number]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": lambda a, b: bounded(a * b),
+    "/": _divided,
+}
+"""Their operands are numbers already."""
 _OPERATIONS: dict[str, Callable[..., Value]] = {
-    "+": _arithmetic(operator.add),
-    "-": _arithmetic(operator.sub),
-    "*": _arithmetic(operator.mul),
-    "/": _arithmetic(_divided),
     "<": _comparison(operator.lt),
     "<=": _comparison(operator.le),
     ">": _comparison(operator.gt),
@@ -121,19 +120,31 @@ class Evaluator:
         return read
 
     def _number(self, formula: Formula, node: Node) -> Term:
-        if node.kind in (*OWNERS, "constant", "if"):  # No other kind can give text.
+        if self._may_be_text(node):
             node = Node("number", node.at, (node,))
         return self._term(formula, node)
 
+    def _may_be_text(self, node: Node) -> bool:
+        if node.kind not in OWNERS:
+            return node.kind == "if" or (node.kind == "constant" and isinstance(node.value, str))
+        known = self.column(node)
+        rows = known.values() if node.kind == "edge" else [known]
+        return any(issubclass(kind, str) for row in rows for kind in set(map(type, row.values())))
+
     def _operation(self, formula: Formula, node: Node) -> Term:
-        """Edges share most of their operands, so each result is remembered."""
-        parts = [self._term(formula, part) for part in node.parts]
-        operation = lru_cache(2**16, typed=True)(_OPERATIONS[node.kind])
+        read = self._number if node.kind in _ARITHMETIC else self._term
+        parts = [read(formula, part) for part in node.parts]
+        operation: Callable[..., Value] = _ARITHMETIC.get(node.kind) or _OPERATIONS[node.kind]
+        if node.kind in ("==", "!="):  # Text is slow to compare, and edges share most of theirs.
+            operation = lru_cache(2**16, typed=True)(operation)
+        first, last, count = parts[0], parts[-1], len(parts)
 
         def applied(donor: str, patient: str) -> Value:
             try:
-                if len(parts) == 2:
-                    return operation(parts[0](donor, patient), parts[1](donor, patient))
+                if count == 1:
+                    return operation(first(donor, patient))
+                if count == 2:
+                    return operation(first(donor, patient), last(donor, patient))
                 return operation(*[part(donor, patient) for part in parts])
             except Unfit as cause:
                 raise formula.fault(node, f"{cause}, for {_transplant(donor, patient)}.") from None
