@@ -6,14 +6,21 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from kxcore.errors import InputError, located, quote
-from kxcore.model.events import KINDS, Event
+from kxcore.model.events import KINDS, Event, Kind
 from kxcore.model.numbers import show
 from kxcore.model.plan import Level, Plan
 from kxverify.reading import day, fields, ident, idents, listed, number
+from kxverify.validity.choices import parse_exclusions
 
 CHANGES = "lost", "gained", "another donor", "moved"
 FEWEST_CHANGES = "unchanged"
 """The name of the criterion that counts the transplants that the earlier plan had too."""
+EXCLUSIONS: dict[Kind, str] = {
+    "failed": "failed after the match run",
+    "postponed": "postponed after the match run",
+    "withdrawn": "withdrawn after the match run",
+}
+"""The name of the exclusion that holds each kind of event."""
 PASSED = "days that have passed"
 """The name of the exclusion that keeps anything new off them."""
 
@@ -171,3 +178,20 @@ def recorded_repair(plan: Plan) -> Repair | None:
             ),
             top.get("cut_short") is True,
         )
+
+
+def remembered(plan: Plan) -> tuple[tuple[Event, ...], tuple[str, ...]]:
+    """The events of earlier repairs, and the frames that had passed.
+
+    A plan that went through a workbook has lost its record, but its exclusions tell most of it.
+    """
+    if record := recorded_repair(plan):
+        return record.events, record.passed
+    stated = {x.name: x.listed for x in parse_exclusions((plan.rules or {}).get("exclude", {}))}
+    events = tuple(
+        Event(kind, each.donor or "", each.patient or "", each.until)
+        for kind, name in EXCLUSIONS.items()
+        for each in stated.get(name, ())
+    )
+    last = max((x.until for x in stated.get(PASSED, ()) if x.until), default=datetime.date.min)
+    return events, tuple(frame.id for frame in plan.frames if frame.date and frame.date <= last)

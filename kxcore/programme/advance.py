@@ -162,6 +162,12 @@ def _warn_of_undone(plan: Plan, log: EventLog, left: Pool) -> None:
         "The plan has {count} that no event marks as done, such as {example}. "
         "Those people stay in the pool.",
     )
+    end = max((frame.date for frame in plan.frames if frame.date), default=datetime.date.min)
+    _warn_of(
+        still_open(t for t, event in postponed.items() if event.date and event.date > end),
+        "The next pool holds no postponements, and there is one beyond this plan for {count}, such "
+        "as {example}. To keep it out of the next run, exclude it there.",
+    )
     _warn_of(
         still_open(promised),
         "The next pool holds no promises, and there is one for {count}, such as {example}. "

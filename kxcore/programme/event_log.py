@@ -14,7 +14,7 @@ from kxcore.formats.tables.event_table import EventSource, read_events
 from kxcore.model.events import KINDS, Event, Kind
 from kxcore.model.plan import Plan, PlanFrame, Transplant
 from kxcore.model.pool import Pool, has_edge
-from kxcore.model.repairs import recorded_repair
+from kxcore.model.repairs import remembered
 from kxcore.solving.verification import judge
 
 
@@ -137,12 +137,17 @@ def event_log(
     `ahead`, a promise that was broken is no contradiction.
     """
     source, rows = read_events(given, encoding)
-    record = recorded_repair(plan)
+    earlier, passed = remembered(plan)
+    if (earlier or passed) and plan.repairs is None:
+        text = "The plan was repaired, but has lost its record of what was done and promised."
+        warnings.warn(
+            f"{text} The table of events must list all of that.", InputWarning, stacklevel=2
+        )
     # A table may be a running log, which repeats what the plan has recorded.
     distinct: dict[Event, Event] = {}
     with located(source):
         problems = Problems()
-        for event in [*(record.events if record else ()), *rows]:
+        for event in [*earlier, *rows]:
             with problems:
                 checked = _checked(event, pool)
                 distinct[checked._replace(row=None)] = checked

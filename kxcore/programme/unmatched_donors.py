@@ -74,6 +74,6 @@ def unmatched(problem: Problem, plan: Plan) -> list[Unmatched]:
     for edge in np.flatnonzero(waits[pool.arrays.patient]).tolist():
         donor = pool.donors[pool.arrays.donor[edge]]
         causes = " and ".join(quote(name) for name, mask in excluded.items() if mask[edge])
-        fate = f"is ruled out by {causes}, and {fates[donor]}" if causes else fates[donor]
+        fate = f"{fates[donor]}; this match is ruled out by {causes}" if causes else fates[donor]
         offers[pool.patients[pool.arrays.patient[edge]]].append((donor, fate))
     return [Unmatched(patient, reason, tuple(offers[patient])) for patient, reason in why.items()]

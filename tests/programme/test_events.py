@@ -72,6 +72,10 @@ def test_only_what_is_marked_done_counts():
         left = kx.advance(POOL, PLAN, events=[*events, ("withdrawn", "b", "")])
     assert left.patients == ("b", "c", "x", "y") and left.club_of_donor("a").gamma == 1
     assert {(e.donor, e.patient) for e in left.edges} == {("a", "c"), ("x", "y"), ("y", "x")}
+    later = [("done", "n", "a"), ("promised", "a", "b"), ("postponed", "x", "y", "2027-09-01")]
+    with pytest.warns(kx.InputWarning) as heard:
+        kx.advance(POOL, PLAN, events=later)
+    assert "no postponements" in str(heard[1].message) and "--keep" in str(heard[2].message)
     with pytest.raises(kx.InputError, match="not both"):
         kx.advance(POOL, PLAN, events=events, through="1")
 
@@ -116,6 +120,7 @@ def test_a_withdrawal_from_a_transplant_that_counts_as_done_is_pointed_out():
         assert kx.advance(POOL, PLAN, withdrawn_donors="x").patients == ()
 
 
+@pytest.mark.slow
 def test_everyone_unmatched_is_explained(here):
     twins = kx.Club.multi_donor("t", ["t1", "t2"], "t")
     pool = pool_of("n>t:5 t1>a:5 n>b t2>b a>b c>b", twins)

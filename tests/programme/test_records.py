@@ -12,6 +12,7 @@ from tests.support import pool_of, run
 PATIENTS = {"a": {"cpra": 97, "weight_kg": 70.5}, "b": {"cpra": 0.50, "notes": ["x", 1.0]}}
 
 
+@pytest.mark.slow
 def test_an_edit_to_any_attribute_is_named(here):
     kx.write(pool_of("a>b b>a", patients=PATIENTS), "pool.json")
     run("solve", "pool.json", "-o", "plan.json")
@@ -54,6 +55,6 @@ def test_the_report_shows_a_committee_each_transplant_and_any_tie():
     assert cells(pages["a"]) == ["1", "n", "63", "a", "", "O", "41", "97%", "7"]
     assert cells(pages["b"])[3:5] == ["b", "&lt;Hull&gt;"]
     kept = kx.solve(pool, keep=[("n", "c")], formulas={"f": "edge.weight + 1"}, maximize="f,weight")
-    assert cells(kx.report(pool, kept))== ["●", "1", "n", "63", "c", "", "", "", "", "2", "3"]
+    assert cells(kx.report(pool, kept)) == ["●", "1", "n", "63", "c", "", "", "", "", "2", "3"]
     assert "spring" in pages["a"] and "Another plan ties" in pages["a"]
     assert "none ties" in pages["c"] and "ties" not in kx.report(pool, plans[0])

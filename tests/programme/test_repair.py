@@ -167,7 +167,9 @@ def test_what_no_event_touches_stays_unless_it_is_reopened():
 def test_a_promise_that_cannot_be_kept_is_named_with_its_row():
     with pytest.raises(kx.InputError, match=r"row 1: .* by row 2, .* cannot be kept"):
         kx.repair(POOL, BATCH, [("promised", "a", "b"), ("withdrawn", "", "b")])
-    with pytest.raises(kx.InfeasibleError, match=r'"b" → "c" is kept, as it is promised .*row 2'):
+    with pytest.raises(
+        kx.InfeasibleError, match=r'"b" → "c" is kept, as it is promised .*row 2.* by row 1'
+    ):
         kx.repair(POOL, BATCH, [("failed", "a", "b"), ("promised", "b", "c")])
 
 
@@ -222,12 +224,23 @@ def test_in_a_row_without_end_credit_that_was_spent_stays_spent():
     assert laid(kx.repair(pool, plan, [("done", "d", "a")])).strip(" |") == "d>a"
 
 
+@pytest.mark.filterwarnings("ignore:The repair drops")
+def test_a_repair_that_went_through_a_workbook_forgets_no_failure(here):
+    kx.write(kx.repair(POOL, BATCH, [("failed", "a", "b"), ("withdrawn", "", "u")]), "plan.xlsx")
+    plan = kx.review(POOL, kx.read_plan("plan.xlsx")).plan
+    with pytest.warns(kx.InputWarning, match="lost its record"):
+        again = kx.repair(POOL, plan, [("failed", "a", "h")], reopen=True)
+        assert kx.advance(POOL, plan).patients == ("b", "z")
+    assert laid(again) == "n>a x>y y>z z>x"
+
+
 def test_a_required_patient_who_withdrew_is_let_go():
     plan = kx.solve(POOL, require="h")
     with pytest.warns(kx.InputWarning, match="no longer required"):
         assert "require" not in kx.repair(POOL, plan, [("withdrawn", "", "h")]).rules
 
 
+@pytest.mark.slow
 def test_the_command_and_what_follows_it(here):
     kx.write(POOL, "pool.json")
     kx.write(BATCH, "plan.json")
@@ -245,7 +258,7 @@ def test_the_command_and_what_follows_it(here):
     why = {each.patient: each for each in kx.explain(POOL, new)}
     assert why["u"].text == "They withdrew."
     assert why["b"].donors == (
-        ("a", 'is ruled out by "failed after the match run", and gives to h'),
+        ("a", 'gives to h; this match is ruled out by "failed after the match run"'),
     )
 
 

@@ -16,8 +16,9 @@ from kxcore.formats.read_and_write import plan_text
 from kxcore.formats.tables.event_table import EventSource
 from kxcore.model.plan import Plan
 from kxcore.model.problem import Problem, clubs_as_ruled
-from kxcore.model.repairs import Repair, changes, recorded_repair, repair_document
+from kxcore.model.repairs import Repair, changes, remembered, repair_document
 from kxcore.programme.event_log import event_log
+from kxcore.programme.repairing.blame import with_rows
 from kxcore.programme.repairing.layout import in_the_old_order, on_the_old_dates
 from kxcore.programme.repairing.situation import Situation, rules_before_events
 from kxcore.programme.repairing.timeline import Timeline
@@ -32,7 +33,6 @@ CAUTIOUS_SHARE = 0.4
 """When reopening, the part of a time limit for the repair that does not reopen."""
 BEFORE_DATES = 0.85
 """The part of what is left for choosing the transplants, if they then have dates to go back to."""
-UNTOUCHED = ", as no event touches it (--reopen frees it)"
 
 
 def _what_is_left(situation: Situation) -> Schedule:
@@ -44,29 +44,13 @@ def _what_is_left(situation: Situation) -> Schedule:
     return schedule
 
 
-def _with_rows(error: InfeasibleError, situation: Situation, reopened: bool) -> InfeasibleError:
-    """Each kept transplant that is to blame is named with the reason that it is kept."""
-    events, reasons = situation.log.of("promised") | situation.log.of("done"), {}
-    for pair, frame in situation.kept(reopened).items():
-        text = f"the transplant {situation.as_kept(pair, frame).describe()} is kept"
-        if event := events.get(pair):
-            place = f"{situation.log.source}, {event.place}" if event.row else event.place
-            reasons[text] = f", as it is {event.kind} ({place})"
-        else:
-            reasons[text] = ", as its time has passed" if frame in situation.passed else UNTOUCHED
-    limits = tuple(text + reasons.get(text, "") for text in error.limits)
-    named = InfeasibleError(error.patients, error.minimal, limits)
-    named.proof, named.according_to = error.proof, error.according_to
-    return named
-
-
 def _cleared(situation: Situation, old: Plan, reopened: bool, settings: Settings) -> Plan | None:
     """None if the frames are a row without end, and what is done cannot be put at its start."""
     problem, timed = situation.posed(reopened), situation.timeline.timed
     try:
         plan = best_plan(problem, settings.with_share(BEFORE_DATES if timed else 1))
     except InfeasibleError as error:
-        raise _with_rows(error, situation, reopened) from None
+        raise with_rows(error, situation, old, reopened) from None
     if timed:
         return on_the_old_dates(situation, problem, plan, settings)
     return plan if problem.parsed.cap is None else in_the_old_order(situation, problem, old, plan)
@@ -151,13 +135,13 @@ def repair(
     pool = as_pool(pool)
     old = as_plan(plan, pool)
     require_valid(pool, old)
-    problem, record = stated_problem(pool, old), recorded_repair(old)
+    problem, (_, passed) = stated_problem(pool, old), remembered(old)
     log = event_log(clubs_as_ruled(problem), old, events, encoding)
     base = rules_before_events(problem, old, log)
     when = None if today is None else day(today, "today")
 
     def situation_on(timeline: Timeline) -> Situation:
-        return Situation.of(problem, base, log, timeline, when, record.passed if record else ())
+        return Situation.of(problem, base, log, timeline, when, passed)
 
     situation = situation_on(Timeline.of(problem, old))
     situation.warn_of_unmarked()
@@ -167,6 +151,6 @@ def repair(
             situation = situation_on(Timeline.of(problem, old, bounded=True))
             new = _mended(situation, old, reopen, settings)
     assert new is not None
-    if record is None:
+    if old.repairs is None:
         _warn_of_released(problem, situation, new)
     return new

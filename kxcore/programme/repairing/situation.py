@@ -13,19 +13,13 @@ from kxcore.model.events import Event
 from kxcore.model.frames import Frame
 from kxcore.model.plan import Plan, PlanFrame, Transplant
 from kxcore.model.problem import Problem, clubs_as_ruled
-from kxcore.model.repairs import FEWEST_CHANGES, PASSED, recorded_repair
+from kxcore.model.repairs import EXCLUSIONS, FEWEST_CHANGES, PASSED, recorded_repair
 from kxcore.programme.dependence import Dependence
 from kxcore.programme.event_log import EventLog
 from kxcore.programme.repairing.timeline import Timeline
 from kxverify.validity.choices import Kept, arrow
 
 Places = Mapping[Transplant, Frame | None]
-EXCLUSIONS = {
-    "failed": "failed after the match run",
-    "postponed": "postponed after the match run",
-    "withdrawn": "withdrawn after the match run",
-}
-"""The name of the exclusion that holds each kind of event."""
 
 
 def _warn(text: str) -> None:
@@ -35,11 +29,10 @@ def _warn(text: str) -> None:
 def rules_before_events(problem: Problem, plan: Plan, log: EventLog) -> dict[str, Any]:
     """The plan's rules, less what it keeps and whatever an earlier repair added."""
     rules = {key: value for key, value in problem.rules.items() if key != "keep"}
-    if record := recorded_repair(plan):
-        own = {*EXCLUSIONS.values(), PASSED}
-        rules["exclude"] = {k: x for k, x in rules.get("exclude", {}).items() if k not in own}
-        if record.reopened and problem.parsed.maximize[-1].name == FEWEST_CHANGES:
-            rules["maximize"] = rules["maximize"][:-1]
+    record, own = recorded_repair(plan), {*EXCLUSIONS.values(), PASSED}
+    rules["exclude"] = {k: x for k, x in rules.get("exclude", {}).items() if k not in own}
+    if record and record.reopened and problem.parsed.maximize[-1].name == FEWEST_CHANGES:
+        rules["maximize"] = rules["maximize"][:-1]
     if rules.pop("horizon", None):
         _warn("A limited horizon cannot keep a transplant, so the repair plans all frames at once.")
     gone = log.withdrawn("patient") - {patient for _, patient in log.of("done")}
@@ -78,23 +71,29 @@ def _firm(log: EventLog, timeline: Timeline) -> dict[Transplant, Frame | None]:
     return found
 
 
-def _hit(log: EventLog, timeline: Timeline, firm: Places) -> set[Transplant]:
-    """The planned transplants that an event rules out as they stand."""
-    donors = log.withdrawn("donor") | {donor for donor, _ in firm}
-    patients = log.withdrawn("patient") | {patient for _, patient in firm}
+def _hit(log: EventLog, timeline: Timeline, firm: Places) -> dict[Transplant, Event]:
+    """Each planned transplant that is ruled out as it stands, with the event that does it."""
+    taking = (event for event in log.events if event.kind in ("promised", "done", "withdrawn"))
+    taken = {person: event for event in taking for person in event.people}
     failed, postponed = log.of("failed"), log.of("postponed")
 
-    def is_hit(pair: Transplant, frame: Frame) -> bool:
+    def cause(pair: Transplant, frame: Frame) -> Event | None:
         if pair in firm:
-            return firm[pair] is None
-        taken = pair.donor in donors or pair.patient in patients
-        return taken or pair in failed or _rules_out(postponed.get(pair), frame, timeline)
+            return postponed[pair] if firm[pair] is None else None
+        if _rules_out(postponed.get(pair), frame, timeline):
+            return postponed[pair]
+        return (
+            failed.get(pair)
+            or taken.get(("donor", pair.donor))
+            or taken.get(("patient", pair.patient))
+        )
 
-    return {pair for pair, frame in timeline.planned.items() if is_hit(pair, frame)}
+    causes = {pair: cause(pair, frame) for pair, frame in timeline.planned.items()}
+    return {pair: event for pair, event in causes.items() if event}
 
 
 def _standing(
-    problem: Problem, log: EventLog, timeline: Timeline, firm: Places, hit: set[Transplant]
+    problem: Problem, log: EventLog, timeline: Timeline, firm: Places, hit: Collection[Transplant]
 ) -> dict[Transplant, Frame]:
     """The planned transplants that are still paid for, once those that are `hit` have gone."""
     first, last, done = timeline.frames[0], timeline.frames[-1], log.of("done")
@@ -126,7 +125,7 @@ class Situation:
     timeline: Timeline
     firm: Places
     standing: Mapping[Transplant, Frame]
-    hit: Collection[Transplant]
+    hit: Mapping[Transplant, Event]
     passed: Collection[Frame]
 
     @classmethod
