@@ -275,3 +275,15 @@ def test_an_approved_list_is_booked_with_such_dates_as_it_has(here, frame):
     assert laid(kx.solve(pool, keep="approved.csv", frames=weeks(2, 4, 2))) == " | x>y y>x | n>a"
     with pytest.raises(kx.InfeasibleError, match=r'(?s)"[xy]" → "[xy]".*centre "hull"'):
         kx.solve(pool, keep="approved.csv", frames=weeks(2, 2, 2))
+
+
+@pytest.mark.slow
+def test_the_clock_decides_nothing_but_prompts_a_warning(here):
+    pool, long_ago = pool_of("n>a:5 n>b"), [kx.Frame("day", date="2001-03-01")]
+    kx.write(pool, "pool.json")
+    kx.write(kx.solve(pool, frames=long_ago), "plan.json")
+    (here / "events.csv").write_text("event,donor,patient\nfailed,n,a\n")
+    words = "repair", "pool.json", "plan.json", "--events", "events.csv"
+    said = run(*words)
+    assert "gained: 1" in said.stdout and "2001-03-01, which has passed" in said.stderr
+    assert "gained: 0" in run(*words, "--today", "2 March 2001").stdout
