@@ -69,6 +69,8 @@ def plan_of_attack(run: Run, skip: int) -> Iterator[Method]:
     large = len(task.pool.patients) >= PARAMETERS.small_patients
     is_assignment = shape.pairs_and_altruists and run.reach.longest > 0 and not shape.few_frames
 
+    if not (skip or shape.is_batch) and large and shape.places < len(task.pool.patients):
+        yield starting.bound_by_places
     if not skip and shape.time_is_free and is_assignment and is_on("bound and repair"):
         from kx_auto.methods.assigning import bound_and_repair
 

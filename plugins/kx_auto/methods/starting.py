@@ -1,9 +1,24 @@
-"""First schedules, which need no LP and take a few hundredths of a second."""
+"""First schedules and a first bound, which need no LP and take a few hundredths of a second."""
 
 import contextlib
 
 from kx_auto.clock import OutOfTime
+from kx_auto.lp.layers import discounted_bound
 from kx_auto.methods.run import Run
+
+
+def bound_by_places(run: Run) -> None:
+    """No schedule beats one that has the heaviest edge in every place."""
+    arrays = run.task.pool.arrays
+    heaviest = int(arrays.weight.max(initial=0)) * arrays.unit
+    if heaviest > 0 and run.best.wants_proof:
+        priced = {
+            "unit": str(heaviest),
+            "rows": [["cap", 0]],
+            "tree": [{"rows": [0], "prices": [1]}],
+        }
+        proof = {"view": "selection", "cycles": False, **priced}
+        run.best.limit(discounted_bound(run.task, heaviest * run.shape.places), proof)
 
 
 def start_greedily(run: Run) -> None:
