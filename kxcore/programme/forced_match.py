@@ -97,7 +97,8 @@ class Inquiry:
     def possible(self, **rules: Any) -> bool:
         """Under these rules and the clubs' own, and no others."""
         dropped = dict.fromkeys(self.rules.keys() - {"max_donors"})
-        return bool(self.attempt(**dropped | {"require": [self.patient], "maximize": _ANY} | rules))
+        changes: Rules = {**dropped, "require": [self.patient], "maximize": _ANY, **rules}
+        return bool(self.attempt(**changes))
 
     def _capped(self, cap: int) -> Rules:
         frames = self.shape.get("frames")

@@ -96,4 +96,4 @@ def test_every_mix_of_options_is_a_problem_or_is_told_what_to_change():
                 problems += 1
             except kx.InputError as error:
                 assert re.search(r"also need .*\(--|\(--.*\(--.*Leave one", str(error))
-    assert problems == 11  # Seven kinds, four of which may leave the cap to its default.
+    assert problems == 17  # Eleven kinds, six of which may leave the cap to its default.

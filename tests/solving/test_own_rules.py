@@ -9,7 +9,8 @@ from kxcore.checking.oracle.brute_force import best_values
 from kxcore.checking.oracle.problem_kinds import batch_on_frames, problem_with
 from kxcore.checking.oracle.random_rules import with_own_rules
 from kxcore.checking.oracle.tiny_problems import random_problem
-from tests.checking.formal.support import NOT_BUILT
+from tests.checking.formal import agreement
+from tests.checking.formal.support import NOT_BUILT, needs_program
 from tests.support import pool_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
@@ -54,6 +55,20 @@ def test_auto_and_both_checkers_agree_with_brute_force(base, seed):
 @pytest.mark.parametrize("base", BASES)
 def test_scip_agrees_with_brute_force(base, seed):
     check(drawn(base, seed), "scip")
+
+
+@pytest.mark.slow
+@needs_program
+def test_random_plans_under_these_rules_fare_alike_before_all_three_judges(monkeypatch):
+    monkeypatch.setattr(agreement, "drawn_problem", lambda seed: drawn([*BASES][seed % 4], seed))
+    monkeypatch.setattr(agreement, "on_frames", lambda rng, problem: problem)
+    valid = []
+    for seed in range(40):
+        try:
+            valid += [not broken for broken in agreement.compare(seed)]
+        except kx.InputError as error:
+            assert "the formal specification has no" in str(error)
+    assert min(valid.count(True), valid.count(False)) > 20
 
 
 CHOICE = pool_of("n>a:5 n>b a>c:2 b>c", donors={name: {"age": 50} for name in "nabc"})

@@ -113,7 +113,7 @@ class Definitions:
 
     def in_its_frame(self, edge: Edge, frame: Mapping[str, Any]) -> bool:
         kept = self.kept.get((edge.donor, edge.patient), {})
-        stated = {"frame": frame["id"], "date": frame.get("date")}
+        stated = {"frame": frame.get("id"), "date": frame.get("date")}
         return all(kept.get(key, value) == value for key, value in stated.items())
 
     def worth(self, criterion: Any, edge: Edge) -> Fraction:
