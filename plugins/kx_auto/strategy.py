@@ -80,6 +80,10 @@ def plan_of_attack(run: Run, skip: int) -> Iterator[Method]:
     if not skip and (local_search := _local_search(run)):
         run.local_search = local_search
         yield lambda _: local_search.head_start()
+    elif not skip and large and _rounds_poorly(run) and _anneals(run):
+        from kx_auto.methods.annealing import anneal_beside_the_tree
+
+        yield anneal_beside_the_tree
 
     if _is_placed_afterwards(run, skip):
         yield from _select_then_place(run, skip)
@@ -138,6 +142,12 @@ def _relax_then_anneal(run: Run) -> Iterator[Method]:
         yield partial(annealing.dive_for_cycles, grouping=kinds)
     if not (quick or (shape.frames_alike and searched)):
         yield annealing.anneal_while_hopeful
+
+
+def _rounds_poorly(run: Run) -> bool:
+    """Whether a selection of single links is searched, whose roundings may break a side row."""
+    shape, limited = run.shape, any(not row.holds_level for row in run.task.side_rows)
+    return limited and not (shape.time_matters or shape.is_batch or run.task.effort == "brief")
 
 
 def _lists_cycles(run: Run) -> bool:

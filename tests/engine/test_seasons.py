@@ -12,6 +12,7 @@ from kxcore.solving.goals import goals
 from kxcore.solving.verification import ScheduleJudge
 from tests.benchmarks import programmes
 from tests.engine.support import solve_briefly
+from tests.support import pool_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
 
@@ -59,3 +60,24 @@ def test_ejection_chains_keep_every_rule_of_odd_problems():
                 assert not ScheduleJudge(problem)(task.frames, task.schedule(placed)).faults, seed
                 tried += 1
     assert tried > 30
+
+
+def test_a_postponed_transplant_is_placed_after_its_day():
+    pool, frames = quarter(100, 4, theatres=(8,), altruists=0)
+    rules = {"frames": frames, "cycle_cap": 3, "chain_cap": 0}
+    before = kx.solve(pool, **rules)
+    early = [each for frame in before.frames[:5] for each in frame.transplants]
+    until = str(frames[30].date)
+    waiting = [{"donor": each.donor, "patient": each.patient, "until": until} for each in early]
+    plan = kx.solve(pool, exclude={"postponed": waiting}, **rules)
+    assert early and plan.certified and plan.objective == before.objective
+    assert plan.statistics.get("nodes", 0) < 20
+
+
+def test_it_is_proved_that_postponed_swaps_do_not_all_fit_the_last_day():
+    pool = pool_of("a>b b>a c>d d>c")
+    frames = [kx.Frame(str(t), 2, [str(t - 1)] * t, date=programmes.day(t)) for t in range(2)]
+    until = str(programmes.day(0))
+    waiting = [{"donor": d, "patient": p, "until": until} for d, p in ("ab", "cd")]
+    plan = kx.solve(pool, frames=frames, cycle_cap=2, chain_cap=0, exclude={"postponed": waiting})
+    assert plan.certified and plan.objective == 2

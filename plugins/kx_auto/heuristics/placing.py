@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import kxcore as kx
-from kx_auto.arrays import Floats, Ints, Placed, falling, offsets, shares
+from kx_auto.arrays import Floats, Ints, Mask, Placed, falling, offsets, shares
 from kx_auto.kernels.bookings import Bookings
 from kx_auto.lp.layers import frames_alike, gives_after_one_kidney, pasts, timeless
 from kxcore.formulations import Reach, Timetable, arrange
@@ -37,6 +37,23 @@ def _side_rows(
     return first, number[order], np.concatenate(entries)[order], discounted, np.array(slack, float)
 
 
+def _bars(row: kx.SideRow) -> bool:
+    """Whether it keeps some edges out of some frames, as a postponement does."""
+    only_forbids = row.at_least == 0 and row.by_edge.max(initial=0) <= 0
+    return bool(only_forbids and row.by_exchange is None and not timeless(row))
+
+
+def _barred_frames(task: kx.Task, timetable: Timetable) -> tuple[Ints, Mask]:
+    """A table by frame, and each edge's line in it. Most edges share their donor's line."""
+    donor, bars = task.pool.arrays.donor, list(filter(_bars, timetable.other_rows))
+    own = np.flatnonzero(sum(row.by_edge != 0 for row in bars))
+    lines, bar = timetable.donor_away[donor[own]], donor.copy()
+    for row in bars:
+        lines |= np.outer(row.by_edge[own] != 0, np.array(row.by_frame) > 0)
+    bar[own] = len(timetable.donor_away) + np.arange(len(own))
+    return bar, np.concatenate([timetable.donor_away, lines])
+
+
 def bookings_for(task: kx.Task, reach: Reach) -> Bookings:
     """An empty schedule. Each club must have no patient, or one and no debt."""
     pool, timetable, arrays = task.pool, Timetable.of(task), task.pool.arrays
@@ -50,13 +67,14 @@ def bookings_for(task: kx.Task, reach: Reach) -> Bookings:
     places = np.array([min(cap, everyone) for cap in timetable.caps], dtype=np.int64)
     caps = task.cycle_cap, task.chain_cap
     cycle_cap, chain_cap = (_NO_CAP if cap is None else min(cap, everyone) for cap in caps)
+    bar, barred = _barred_frames(task, timetable)
     return Bookings(
         (arrays.donor, arrays.giver, arrays.taker, shares(arrays.weight)),
         (offsets(donors), reach.starter.astype(np.int64)),
         (timetable.donor_centre, centre),
-        (timetable.donor_away.view(np.uint8), away.view(np.uint8)),
+        (bar, barred.view(np.uint8), away.view(np.uint8)),
         (timetable.theatres.copy(), places, discounts, no_earlier.view(np.uint8)),
-        _side_rows(timetable.other_rows, len(pool.edges)),
+        _side_rows([row for row in timetable.other_rows if not _bars(row)], len(pool.edges)),
         (cycle_cap, chain_cap),
     )
 

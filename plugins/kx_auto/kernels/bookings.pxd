@@ -7,8 +7,8 @@ cdef double LEAST_PENALTY
 cdef class Bookings:
     cdef readonly const i64[::1] donor, giver
     cdef const i64[::1] taker, first_donor, starter, donor_centre, club_centre
-    cdef const i64[::1] first_entry, row, discounted
-    cdef const u8[:, ::1] donor_away, club_away, no_earlier
+    cdef const i64[::1] bar, first_entry, row, discounted
+    cdef const u8[:, ::1] barred, club_away, no_earlier
     cdef const double[::1] value, discount, entry
     cdef i64[:, ::1] theatres, log
     cdef i64[::1] places, into, gift, given, depth, changed, queue, waiting, seen

@@ -22,19 +22,20 @@ class Bookings:
         edges: tuple[Ints, Ints, Ints, Floats],
         clubs: tuple[Ints, Ints],
         centres: tuple[Ints, Ints],
-        away: tuple[Mask, Mask],
+        away: tuple[Ints, Mask, Mask],
         frames: tuple[Ints, Ints, Floats, Mask],
         rows: tuple[Ints, Ints, Floats, Ints, Floats],
         caps: tuple[int, int],
     ) -> None:
-        """`centres` and `away` are by donor and by club. `no_earlier[s, t]` is the frames' order.
+        """`centres` are by donor and by club. `no_earlier[s, t]` is the frames' order.
 
+        Frame t cannot have edge e if `barred[bar[e], t]`, or its taker c if `club_away[c, t]`.
         Edge e adds `entry[k]` to the slack of side row `row[k]`, for k from `first_entry[e]`.
         """
         self.donor, self.giver, self.taker, self.value = edges
         self.first_donor, self.starter = clubs
         self.donor_centre, self.club_centre = centres
-        self.donor_away, self.club_away = away
+        self.bar, self.barred, self.club_away = away
         self.theatres, self.places, self.discount, self.no_earlier = frames
         self.first_entry, self.row, self.entry, self.discounted, self.slack = rows
         self.cycle_cap, self.chain_cap = caps
@@ -106,7 +107,7 @@ class Bookings:
             self.theatres[t, here] > (here == there)
             and self.theatres[t, there] > 0
             and self.places[t] > 0
-            and not self.donor_away[donor, t]
+            and not self.barred[self.bar[edge], t]
             and not self.club_away[club, t]
         )
 

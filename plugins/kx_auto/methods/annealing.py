@@ -23,6 +23,10 @@ def prepare_annealing(run: Run) -> None:
     run.annealing = Annealing(run.best, run.reach, run.guide or Guide.plain(run.task))
 
 
+def anneal_beside_the_tree(run: Run) -> None:
+    run.local_search = Annealing(run.best, run.reach, Guide.plain(run.task))
+
+
 def anneal_briefly(run: Run) -> None:
     assert run.annealing is not None
     run.annealing.walk(run.annealing.first_runs)

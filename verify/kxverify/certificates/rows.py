@@ -192,9 +192,12 @@ class Rows:
         by_edge, frame, at_least = limit_row(view.pool, self.ranked.referee.limits, name)
         slots = view.slots
         if frame is not None and len(view.frames) > 1:
-            if not view.timed:
+            if view.timed:
+                slots = _slots_of(view, frame)
+            elif name[0] == "postponed" and view.groups and [frame] in view.groups.positions:
+                slots = _slots_of(view, view.groups.positions.index([frame]))
+            else:
                 raise InputError("a limit on one frame needs a view whose layers are the frames.")
-            slots = _slots_of(view, frame)
         counts = [by_edge[d].get(p, 0) for d, row in view.pool.edges.items() for p in row]
         return Row([Term(slots, -1, counts=counts)], -at_least)
 
