@@ -5,8 +5,8 @@ from typing import Any
 
 from kxcore.model.problem import Problem
 from kxcore.solving.lowering import offered_frames
-from kxcore.solving.requirements import Requirement, requirements
-from kxverify.validity.choices import KEPT, Barred, Kept
+from kxcore.solving.requirements import ALL_KEPT, Requirement, requirements
+from kxverify.validity.choices import Barred, Kept
 from kxverify.validity.shape import FRAMING
 
 Name = tuple[object, ...]
@@ -73,7 +73,7 @@ def narrowed(problem: Problem, needed: Sequence[Requirement]) -> tuple[Problem, 
     if problem.parsed.keep and all(each.donor or each.patient for each in _waits(problem)):
         problem = keeping(problem, keep)
     if len(keep) == len(problem.parsed.keep):
-        kept.add(("limit", "sum", KEPT, None, "floor"))
+        kept.add(ALL_KEPT)
     dropped = _names(requirements(problem, offered_frames(problem))) - kept
     changes = _sums(problem, kept)
     changes["require"] = [each.patient for each in needed if each.patient] or None

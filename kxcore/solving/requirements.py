@@ -19,6 +19,9 @@ from kxcore.model.problem import Problem, as_ruled
 from kxcore.model.restrictions import barred_from, edges_among
 from kxverify.validity.choices import KEPT, Kept
 
+ALL_KEPT = "limit", "sum", KEPT, None, "floor"
+"""What a certificate calls the row that holds the kept transplants."""
+
 
 class Requirement(NamedTuple):
     """A side row, and what it asks in words. `patient` is set if it asks that one be matched."""
@@ -95,7 +98,7 @@ def _all_kept(problem: Problem, pool: Pool, frames: Frames) -> Iterator[Requirem
     """One floor holds them all, since each counts once at most."""
     if keep := problem.parsed.keep:
         kept = edges_among(pool, ((each.donor, each.patient) for each in keep)).astype(np.int64)
-        row = SideRow(kept, (1,) * len(frames), len(keep), ("limit", "sum", KEPT, None, "floor"))
+        row = SideRow(kept, (1,) * len(frames), len(keep), ALL_KEPT)
         yield Requirement(row, "every kept transplant takes place")
 
 
