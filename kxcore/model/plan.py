@@ -198,7 +198,10 @@ def _proved_instead(plan: Plan) -> str:
     if plan.proven_bound is None or plan.bound is None or plan.proven_bound == plan.bound:
         return ""
     sign = _sign(plan)
-    return f" (the proved bound is {show(sign * plan.proven_bound, sign * plan.bound)})"
+    proved = show(sign * plan.proven_bound)
+    if proved == show(sign * plan.bound):
+        proved = f"weaker by {show(plan.proven_bound - plan.bound)}"
+    return f" (the proved bound is {proved})"
 
 
 def standing(plan: Plan) -> str:

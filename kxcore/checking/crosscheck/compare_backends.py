@@ -12,7 +12,7 @@ from kxcore.checking.crosscheck.outside_answers import Outside, case_of, read_an
 from kxcore.checking.crosscheck.timed_runner import Run, chosen_backends, run_all
 from kxcore.checking.review.comparison import Comparison, with_findings
 from kxcore.checking.review.evidence import Finding, Result, faults, has_plan, invalid_answer
-from kxcore.errors import InputError, printable, quote
+from kxcore.errors import InputError, TimeLimitError, printable, quote
 from kxcore.formats.arguments import PoolSource, as_subject
 from kxcore.formats.decoding import PathLike
 from kxcore.model.plan import Plan
@@ -80,21 +80,28 @@ class Panel:
         results = [*self._results(case.problem, only_to_judge), *case.results]
         found = list(faults(results))
         if self.formal:
-            results = [_asked_formally(case.problem, result, found) for result in results]
+            results = [
+                _asked_formally(case.problem, result, found, self.time_limit) for result in results
+            ]
         comparison = Comparison(
             case.problem, tuple(results), (), rules_from=case.rules_from, rules_assumed=case.assumed
         )
         return with_findings(comparison, found)
 
 
-def _asked_formally(problem: Problem, result: Result, found: list[Finding]) -> Result:
+def _asked_formally(
+    problem: Problem, result: Result, found: list[Finding], time_limit: float | None
+) -> Result:
     """Where the two checkers differ, that joins what was `found` and the answer counts for none."""
     from kxcore.checking.formal.both_checkers import DisagreementError, verify_formally
 
     if result.plan is None or not has_plan(result):
         return result
     try:
-        return evolve(result, formal=verify_formally(problem.pool, result.plan).status)
+        agreed = verify_formally(problem.pool, result.plan, time_limit=time_limit)
+        return evolve(result, formal=agreed.status)
+    except TimeLimitError:
+        return evolve(result, formal="nothing in time")
     except DisagreementError as error:
         note = printable(" ".join(str(error).split()))
         refused = Result(result.name, "invalid", note=note, from_file=result.from_file)

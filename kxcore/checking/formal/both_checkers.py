@@ -11,12 +11,12 @@ from kxcore.checking.formal.numbering import number_ids
 from kxcore.checking.formal.trees import Tree
 from kxcore.errors import BackendError, InputError
 from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
+from kxcore.model.numbers import show
 from kxcore.model.plan import plan_document
 from kxcore.solving.settings import deadline_after
 from kxcore.solving.verification import checked_pool, in_time, verify
 from kxverify import Verdict, Violation
 from kxverify.claims import Ruling, ranked_for, rules_of
-from kxverify.reading import as_decimal
 from kxverify.validity import plan as checked
 from kxverify.validity.pool import Pool
 from kxverify.validity.referee import Referee
@@ -57,7 +57,7 @@ class FormalVerdict(_Agreed):
         if self.levels:
             proved = f"and optimal on the first {self.levels} level(s) only"
         if len(self.bounds) > self.levels:
-            worth = ", then ".join(map(as_decimal, self.bounds))
+            worth = ", then ".join(map(show, self.bounds))
             return f"Proved checker: valid, {proved}. No plan is worth more than {worth}."
         return f"Proved checker: valid, {proved}, because {self.reason}."
 

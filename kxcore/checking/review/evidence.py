@@ -46,7 +46,7 @@ class Result:
     cut_short: bool = field(default=False, kw_only=True)
     """Whether the time limit stopped a backend that was still looking for a proof."""
     formal: str | None = field(default=None, kw_only=True)
-    """What the proved checker found, if it was asked: "optimal" or "valid"."""
+    """What the proved checker found, if it was asked: "optimal", "valid" or "nothing in time"."""
     found_nothing: bool = field(default=False, kw_only=True)
     """Whether the backend gave no schedule, so that the empty plan stands in."""
     spared: bool = field(default=False, kw_only=True)
