@@ -2,6 +2,8 @@
 
 import warnings
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
 import kxcore as kx
 
@@ -14,13 +16,23 @@ _UNCOMPILED = (
 )
 
 
-@cache
-def _version() -> str:
+def _highs_version() -> str:
+    """From the name of its installed folder if possible, since most solves never load HiGHS."""
+    spec = find_spec("highspy")
+    if spec and spec.origin:
+        found = list(Path(spec.origin).parent.parent.glob("highspy-*.dist-info"))
+        if len(found) == 1:
+            return found[0].stem.removeprefix("highspy-")
     import highspy
 
+    return str(highspy.Highs().version())
+
+
+@cache
+def _version() -> str:
     from kx_auto.kernels import compiled
 
-    return f"HiGHS {highspy.Highs().version()}, kernels {'compiled' if compiled() else 'in Python'}"
+    return f"HiGHS {_highs_version()}, kernels {'compiled' if compiled() else 'in Python'}"
 
 
 def _warn_if_uncompiled(task: kx.Task, answer: kx.Answer) -> None:

@@ -48,7 +48,7 @@ def search(
 ) -> None:
     """It ends early after a `patience` of selections that the frames cannot hold."""
     solver, briefly = Solver(relaxation, run.best, team), briefly or run.task.effort == "brief"
-    solver.search.master.add_columns(relaxation.first_columns(run.seeds))
+    solver.search.seed(relaxation.first_columns(run.seeds))
     enough = _limit(run.best, PARAMETERS.brief_nodes if briefly else math.inf, patience)
     if with_scip and not (briefly or run.best.optimal):
         if relaxation.edge_count <= PARAMETERS.packing_edges:

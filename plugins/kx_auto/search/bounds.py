@@ -15,8 +15,8 @@ class Parameters(NamedTuple):
     cells: int = 60_000_000
     cells_on_request: int = 1_000_000_000
     cells_per_second: int = 4_000_000
-    cells_when_open: int = 300_000
-    """All that is spent on a tree that leaves a gap, once time has run out."""
+    cells_when_open: int = 800_000
+    """For a tree that leaves a gap under a time limit, since the search goes on to that limit."""
 
 
 PARAMETERS = Parameters()
@@ -40,7 +40,7 @@ def _affordable(search: BranchAndPrice) -> bool:
     task, best = search.best.task, search.best
     cells = len(search.tree.leaves()) * (search.relaxation.as_checked.pricing_size + 2000)
     left = task.time_left()
-    if left == 0 and not (best.optimal or best.infeasible):
+    if left is not None and not (best.optimal or best.infeasible):
         return cells < PARAMETERS.cells_when_open
     in_time = math.inf if left is None else (left + 0.3) * PARAMETERS.cells_per_second
     most = PARAMETERS.cells_on_request if task.effort == "full" else PARAMETERS.cells

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,16 +13,18 @@ from kx_auto.heuristics import rounding
 from kx_auto.heuristics.local_search import LAST_TURN
 from kx_auto.incumbent import Incumbent
 from kx_auto.lp.base_rows import base_rows
-from kx_auto.lp.columns import WHOLE
+from kx_auto.lp.columns import WHOLE, Columns
 from kx_auto.lp.relaxation import Relaxation
 from kx_auto.lp.rows import Row
-from kx_auto.master.master import Master
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.pricing.scale import Scale
 from kx_auto.randomness import generator
 from kx_auto.search.branching import Brancher, Option, edge_event, event_row, undecided
 from kx_auto.search.refuting import BrokenRow, barring, broken_row, slivers
 from kx_auto.search.tree import Event, Node, Tree
+
+if TYPE_CHECKING:
+    from kx_auto.master.master import Master
 
 
 class Parameters(NamedTuple):
@@ -43,8 +46,9 @@ class BranchAndPrice:
         self.relaxation, self.best = relaxation, best
         self.rows = base_rows(relaxation)
         self.scale = Scale.of(relaxation, self.rows)
-        self.master, self.pricing = Master(self.rows, self.scale), Pricing(relaxation)
-        self.brancher = Brancher(self.master)
+        self.pricing = Pricing(relaxation)
+        self._master: Master | None = None
+        self._seeds: list[Columns] = []
         factor = max((layer.factor for layer in relaxation.layers), default=1)
         self.least = -widest(relaxation.worth) * factor * len(relaxation.task.pool.patients)
         """No schedule is worth less, in steps."""
@@ -61,6 +65,25 @@ class BranchAndPrice:
         self._known: Placed | None = None
         self.catch_up()
 
+    @property
+    def master(self) -> "Master":
+        """It is built on first use, as most batches are settled without the simplex method."""
+        if self._master is None:
+            from kx_auto.master.master import Master
+
+            self._master = Master(self.rows, self.scale)
+        while self._seeds:
+            self._master.add_columns(self._seeds.pop(0))
+        return self._master
+
+    @cached_property
+    def brancher(self) -> Brancher:
+        return Brancher(self.master)
+
+    def seed(self, columns: Columns) -> None:
+        """Give the simplex method these to start with."""
+        self._seeds.append(columns)
+
     def catch_up(self) -> None:
         """Take note of a best schedule that was found elsewhere."""
         if (placed := self.best.placed) is not None and placed is not self._known:
@@ -69,7 +92,8 @@ class BranchAndPrice:
 
     @property
     def work(self) -> int:
-        return self.own_work + self.master.lp.work + self.pricing.work
+        simplex = 0 if self._master is None else self._master.lp.work
+        return self.own_work + simplex + self.pricing.work
 
     def offer(self, placed: Placed) -> None:
         if self.best.offer(placed, f"branch and price ({self.relaxation.name})"):

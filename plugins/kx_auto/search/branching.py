@@ -1,6 +1,6 @@
 """Choosing the event to branch on: by trying it, until its losses are known well enough."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,8 +8,10 @@ from kx_auto.arrays import Numbers
 from kx_auto.lp.columns import WHOLE, Point
 from kx_auto.lp.relaxation import Relaxation
 from kx_auto.lp.rows import Kind, Row, Term
-from kx_auto.master.master import Master
 from kx_auto.search.tree import Event
+
+if TYPE_CHECKING:
+    from kx_auto.master.master import Master
 
 BRANCH_TRIALS = 10
 
@@ -71,7 +73,7 @@ def _by_when(
 
 
 class Brancher:
-    def __init__(self, master: Master) -> None:
+    def __init__(self, master: "Master") -> None:
         self.master = master
         self.rates: dict[Event, tuple[float, float]] = {}
         """The loss for each unit of change, when an event is made to happen and not to."""

@@ -84,7 +84,7 @@ class FirstOrderNodes:
             self.exact.count_node()
             self._branch(node, lp, choice)
         else:
-            self.exact.master.add_columns(lp.columns.take(lp.x > 0))
+            self.exact.seed(lp.columns.take(lp.x > 0))
             self.exact.process(node)
         self.exact.own_work += lp.work
 

@@ -76,5 +76,5 @@ class ReducedCostFixing:
         search.tree.root.tighten(screen.prices)
         columns = old.master.columns
         own = columns.item[columns.first[1:] - 1] - smaller.edge_count
-        search.master.add_columns(smaller.columns_for(relaxation.kept[own]))
+        search.seed(smaller.columns_for(relaxation.kept[own]))
         return search

@@ -4,16 +4,18 @@ The search fixes every edge that could mend such a row, and then prices the bran
 """
 
 from collections import Counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from kx_auto.arrays import Ints
 from kx_auto.lp.relaxation import Relaxation
 from kx_auto.lp.rows import Rows, patient_rows
-from kx_auto.master.master import Master
 from kx_auto.search.branching import edge_event
 from kx_auto.search.tree import Event
+
+if TYPE_CHECKING:
+    from kx_auto.master.master import Master
 
 Branches = dict[tuple[Event, bool], int]
 """The row of each branch above a node."""
@@ -58,7 +60,7 @@ def broken_row(relaxation: Relaxation, rows: Rows, used: list[int]) -> BrokenRow
     return None
 
 
-def slivers(master: Master) -> list[int]:
+def slivers(master: "Master") -> list[int]:
     """Edges so heavy in a row that the LP may gain by an amount of them too small to see."""
     if not master.rows.shifts.any():
         return []

@@ -53,7 +53,7 @@ class Root:
             self._bound()
         # Columns that lose next to nothing would otherwise have to be found again at every branch.
         close = self.lp.gains(self.lp.prices) > -PARAMETERS.seed_loss
-        self.search.master.add_columns(self.lp.columns.take((self.lp.x > 1e-3) | close))
+        self.search.seed(self.lp.columns.take((self.lp.x > 1e-3) | close))
 
     def _with_long_cycles(self, short: Pricing) -> Iterator[Pricing]:
         """A bound is slow to come, so schedules go first: of shorter cycles, and then of all."""

@@ -5,7 +5,7 @@ machine.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from kx_auto.heuristics.local_search import FIRST_TURN, LAST_TURN
 from kx_auto.incumbent import Incumbent
@@ -14,11 +14,13 @@ from kx_auto.master.approximate import ApproximateMaster
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.search.bounds import hand_in_proof, note_bound
 from kx_auto.search.branch_and_price import BranchAndPrice
-from kx_auto.search.first_order import FirstOrderNodes
 from kx_auto.search.reduced_cost_fixing import ReducedCostFixing
 from kx_auto.search.root import Root
 from kx_auto.search.team import Heuristics, Team
 from kx_auto.switches import is_on
+
+if TYPE_CHECKING:
+    from kx_auto.search.first_order import FirstOrderNodes
 
 Enough = Callable[[BranchAndPrice], bool]
 
@@ -89,6 +91,8 @@ class Solver:
                 self._start_heuristics(root.lp, pricing)
         slow = root.lp.used >= PARAMETERS.first_order_columns and not self.finished
         if self.team.first_order and slow and is_on("first-order branching"):
+            from kx_auto.search.first_order import FirstOrderNodes
+
             self._first_order = FirstOrderNodes(self.search, root.lp)
             self._tree_allowance = self.search.work - PARAMETERS.first_order_delay
 
