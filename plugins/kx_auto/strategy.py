@@ -125,6 +125,7 @@ def _relax_then_anneal(run: Run) -> Iterator[Method]:
     kinds = Grouping.by_kind(task)
     grouping = Grouping.together(task) if has_chains else kinds
     quick = len(task.frames) * len(task.pool.edges) <= PARAMETERS.quick_cells
+    quick &= not shape.long_cycles
     searched = shape.affords_search(len(task.frames))
     # With a discount for each frame, a flow is as large as the full model, and bounds worse.
     redundant = len(grouping) > WEEK and searched
@@ -138,7 +139,7 @@ def _relax_then_anneal(run: Run) -> Iterator[Method]:
     yield annealing.anneal_briefly
     long_cycles = len(kinds) <= WEEK and run.reach.longest > 1 and not shape.frames_alike
     lagging = (run.best.value or 0) < PARAMETERS.annealed_share * run.best.bound
-    if long_cycles and not quick and (lagging or not has_chains) and is_on("cycle dives"):
+    if long_cycles and (lagging or not has_chains) and is_on("cycle dives"):
         yield partial(annealing.dive_for_cycles, grouping=kinds)
     if not (quick or (shape.frames_alike and searched)):
         yield annealing.anneal_while_hopeful
@@ -256,7 +257,8 @@ def _full_model(run: Run, skip: int) -> Iterator[Method]:
 
         relaxation = (Chains if _by_chains(run, skip) else Frames).of(task, run.reach)
         run.local_search = run.local_search or _dynamic_programme(run, relaxation)
-        yield _search(run, relaxation, anneals=run.cycle_dives is not None)
+        unlisted = relaxation.listing is None and shape.long_cycles and not shape.frames_alike
+        yield _search(run, relaxation, anneals=unlisted or run.cycle_dives is not None)
 
 
 def _batch(run: Run) -> Relaxation:

@@ -98,6 +98,8 @@ class Relaxation(People, ABC):
     """The listed exchanges, if any. Each is its edges, and then an item of its own."""
     grouping: Grouping | None = field(default=None, kw_only=True)
     """The frames of each layer, in a relaxation that takes several together."""
+    shortfalls: list[int] = field(factory=list, kw_only=True)
+    """For each heuristic's selection that the frames could not hold, how much was left out."""
 
     @property
     def timed(self) -> bool:

@@ -46,7 +46,7 @@ def search(
     patience: float = math.inf,
     with_scip: bool = False,
 ) -> None:
-    """It ends early after a `patience` of selections that the frames cannot hold."""
+    """It ends early after a `patience` of selections, or their transplants, that no frame holds."""
     solver, briefly = Solver(relaxation, run.best, team), briefly or run.task.effort == "brief"
     solver.search.seed(relaxation.first_columns(run.seeds))
     enough = _limit(run.best, PARAMETERS.brief_nodes if briefly else math.inf, patience)
@@ -75,7 +75,8 @@ def _limit(best: Incumbent, nodes: float, patience: float) -> Callable[[BranchAn
             proving_from = tree.work if proving_from is None else proving_from
             if tree.nodes and tree.work > proving_from + PARAMETERS.proof_work:
                 return True
-        return tree.nodes >= nodes or tree.unordered >= patience
+        unplaced = tree.unordered + sum(tree.relaxation.shortfalls)
+        return tree.nodes >= nodes or unplaced >= patience
 
     return enough
 

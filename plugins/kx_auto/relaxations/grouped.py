@@ -80,7 +80,11 @@ class GroupedChains(Chains):
         return rounding.on_groups(self, solution, whole)
 
     def placed_of(self, columns: Columns) -> Placed:
-        return place(self.task, self.reach, columns.item[columns.item < self.edge_count].tolist())
+        edges = columns.item[columns.item < self.edge_count].tolist()
+        placed = place(self.task, self.reach, edges)
+        if len(placed) < len(edges):
+            self.shortfalls.append(len(edges) - len(placed))
+        return placed
 
     def columns_of(self, placed: Placed) -> Columns:
         assert self.grouping is not None
