@@ -115,7 +115,8 @@ class Prover(kx.Backend):
 
     def solve(self, task):
         self.efforts.append(task.effort)
-        return attrs.evolve(kx.find_backend("auto").solve(task), **self.changes)
+        unheard = attrs.evolve(task, report=lambda _: None)
+        return attrs.evolve(kx.find_backend("auto").solve(unheard), **self.changes)
 
 
 def test_any_backend_may_return_a_certificate():
