@@ -13,7 +13,7 @@ from kxcore.errors import printable
 if TYPE_CHECKING:
     import kxcore as kx
 
-WIDEST = 50
+WIDEST = 70
 """A longer cell pushes the rest of its own row along, and leaves its column as it is."""
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kxcore.errors import InputError, counted, quote
+from kxcore.model.club_graph import Block
 from kxcore.model.criteria import weighted_by
 from kxcore.model.exchange_listing import (
-    Block,
     altruists,
     as_objects,
     list_exchanges,
