@@ -86,6 +86,12 @@ def _plain(backend: Backend, answer: object, version: str) -> Reply:
     if answer.status != "feasible" and (answer.schedule is None) != (answer.status == "infeasible"):
         has = "no" if answer.schedule is None else "a"
         raise fault(backend, f"said {quote(answer.status)} with {has} schedule.")
+    if isinstance(answer.certificate, list | tuple | str):
+        raise fault(
+            backend,
+            f"returned a {type(answer.certificate).__name__} as its certificate. "
+            "An answer takes one proof, as a dictionary, though a plan has a list of them.",
+        )
     try:
         schedule = None
         if answer.schedule is not None:

@@ -76,6 +76,7 @@ def test_registering_from_a_program():
         (kx.Answer({"1": [("n", "a")]}, bound=0), "no schedule is worth more than 0"),
         (kx.Answer({"1": [("n", "a")]}, "optimal"), "a valid one is worth 2"),
         (kx.Answer({}, bound=float("nan")), "malformed"),
+        (kx.Answer({}, certificate=[{"view": "selection"}]), "a list as its certificate"),
         (kx.Answer(None, "optimal"), "with no schedule"),
         (kx.Answer(None, "infeasible"), "a valid schedule exists"),
         (kx.Answer({}, "best"), "unknown status"),
