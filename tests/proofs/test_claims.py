@@ -46,6 +46,20 @@ def test_a_plan_with_no_time_has_a_checked_bound_on_every_criterion():
     assert sum(claims.check_bound_with_no_time(seed, FORMAL) for seed in range(40)) > 25
 
 
+@pytest.mark.skipif(not FORMAL, reason="The proved checker is not built.")
+def test_a_proof_that_rests_on_a_postponed_transplant_is_refused_formally_by_that_name():
+    pool = pool_of("n>a")
+    proof = refusal(
+        pool,
+        frames=[kx.Frame("mon", date="2027-03-01")],
+        require=["a"],
+        exclude={"ill": [{"donor": "n", "patient": "a", "until": "2027-03-01"}]},
+    ).proof
+    assert kx.verify_proof(pool, proof).infeasible
+    with pytest.raises(kx.InputError, match="no exclusion of a single transplant until a date"):
+        kx.verify_proof(pool, proof, formal=True)
+
+
 def test_a_limited_horizon_with_no_time_has_one_too():
     plan = kx.solve(RIVALS, cap=1, horizon=1, maximize="transplants,weight", time_limit=0)
     assert None not in kx.verify(RIVALS, plan).proven

@@ -8,6 +8,7 @@ from kxcore.checking.formal.checker_program import Answer, ask, confirms_infeasi
 from kxcore.checking.formal.hints import NoHints, make_hints
 from kxcore.checking.formal.installation import find_program
 from kxcore.checking.formal.numbering import number_ids
+from kxcore.checking.formal.translation import refuse_unspecified
 from kxcore.checking.formal.trees import Tree
 from kxcore.errors import BackendError, InputError
 from kxcore.formats.arguments import PlanSource, PoolSource, as_plan, as_pool
@@ -87,6 +88,7 @@ def _require_agreement(
 
 
 def _hints(referee: Referee, target: Sequence[Fraction], proofs: Sequence[Any]) -> Tree:
+    refuse_unspecified(referee)
     return make_hints(referee, target, list(proofs[: len(target)]), number_ids(referee, {}))
 
 

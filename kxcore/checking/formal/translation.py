@@ -47,13 +47,16 @@ SPECIFIED = {
 
 def _lacking(what: str) -> InputError:
     return InputError(
-        f"the formal specification has no {what}, so the proved checker cannot judge this plan. "
-        "Verify it without --formal."
+        f"the formal specification has no {what}, so the proved checker cannot judge these rules. "
+        "Verify without --formal."
     )
 
 
-def _refuse_unspecified(referee: Referee) -> None:
-    rules = referee.rules
+def refuse_unspecified(referee: Referee) -> None:
+    """Raises if the specification has no way to state one of the rules."""
+    rules, limits = referee.rules, referee.limits
+    if any(map(limits.restrictions.postponed, limits.frames)):
+        raise _lacking("exclusion of a single transplant until a date")
     records: list[Any] = [rules, *(rules.frames or ()), *rules.maximize, *rules.limits]
     records += [*(limit.sum for limit in rules.limits), *referee.pool.clubs.values()]
     for record in records:
@@ -77,8 +80,6 @@ def _days(referee: Referee) -> Days:
     each person the window that holds just the frames that are open to them.
     """
     limits, pool = referee.limits, referee.pool
-    if any(map(limits.restrictions.postponed, limits.frames)):
-        raise _lacking("exclusion of a single transplant until a date")
     if not any(people for closed in limits.closed.values() for people in closed.values()):
         return Days(
             {frame.id: frame.date.toordinal() for frame in limits.frames if frame.date},
@@ -115,7 +116,7 @@ class Translation:
 
         Kept transplants are the last of its limits, and it may lack their rivals too.
         """
-        _refuse_unspecified(referee)
+        refuse_unspecified(referee)
         self.pool, self.rules, self.numbers = referee.pool, referee.rules, numbers
         self.limits, self.valuer = referee.limits, referee.valuer
         self.days = _days(referee)
