@@ -20,7 +20,7 @@ def _today(text: str | None) -> datetime.date | None:
     return None if text is None else date_reader([text])(text, "--today")
 
 
-def _account(plan: "kx.Plan") -> Iterator[str]:
+def _account(plan: "kx.Plan", today: datetime.date | None) -> Iterator[str]:
     from kxcore.model.repairs import recorded_repair
 
     record = recorded_repair(plan)
@@ -35,7 +35,8 @@ def _account(plan: "kx.Plan") -> Iterator[str]:
     if all(frame.date for frame in plan.frames) and passed:
         yield f"Nothing new is put on or before {max(str(frame.date) for frame in passed)}."
     elif any(frame.date for frame in plan.frames) and not passed:
-        yield "No day of the calendar is taken to have passed. If some have, give --today."
+        advice = "" if today else " If some have, give --today."
+        yield f"No day of the calendar is taken to have passed.{advice}"
     yield f"{plan.summary()}."
 
 
@@ -108,5 +109,6 @@ def repair(pool_file: str, plan_file: str, output: str | None, **given: Any) -> 
         if given["report"]:
             kx.report(pool, plan, given["report"])
     finally:  # Even if a file cannot be written, the answer is not lost.
-        click.echo(plan_text(plan).rstrip() if given["as_json"] else "\n".join(_account(plan)))
+        lines = [plan_text(plan).rstrip()] if given["as_json"] else _account(plan, today)
+        click.echo("\n".join(lines))
     return code

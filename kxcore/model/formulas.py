@@ -130,7 +130,8 @@ def _of_two(kind: str, a: Value, b: Value) -> Value:
     if kind in (">", "<="):
         x, y = in_order(a, b)
         return int((x > y) == (kind == ">"))
-    found = _arithmetic(kind, as_number(a), as_number(b))
+    x, y = in_order(a, b) if kind == "-" else (as_number(a), as_number(b))
+    found = _arithmetic(kind, x, y)
     return bounded(found) if kind in ("*", "/") else found
 
 

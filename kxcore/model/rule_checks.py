@@ -5,13 +5,16 @@
 
 import warnings
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from kxcore.errors import InputError, InputWarning, counted, quote, suggestion
 from kxcore.model.criteria import patient_cells
 from kxcore.model.formulas import attribute_column
 from kxcore.model.people import ROLES, Role, alike, attribute_names, column, require_all
 from kxcore.model.pool import Pool
-from kxverify.formulas.syntax import OWNERS, Formula, Node
+from kxverify.cpra import cpra_key
+from kxverify.formulas.syntax import COMPARISONS, OWNERS, Formula, Node
 from kxverify.formulas.values import Blood, Id, Unfit, Value, same
 from kxverify.labels import BLOOD_GROUP, blood_group, group_name, value_key
 from kxverify.reading import spelling
@@ -20,6 +23,17 @@ from kxverify.validity.rules import Filter, Rules
 
 NEAR_NAME = 0.85
 """How like another an attribute's name must be, to be taken for a slip although `has` guards it."""
+_CHECKED = ContextVar("checked", default=False)
+
+
+@contextmanager
+def checked_elsewhere() -> Iterator[None]:
+    """For work on parts of a pool that was checked as a whole. A part may lack any value."""
+    token = _CHECKED.set(True)
+    try:
+        yield
+    finally:
+        _CHECKED.reset(token)
 
 
 def _warn(text: str) -> None:
@@ -116,6 +130,25 @@ def _is_among(value: Value, values: Collection[Value]) -> bool:
         return True
 
 
+def _check_cpra_scale(formula: Formula, attribute: Node, values: Collection[Value]) -> None:
+    """A workbook's 97% is 0.97, so a threshold is easily on the other scale than the column."""
+    highest = max((value for value in values if not isinstance(value, str)), default=0)
+    for node in formula.tree.walk():
+        if node.kind not in COMPARISONS or attribute not in node.parts:
+            continue
+        for level in (part.value for part in node.parts if part.kind == "constant"):
+            if level is None or isinstance(level, str):
+                continue
+            if 0 < highest <= 1 < level:
+                has, meant = "shares, of at most 1", float(level / 100)
+            elif 0 < level < 1 < highest:
+                has, meant = "percentages", float(level * 100)
+            else:
+                continue
+            fault = f"{quote(attribute.value)} is compared with {float(level):g}, but holds {has}."
+            _warn(f"{formula.title}: {fault} Did you mean {meant:g}?")
+
+
 def _check_formula(pool: Pool, formula: Formula, read: Collection[str]) -> None:
     for node in dict.fromkeys(formula.attributes()):
         always_there = (node.kind, spelling(str(node.value))) == ("edge", "weight")
@@ -124,6 +157,8 @@ def _check_formula(pool: Pool, formula: Formula, read: Collection[str]) -> None:
         values = [value for value in found.values if value is not None]
         if not values:
             _check_unknown(pool, formula, node, read)
+        if cpra_key({str(node.value): 0}):
+            _check_cpra_scale(formula, node, values)
         texts = list(_compared_texts(formula, node)) if values else []
         for text in (text for text in texts if not _is_among(text, values)):
             names = (x for x in values if isinstance(x, str) and not isinstance(x, Blood))
@@ -136,6 +171,8 @@ def _check_formula(pool: Pool, formula: Formula, read: Collection[str]) -> None:
 
 def check_against(pool: Pool, rules: Rules, formulas: Collection[str]) -> None:
     """`formulas` are the names of all that are defined."""
+    if _CHECKED.get():
+        return
     read = {spelling(str(node.value)) for each in rules.formulas for node in each.attributes()}
     for formula in rules.formulas:
         _check_formula(pool, formula, read)

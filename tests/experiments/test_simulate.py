@@ -153,3 +153,45 @@ def test_bad_input_is_refused_before_anything_is_written(here, source, stated, o
     with pytest.raises(kx.InputError, match=said):
         kx.simulate(source, "out", policies=[stated], **{"periods": 2} | options)
     assert not (here / "out").exists()
+
+
+def two_swaps(mismatches=1):
+    """The second arrives after the first is done, and only it has anyone in the north."""
+    places = {"a": "northe", "b": "south", "c": "north", "d": "south"}
+    people = {x: {"region": places[x], "arrival": 0 if x < "c" else 1} for x in places}
+    people["c"]["bonus"] = 2
+    edges = [
+        kx.Edge(*ends, 1, None, {"mismatches": mismatches}) for ends in ("ab", "ba", "cd", "dc")
+    ]
+    return kx.Pool(map(kx.Club.pair, places), edges, {"patients": people, "donors": people})
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
+@pytest.mark.parametrize(
+    ("rules", "transplanted"),
+    [
+        ({"exclude": "patient.region == 'north'"}, 2),
+        ({"exclude": "patient.id == 'c'"}, 2),
+        ({"limits": [{"name": "n", "patients": {"region": "north"}, "at_most": 0}]}, 2),
+        ({"limits": [{"name": "n", "patients": {"bonus": 2}, "at_most": 0}]}, 2),
+    ],
+)
+def test_a_run_may_lack_what_the_whole_pool_has(here, rules, transplanted):
+    kx.simulate(two_swaps(), "out", policies={"p": {"cap": 2, **rules}}, periods=2, jobs=1)
+    assert [int(row["transplanted"]) for row in rows(here / "out/runs.csv")] == [transplanted]
+
+
+@pytest.mark.parametrize("slip", ["patient.region == 'soutth'", "has(edge.mismatchs)"])
+def test_a_slip_in_a_rule_is_refused_before_the_start(here, slip):
+    with pytest.raises(kx.InputError, match="Did you mean"):
+        kx.simulate(two_swaps(), "out", policies={"p": {"cap": 2, "exclude": slip}}, jobs=1)
+    assert not (here / "out").exists()
+
+
+@pytest.mark.slow
+def test_a_folder_refuses_other_attributes_of_edges(here):
+    how = {"policies": {"p": {"cap": 2, "exclude": "edge.mismatches > 1"}}, "periods": 2, "jobs": 1}
+    assert kx.simulate(two_swaps(), "out", **how) == kx.simulate(two_swaps(), "out", **how)
+    with pytest.raises(kx.InputError, match='another "edge_attributes"'):
+        kx.simulate(two_swaps(mismatches=2), "out", **how)

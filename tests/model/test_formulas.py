@@ -58,6 +58,7 @@ both = pytest.mark.parametrize("values", [in_the_core, in_the_verifier])
         ("has(patient.limit) and 1 / patient.limit", 0),
         ("patient.limit if has(patient.limit) else 9", 9),
         ("donor.seen < '2027-02-01'", 1),
+        ("'2027-03-01' - donor.seen", 55),
         ("patient.code == 7", 0),
         ("donor.club != patient.club and patient.id not in ('A', 'b')", 1),
     ],
@@ -72,6 +73,8 @@ def test_values(values, text, expected):
     [
         ("1 / (donor.age - 40)", 'character 3: it divides by zero, for the transplant "n" → "a"'),
         ("2 * patient.limit", 'character 5: patient "a" has no "limit"'),
+        ("donor.seen > 2027-01-01", 'the date "2027-01-05" can only be compared with'),
+        ("donor.seen - '4.3.2027'", '"4.3.2027" is text, as a formula reads only dates written'),
         ("patient.centre + 1", '"St  Mary" is text'),
         ("patient.centre", '"St  Mary" is text'),
         ("donor.blood_type == 'Q'", '"Q" is no blood group'),
@@ -198,3 +201,28 @@ def test_a_group_is_spelt_one_way_and_keeps_its_opening_balance():
     clubs = {"n": {"abo": "O+"}, "a": {"abo": "A"}, "b": {"abo": "o"}}
     pool = pool_of("n>a:5 n>b", clubs=clubs, pool={"balances": {"abo": {"0": 1}}})
     assert kx.solve(pool, balance={"abo": 1}).transplants == (("n", "b"),)
+
+
+def with_cpras(*cells):
+    patients = {name: {"cPRA (%)": cell} for name, cell in zip("abc", cells, strict=True)}
+    return pool_of("n>a n>b n>c", patients=patients)
+
+
+@both
+def test_a_percentage_is_read_as_it_is_written(values):
+    pool = with_cpras("0%", "85,5 %", "NA")
+    assert values(pool, "patient.cpra if has(patient.cpra) else 7") == [0, Fraction(171, 2), 7]
+    assert values(pool, "has(patient.cpra) and patient.cpra == 0") == [1, 0, 0]
+    with pytest.raises(Exception, match='"85%" is text'):
+        values(with_cpras(0.9, "85%", 0), "patient.cpra")
+
+
+@pytest.mark.parametrize(
+    ("cells", "wrong", "right"), [((0, 0.5, 0.97), 85, 0.85), (("0%", "50%", "97%"), 0.85, 85)]
+)
+def test_a_cpra_that_is_compared_on_the_other_scale_is_warned_of(recwarn, cells, wrong, right):
+    pool = with_cpras(*cells)
+    plan = kx.solve(pool, cap=1, exclude=f"patient.cpra < {right}")
+    assert [t.patient for t in plan.transplants] == ["c"] and not recwarn.list
+    with pytest.warns(kx.InputWarning, match=f"compared with {wrong}, .* you mean {right}"):
+        kx.solve(pool, cap=1, exclude=f"patient.cpra < {wrong}")

@@ -16,6 +16,7 @@ from kxcore.model.club import Club
 from kxcore.model.plan import Plan, PlanFrame, Transplant
 from kxcore.model.pool import Pool, with_edges
 from kxcore.model.problem import Problem
+from kxcore.model.rule_checks import check_against, checked_elsewhere
 from kxcore.programme.advance import advance
 from kxcore.programme.dependence import Dependence
 from kxcore.programme.repairing.repair import repair
@@ -250,7 +251,10 @@ class Programme:
 
 def check_rules(world: World, terms: Terms) -> None:
     """Whatever the rules need of people, such as ages, is asked of everyone before the start."""
-    goals(Problem(with_edges(world.everyone, np.zeros_like(world.fails)), **terms.rules))
+    with checked_elsewhere():
+        problem = Problem(with_edges(world.everyone, np.zeros_like(world.fails)), **terms.rules)
+    check_against(world.everyone, problem.parsed, problem.rules.get("formulas", {}))
+    goals(problem)
 
 
 def _tested(

@@ -36,6 +36,7 @@ from kxcore.model.attributes import plain
 from kxcore.model.numbers import Numeric
 from kxcore.model.pool import Pool, replaced
 from kxcore.model.problem import Problem, clubs_as_ruled
+from kxcore.model.rule_checks import checked_elsewhere
 from kxcore.solving.settings import check_limit
 from kxcore.solving.verification import checked_pool
 from kxverify.reading import mapping
@@ -57,7 +58,7 @@ class Setting:
     def run(self, job: tuple[str, int]) -> Tables:
         name, seed = job
         world, terms = as_ruled(self.world(seed), self.policies[name], self.rates)
-        with warnings.catch_warnings():  # `check_rules` has given each once, for everyone.
+        with warnings.catch_warnings(), checked_elsewhere():  # By `check_rules`, for everyone.
             warnings.simplefilter("ignore", InputWarning)
             history = Programme(world, terms, self.time_limit).run()
         audit(world, terms, history)
@@ -131,15 +132,22 @@ def _warn_of_unlike_terms(policies: Sequence[Terms]) -> None:
             warnings.warn(text, InputWarning, stacklevel=3)
 
 
+def _digest(content: object) -> str:
+    text = json.dumps(content, sort_keys=True, default=str)
+    return "sha256:" + sha256(text.encode()).hexdigest()
+
+
 def _claim(folder: RunFolder, setting: Setting) -> None:
     """A folder holds one world. More policies may join it, but none may change."""
-    source = setting.source
+    source, further = setting.source, {}
     if isinstance(source, Pool):
         content = [checked_pool(source).digest(), source.attributes, source.arrays.success is None]
         content += [] if source.arrays.success is None else map(str, source.arrays.success)
-        source = "sha256:" + sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        columns = {name: cells.tolist() for name, cells in source.arrays.attributes.items()}
+        # Under a key of their own, so that a folder which does not state them still resumes.
+        source, further = _digest(content), {"edge_attributes": _digest(columns)}
     stated = {
-        "world": {"pools": source, **asdict(setting.rates)},
+        "world": {"pools": source, **further, **asdict(setting.rates)},
         "policies": {name: asdict(terms) for name, terms in setting.policies.items()},
     }
     wanted = json.loads(json.dumps(stated, default=str))

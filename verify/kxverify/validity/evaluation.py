@@ -50,6 +50,7 @@ _OPERATIONS: dict[str, Callable[..., Value]] = {
     ">=": _comparison(operator.ge),
     "==": lambda a, b: int(same(a, b)),
     "!=": lambda a, b: int(not same(a, b)),
+    "difference": lambda a, b: operator.sub(*in_order(a, b)),
     "not": lambda a: int(not as_number(a)),
     "abs": lambda a: max(as_number(a), -as_number(a)),
     "floor": lambda a: math.floor(as_number(a)),
@@ -132,9 +133,11 @@ class Evaluator:
         return any(issubclass(kind, str) for row in rows for kind in set(map(type, row.values())))
 
     def _operation(self, formula: Formula, node: Node) -> Term:
-        read = self._number if node.kind in _ARITHMETIC else self._term
+        maybe_dates = node.kind == "-" and all(map(self._may_be_text, node.parts))
+        kind = "difference" if maybe_dates else node.kind
+        read = self._number if kind in _ARITHMETIC else self._term
         parts = [read(formula, part) for part in node.parts]
-        operation: Callable[..., Value] = _ARITHMETIC.get(node.kind) or _OPERATIONS[node.kind]
+        operation: Callable[..., Value] = _ARITHMETIC.get(kind) or _OPERATIONS[kind]
         if node.kind in ("==", "!="):  # Text is slow to compare, and edges share most of theirs.
             operation = lru_cache(2**16, typed=True)(operation)
         first, last, count = parts[0], parts[-1], len(parts)
