@@ -287,3 +287,5 @@ def test_the_clock_decides_nothing_but_prompts_a_warning(here):
     said = run(*words)
     assert "gained: 1" in said.stdout and "2001-03-01, which has passed" in said.stderr
     assert "gained: 0" in run(*words, "--today", "2 March 2001").stdout
+    assert "give --today" in said.stdout
+    assert "give --today" not in run(*words, "--today", "2001-02-01").stdout
