@@ -8,7 +8,10 @@ import pytest
 import kxcore as kx
 from kx_auto.heuristics import penalty_annealing as annealing
 from kx_auto.heuristics.diving import Dive
+from kx_auto.heuristics.ejection_chains import Annealing
 from kx_auto.heuristics.penalty_cells import Cells
+from kx_auto.heuristics.reduced_costs import Guide
+from kx_auto.incumbent import Incumbent
 from kx_auto.kernels import compiled
 from kx_auto.lp.base_rows import base_rows
 from kx_auto.lp.layers import only_chains
@@ -22,6 +25,7 @@ from kxcore.formulations import Reach
 from kxcore.solving.goals import goals
 from kxcore.solving.verification import ScheduleJudge
 from tests.benchmarks import programmes
+from tests.support import pool_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::kxcore.InputWarning")
 
@@ -61,6 +65,18 @@ def test_annealing_comes_near_the_optimum(kind, seed):
     annealer.stop()
     best = kx.solve(problem, backend="scip", certify=False).objective
     assert 0.9 * best <= verified_value(problem, root, found) <= best
+
+
+@pytest.mark.parametrize("required", ["a", "x"], ids=["a loss", "no plan"])
+def test_annealing_gives_way_to_the_tree_under_a_bound_below_zero(required):
+    problem = kx.Problem(pool_of("n>a:-5 x>y y>x"), cap=1, frames=2, require=[required])
+    task = goals(problem)[0].task
+    best = Incumbent(task)
+    best.limit(-1)
+    search = Annealing(best, Reach(task), Guide.plain(task))
+    while search.first.runs < 4:
+        search.walk(1000)
+    assert not search.hopeful
 
 
 @pytest.mark.skipif(not compiled(), reason="annealing is only used where it is compiled")

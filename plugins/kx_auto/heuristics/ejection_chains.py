@@ -207,7 +207,9 @@ class Annealing(LocalSearch):
         self.work += work
         self.first.news = news = self._news()
         if len(self._gaps) <= self.first.runs:
-            self._gaps.append(news.bound - max(news.value, 0))
+            # A gap below 0 would pass for progress for ever, though it never changed.
+            reached = news.value if math.isfinite(news.value) else min(news.bound, 0)
+            self._gaps.append(news.bound - reached)
         self.start(work)
         try:
             self.first.advance(work)
