@@ -47,6 +47,14 @@ def _options(generators: "list[Generator]") -> list[click.Parameter]:
     ]
 
 
+class _Listing(Command):
+    """It only prints options, so two kinds may each have one of the same name."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        help_option = self.get_help_option(ctx)
+        return [*self.params, *([help_option] if help_option else [])]
+
+
 class Generate(Command):
     """Two kinds may give one option different meanings, so it is read as the chosen kind's."""
 
@@ -75,7 +83,7 @@ class Generate(Command):
             with formatter.section("Unavailable"):
                 rows = [(each.name, f"From {each.source}: {each.problem}") for each in broken]
                 formatter.write_dl([(printable(name), printable(why)) for name, why in rows])
-        everything = Command(self.name, params=[*self.params, *_options(generators)])
+        everything = _Listing(self.name, params=[*self.params, *_options(generators)])
         everything.format_options(ctx, formatter)
 
 

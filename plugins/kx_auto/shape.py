@@ -12,7 +12,7 @@ from kx_auto.arrays import Mask
 from kx_auto.lp import layers
 from kx_auto.lp.layers import frame_caps, frames_alike, undiscounted
 from kx_auto.lp.relaxation import LONG_CYCLE
-from kxcore.formulations import Reach
+from kxcore.formulations import Reach, Timetable
 
 
 class Parameters(NamedTuple):
@@ -28,10 +28,11 @@ class Parameters(NamedTuple):
     most_cells: int = 12_000_000
     calendar_cells: int = 2_000_000
     """Past these an LP would fill memory, or on a calendar would hardly move."""
-    flow_pace: int = 500_000
+    flow_pace: int = 200_000
+    circulation_pace: int = 60_000
     row_pace: int = 60_000
     calendar_pace: int = 12_000
-    """For each second of a time limit, the cells of a flow, of frames in a row, or of others."""
+    """For each second of a time limit, the cells of each kind of model that are worth building."""
     wide_slowdown: int = 10
     """Holding an earlier criterion under discounts needs integers too wide for a machine word."""
 
@@ -57,6 +58,10 @@ class Shape:
     def frames_alike(self) -> bool:
         return frames_alike(self.task)
 
+    @property
+    def has_theatres(self) -> bool:
+        return bool(Timetable.of(self.task).limited.any())
+
     @cached_property
     def places(self) -> int:
         return sum(frame_caps(self.task))
@@ -77,7 +82,7 @@ class Shape:
         """Whether a model with time left out bounds the task, and has a chance of settling it."""
         task = self.task
         # Under discounts it cannot hold an earlier level, or put off a negative weight.
-        plain = not task.side_rows and bool((task.pool.arrays.weight >= 0).all())
+        plain = not self.ranked and bool((task.pool.arrays.weight >= 0).all())
         return self.by_edge and self.frames_alike and (undiscounted(task) or plain)
 
     @property
@@ -147,14 +152,22 @@ class Shape:
         return layer_count * len(self.task.pool.edges) <= PARAMETERS.most_cells
 
     def affords_flows(self, layer_count: int) -> bool:
-        return self._affords(layer_count, PARAMETERS.flow_pace, PARAMETERS.most_cells)
+        if layer_count <= layers.WEEK:
+            return self.fits_memory(layer_count)
+        pace = PARAMETERS.flow_pace if self.reach.live.any() else PARAMETERS.circulation_pace
+        return self._affords(layer_count, pace, PARAMETERS.most_cells)
 
-    def affords_search(self, layer_count: int) -> bool:
-        """Whether a tree on so many layers could achieve anything in the time that is left."""
+    def affords_search(self, layer_count: int, listed_only: bool = False) -> bool:
+        """Whether a tree on so many layers could achieve anything in the time that is left.
+
+        It is far quicker if its columns are only listed cycles.
+        """
         if layer_count <= layers.WEEK:
             return self.fits_memory(layer_count)
         if self.frames_alike:
             return self._affords(layer_count, PARAMETERS.row_pace, PARAMETERS.most_cells)
+        if listed_only or not self.has_theatres:
+            return self._affords(layer_count, PARAMETERS.row_pace, PARAMETERS.calendar_cells)
         return self._affords(layer_count, PARAMETERS.calendar_pace, PARAMETERS.calendar_cells)
 
     def _affords(self, layer_count: int, pace: float, most: int) -> bool:

@@ -129,9 +129,12 @@ def _relax_then_anneal(run: Run) -> Iterator[Method]:
     searched = shape.affords_search(len(task.frames))
     # With a discount for each frame, a flow is as large as the full model, and bounds worse.
     redundant = len(grouping) > WEEK and searched
+    anneals = task.effort != "brief" and _anneals(run)
     if not redundant and shape.affords_flows(len(grouping)) and is_on("flows"):
+        if anneals and len(grouping) > WEEK:  # The flow takes long, and may not be needed.
+            yield from (annealing.prepare_annealing, annealing.anneal_briefly)
         yield partial(annealing.bound_by_flows, grouping=grouping)
-    if task.effort == "brief" or not _anneals(run):
+    if not anneals:
         return
     yield annealing.prepare_annealing
     if shape.is_batch or (shape.only_cycles and not shape.frames_alike and _lists_cycles(run)):
@@ -188,7 +191,12 @@ def _select_then_place(run: Run, skip: int) -> Iterator[Method]:
     from kx_auto.lp.grouping import Grouping
 
     task = run.task
-    groupings = [each for each in Grouping.ever_finer(task) if run.shape.affords_search(len(each))]
+    listed_only = task.exchanges is None and run.shape.only_cycles and _lists_cycles(run)
+    groupings = [
+        each
+        for each in Grouping.ever_finer(task)
+        if run.shape.affords_search(len(each), listed_only)
+    ]
     unlisted = task.exchanges is None and not _lists_cycles(run)
     # Only a list would keep the edges of one cycle to the same kind of day.
     kinds = groupings[1].fitting_edges if unlisted and len(groupings) > 1 else []
@@ -223,6 +231,8 @@ def _by_chains(run: Run, skip: int) -> bool:
 def _selects(run: Run, skip: int) -> bool:
     """Whether to search with time left out first."""
     task, shape = run.task, run.shape
+    if not (shape.is_batch or shape.frames_alike or shape.has_theatres or skip):
+        return not shape.few_frames and undiscounted(task) and is_on("selection")
     if shape.short_chains or task.batch_on_frames or not shape.time_is_free:
         return False
     full_is_cheap = len(task.frames) == 1 or not undiscounted(task)
@@ -231,6 +241,8 @@ def _selects(run: Run, skip: int) -> bool:
 
 
 def _selects_exactly(run: Run, skip: int) -> bool:
+    if not run.shape.frames_alike:
+        return False
     return undiscounted(run.task) and (run.task.open_ended or not _by_chains(run, skip))
 
 
@@ -240,11 +252,14 @@ def _selection(run: Run, briefly: bool) -> Method:
 
     task, shape = run.task, run.shape
     patience = 1 if shape.is_batch else PARAMETERS.unplaced_in_a_row
+    if not shape.frames_alike:
+        patience = PARAMETERS.unplaced_in_groups
     if task.open_ended:
         patience = PARAMETERS.unplaced_in_an_open_row
     as_batch = task.open_ended and shape.only_cycles and shape.long_cycles and is_on("whole cycles")
     relaxation = (Cycles if as_batch else Selection).of(task, run.reach)
-    return _search(run, relaxation, briefly=briefly, patience=patience)
+    beside = run.local_search or run.annealing
+    return _search(run, relaxation, briefly=briefly, patience=patience, beside=beside)
 
 
 def _full_model(run: Run, skip: int) -> Iterator[Method]:
@@ -299,6 +314,7 @@ def _search(
     *,
     briefly: bool = False,
     patience: float = math.inf,
+    beside: LocalSearch | None = None,
 ) -> Method:
     """A tree on the relaxation, with the heuristics that suit it."""
     from kx_auto.methods.searching import search
@@ -306,7 +322,7 @@ def _search(
 
     first_order = relaxation.branches_approximately and not run.shape.ranked
     team = Team(
-        run.local_search,
+        beside or run.local_search,
         _constructive(relaxation),
         _concurrent(run, relaxation, anneals),
         first_order,

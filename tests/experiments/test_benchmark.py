@@ -97,10 +97,8 @@ def test_no_wrong_answer_or_crash_gets_a_time(quick):
             0,
             40,
         )
-    assert [(table[n]["solved"], table[n]["certified"]) for n in ("honest", "auto")] == [
-        (1, 0),
-        (1, 1),
-    ]
+    assert all((table[n]["solved"], table[n]["certified"]) == (1, 1) for n in ("honest", "auto"))
+    assert runs["auto"]["proved_by"] == "auto" and runs["honest"]["proved_by"] != "honest"
     assert table["modest"]["short_percent"] == 55.56 and len(found.disagreements) == 2
     pool = kx.read("rings/r0.json")
     assert kx.verify(pool, kx.read_plan(quick / "out" / runs["auto"]["plan"])).certified

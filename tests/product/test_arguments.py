@@ -107,4 +107,5 @@ def test_a_reduction_is_recovered_from_its_file(here):
 def test_a_benchmark_knows_a_pool_again_by_its_content(here):
     first = kx.benchmark([PAIRS, PAIRS], "out", **AUTO).runs
     both = kx.benchmark([kx.demo_pool(), PAIRS], "out", **AUTO).runs
-    assert len(first) == 1 and len(both) == 2 and first[0] in both
+    assert len(first) == 1 and len(both) == 2
+    assert any(first[0].items() <= run.items() for run in both)

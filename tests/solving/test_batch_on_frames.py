@@ -218,7 +218,9 @@ def test_every_output_has_both_the_days_and_the_exchanges(here):
     printed = run("solve", "pool.json", *rules, "-o", "plan.xlsx", "--report", "plan.html").stdout
     assert "mon (2027-03-01)  chain 1, 1 of 2" in printed and "cycle 2, 2 of 2" in printed
     page = (here / "plan.html").read_text("utf-8")
-    assert 'id="batch"' in page and 'id="frames"' in page and page.count('class="when"') == 4
+    assert 'id="batch"' in page and 'id="frames"' in page
+    exchanges = page.partition('id="batch"')[2].partition("<h2")[0]
+    assert exchanges.count('class="when"') == 4
     rows = list(openpyxl.load_workbook("plan.xlsx")["exchanges"].values)
     assert [row[5] for row in rows] == ["frame", "mon", "tue", "tue", "tue"]
     assert "cycle cap 3, chain cap 2; 2 given" in run("verify", "pool.json", "plan.xlsx").stdout

@@ -123,7 +123,8 @@ def greedy(task: kx.Task, reach: Reach, keep: Iterable[int] = (), cycles: bool =
     for edge in keep:
         state.take(edge)
     # With few frames, cycles of any weight would crowd out the best chains.
-    room = state.capacity if state.capacity >= len(task.pool.patients) else state.capacity // 2
+    crowded = state.capacity < len(task.pool.patients) and reach.live.any()
+    room = state.capacity // 2 if crowded else state.capacity
     with contextlib.suppress(OutOfTime):
         for attempt in range(PARAMETERS.rounds if cycles and reach.longest > 1 else 0):
             if len(state.chosen) < room and not (attempt and task.time_left() == 0):

@@ -1,6 +1,7 @@
 """Putting a selection of transplants in frames, by first fit."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from kxcore.formulations import Reach, Timetable, arrange
 ATTEMPTS = 12
 """Orders that are tried. Each begins with what the last one left out."""
 _NO_CAP = 2**62
+
+
+class Confined(NamedTuple):
+    """Some edges, and for each the frames that it is to keep to."""
+
+    edges: Ints
+    frames: Mask
 
 
 def _as_floats(values: Sequence[object] | Ints) -> Floats:
@@ -43,18 +51,27 @@ def _bars(row: kx.SideRow) -> bool:
     return bool(only_forbids and row.by_exchange is None and not timeless(row))
 
 
-def _barred_frames(task: kx.Task, timetable: Timetable) -> tuple[Ints, Mask]:
+def _barred_frames(
+    task: kx.Task, timetable: Timetable, confined: Confined | None
+) -> tuple[Ints, Mask]:
     """A table by frame, and each edge's line in it. Most edges share their donor's line."""
     donor, bars = task.pool.arrays.donor, list(filter(_bars, timetable.other_rows))
-    own = np.flatnonzero(sum(row.by_edge != 0 for row in bars))
+    special = np.zeros(len(donor), dtype=bool)
+    for row in bars:
+        special |= row.by_edge != 0
+    if confined:
+        special[confined.edges] = True
+    own = np.flatnonzero(special)
     lines, bar = timetable.donor_away[donor[own]], donor.copy()
     for row in bars:
         lines |= np.outer(row.by_edge[own] != 0, np.array(row.by_frame) > 0)
+    if confined:
+        lines[own.searchsorted(confined.edges)] |= ~confined.frames
     bar[own] = len(timetable.donor_away) + np.arange(len(own))
     return bar, np.concatenate([timetable.donor_away, lines])
 
 
-def bookings_for(task: kx.Task, reach: Reach) -> Bookings:
+def bookings_for(task: kx.Task, reach: Reach, confined: Confined | None = None) -> Bookings:
     """An empty schedule. Each club must have no patient, or one and no debt."""
     pool, timetable, arrays = task.pool, Timetable.of(task), task.pool.arrays
     patients = np.array([len(club.patients) for club in pool.clubs], dtype=np.int64)
@@ -67,7 +84,7 @@ def bookings_for(task: kx.Task, reach: Reach) -> Bookings:
     places = np.array([min(cap, everyone) for cap in timetable.caps], dtype=np.int64)
     caps = task.cycle_cap, task.chain_cap
     cycle_cap, chain_cap = (_NO_CAP if cap is None else min(cap, everyone) for cap in caps)
-    bar, barred = _barred_frames(task, timetable)
+    bar, barred = _barred_frames(task, timetable, confined)
     return Bookings(
         (arrays.donor, arrays.giver, arrays.taker, shares(arrays.weight)),
         (offsets(donors), reach.starter.astype(np.int64)),
@@ -85,8 +102,10 @@ def as_placed(edge_of: Ints, frame_of: Ints) -> Placed:
     return list(zip(edges[edges >= 0].tolist(), frames[edges >= 0].tolist(), strict=True))
 
 
-def _first_fit(task: kx.Task, reach: Reach, edges: Ints) -> Placed:
-    bookings, taker = bookings_for(task, reach), task.pool.arrays.taker[edges]
+def _first_fit(
+    task: kx.Task, reach: Reach, edges: Ints, confined: Confined | None = None
+) -> Placed:
+    bookings, taker = bookings_for(task, reach, confined), task.pool.arrays.taker[edges]
     best: Placed = []
     urgency = np.zeros(len(edges))
     for _ in range(ATTEMPTS):
@@ -99,11 +118,20 @@ def _first_fit(task: kx.Task, reach: Reach, edges: Ints) -> Placed:
     return best
 
 
-def place(task: kx.Task, reach: Reach, edges: Sequence[int]) -> Placed:
-    """A valid schedule of as many of the edges as could be placed. No two may share a person."""
+def place(
+    task: kx.Task, reach: Reach, edges: Sequence[int], confined: Confined | None = None
+) -> Placed:
+    """A valid schedule of as many of the edges as could be placed. No two may share a person.
+
+    If they do not all fit, it tries again with the `confined` edges where a relaxation put them.
+    """
     if frames_alike(task) or not gives_after_one_kidney(reach) or not len(task.frames):
         return arrange(task, edges)
-    return _first_fit(task, reach, _within_allowance(reach, edges))
+    allowed = _within_allowance(reach, edges)
+    placed = _first_fit(task, reach, allowed)
+    if confined and len(placed) < len(allowed):
+        return max(placed, _first_fit(task, reach, allowed, confined), key=len)
+    return placed
 
 
 def _within_allowance(reach: Reach, edges: Sequence[int]) -> Ints:

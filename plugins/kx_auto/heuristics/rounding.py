@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kx_auto.arrays import Placed, falling
+from kx_auto.arrays import Ints, Placed, falling
 from kx_auto.heuristics.greedy import greedy
-from kx_auto.heuristics.placing import place
+from kx_auto.heuristics.placing import Confined, place
 from kx_auto.kernels.descent import pack
 from kx_auto.lp.columns import WHOLE, Point
 from kx_auto.lp.relaxation import Relaxation, Rounded, Solution
@@ -61,6 +61,15 @@ def arranged(relaxation: Relaxation, point: Point, whole: bool) -> Rounded:
     return Rounded(schedules, sorted(set(chosen) - {edge for edge, _ in placed}))
 
 
+def in_their_groups(relaxation: Relaxation, slot: Ints, item: Ints) -> Confined | None:
+    """Each of these cells' edges is to keep to the group of frames that its slot is in."""
+    if relaxation.grouping is None or len(relaxation.grouping) == 1:
+        return None
+    edge = item < relaxation.edge_count
+    group = relaxation.layer_of[slot[edge]]
+    return Confined(item[edge], group[:, None] == relaxation.grouping.group_of)
+
+
 def on_groups(relaxation: Relaxation, solution: Solution, whole: bool) -> Rounded:
     """For whole exchanges on groups of frames. A point is a schedule if each is one frame."""
     if not whole:
@@ -68,7 +77,8 @@ def on_groups(relaxation: Relaxation, solution: Solution, whole: bool) -> Rounde
     if relaxation.ordered:
         return Rounded([as_it_stands(relaxation, solution.point)])
     chosen = mostly_used(relaxation, solution.point)
-    placed = place(relaxation.task, relaxation.reach, chosen)
+    confined = in_their_groups(relaxation, solution.point.slot, solution.point.item)
+    placed = place(relaxation.task, relaxation.reach, chosen, confined)
     return Rounded([placed], sorted(set(chosen) - {edge for edge, _ in placed}))
 
 

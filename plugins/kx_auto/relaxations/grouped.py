@@ -81,7 +81,8 @@ class GroupedChains(Chains):
 
     def placed_of(self, columns: Columns) -> Placed:
         edges = columns.item[columns.item < self.edge_count].tolist()
-        placed = place(self.task, self.reach, edges)
+        confined = rounding.in_their_groups(self, columns.slot, columns.item)
+        placed = place(self.task, self.reach, edges, confined)
         if len(placed) < len(edges):
             self.shortfalls.append(len(edges) - len(placed))
         return placed
