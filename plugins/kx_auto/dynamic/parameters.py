@@ -9,7 +9,7 @@ class Parameters(NamedTuple):
     patterns: int = 3_500_000
     patterns_each: int = 350_000
     """On all days, and on one."""
-    cap: int = 5
+    cap: int = 12
     """Days with room for more transplants have far too many."""
     delays: tuple[int, int] = (1_000_000, 10_000_000)
     gap: float = 0.03

@@ -14,7 +14,7 @@ class Parameters(NamedTuple):
 
     cells: int = 60_000_000
     cells_on_request: int = 1_000_000_000
-    cells_per_second: int = 4_000_000
+    cells_per_second: int = 2_000_000
     cells_when_open: int = 800_000
     """For a tree that leaves a gap under a time limit, since the search goes on to that limit."""
 
@@ -42,7 +42,7 @@ def _affordable(search: BranchAndPrice) -> bool:
     left = task.time_left()
     if left is not None and not (best.optimal or best.infeasible):
         return cells < PARAMETERS.cells_when_open
-    in_time = math.inf if left is None else (left + 0.3) * PARAMETERS.cells_per_second
+    in_time = math.inf if left is None else (left + 0.8) * PARAMETERS.cells_per_second
     most = PARAMETERS.cells_on_request if task.effort == "full" else PARAMETERS.cells
     return cells < min(most, in_time)
 

@@ -34,7 +34,7 @@ class Parameters(NamedTuple):
     """The work that heuristics get before the tree begins, for each row and likely pivot."""
     first_order_columns: int = 150
     """With fewer columns in use at the root, the simplex method is quick enough for every node."""
-    first_order_delay: int = 300_000
+    first_order_delay: int = 100_000
     first_order_share: float = 0.2
     """Beside that quicker tree, heuristics get less of a head start, and less of a narrow gap."""
     coarse_nodes: int = 300
@@ -128,7 +128,7 @@ class Solver:
         heuristics = None if too_early or self.best.optimal else self.heuristics
         if heuristics:
             heuristics.start_concurrent(work, self._top())
-            narrow = self._first_order is not None and self._first_order.is_narrow
+            narrow = self._first_order and self.search.nodes and self._first_order.is_narrow
             share = heuristics.share * (PARAMETERS.first_order_share if narrow else 1)
             heuristics.build(building := int(work * share), lambda: self.finished)
             work -= building
