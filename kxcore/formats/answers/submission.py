@@ -84,7 +84,7 @@ class Figure(NamedTuple):
         return [Violation("objective", text, found=self.value, allowed=true)]
 
 
-@frozen(repr=False, kw_only=True)
+@frozen(repr=False)
 class Submission(Plan):
     """A plan from another tool. Its frames say only what the file does, and may lack caps.
 
@@ -99,15 +99,16 @@ class Submission(Plan):
     `may_name_clubs` in place of their people.
     """
 
-    assumed: bool = False
-    ordered: bool = True
-    numbered: bool = False
-    may_name_clubs: bool = False
-    optimal_levels: int = 0
-    figures: Mapping[int, Figure] = field(factory=dict, hash=False)
-    at_least: tuple[int, Fraction] | None = None
-    audit: Audit | None = field(default=None, eq=False)
-    unchecked: tuple[str, ...] = ()
+    # Each says kw_only itself. Said of the class, older attrs would apply it to `frames` too.
+    assumed: bool = field(default=False, kw_only=True)
+    ordered: bool = field(default=True, kw_only=True)
+    numbered: bool = field(default=False, kw_only=True)
+    may_name_clubs: bool = field(default=False, kw_only=True)
+    optimal_levels: int = field(default=0, kw_only=True)
+    figures: Mapping[int, Figure] = field(factory=dict, hash=False, kw_only=True)
+    at_least: tuple[int, Fraction] | None = field(default=None, kw_only=True)
+    audit: Audit | None = field(default=None, eq=False, kw_only=True)
+    unchecked: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 def one_frame(transplants: Iterable[tuple[str, str]]) -> list[PlanFrame]:
