@@ -78,12 +78,16 @@ class Shape:
         return self.few_frames or not (self.frames_alike and undiscounted(self.task))
 
     @property
-    def time_is_free(self) -> bool:
-        """Whether a model with time left out bounds the task, and has a chance of settling it."""
+    def bounded_without_time(self) -> bool:
         task = self.task
         # Under discounts it cannot hold an earlier level, or put off a negative weight.
         plain = not self.ranked and bool((task.pool.arrays.weight >= 0).all())
-        return self.by_edge and self.frames_alike and (undiscounted(task) or plain)
+        return self.by_edge and (undiscounted(task) or plain)
+
+    @property
+    def time_is_free(self) -> bool:
+        """Whether a model with time left out also has a chance of settling the task."""
+        return self.bounded_without_time and self.frames_alike
 
     @property
     def ranked(self) -> bool:

@@ -71,7 +71,7 @@ def plan_of_attack(run: Run, skip: int) -> Iterator[Method]:
 
     if not (skip or shape.is_batch) and large and shape.places < len(task.pool.patients):
         yield starting.bound_by_places
-    if not skip and shape.time_is_free and is_assignment and is_on("bound and repair"):
+    if not skip and shape.bounded_without_time and is_assignment and is_on("bound and repair"):
         from kx_auto.methods.assigning import bound_and_repair
 
         yield bound_and_repair

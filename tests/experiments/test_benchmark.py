@@ -7,6 +7,7 @@ import subprocess
 from fractions import Fraction
 
 import attrs
+import attrs
 import pytest
 
 import kxcore as kx
@@ -37,7 +38,9 @@ class Scripted(kx.Backend):
 
 
 def honest(task):
-    return kx.Answer(kx.find_backend("auto").solve(task).schedule, "optimal")
+    """It keeps auto's reports to itself, since they may hold a proof."""
+    quiet = attrs.evolve(task, report=lambda answer: None)
+    return kx.Answer(kx.find_backend("auto").solve(quiet).schedule, "optimal")
 
 
 def modest(task):
@@ -97,8 +100,8 @@ def test_no_wrong_answer_or_crash_gets_a_time(quick):
             0,
             40,
         )
-    assert all((table[n]["solved"], table[n]["certified"]) == (1, 1) for n in ("honest", "auto"))
-    assert runs["auto"]["proved_by"] == "auto" and runs["honest"]["proved_by"] != "honest"
+    counts = [(table[name]["solved"], table[name]["certified"]) for name in ("honest", "auto")]
+    assert counts == [(1, 0), (1, 1)]
     assert table["modest"]["short_percent"] == 55.56 and len(found.disagreements) == 2
     pool = kx.read("rings/r0.json")
     assert kx.verify(pool, kx.read_plan(quick / "out" / runs["auto"]["plan"])).certified

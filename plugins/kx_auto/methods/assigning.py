@@ -30,7 +30,7 @@ def bound_and_repair(run: Run) -> None:
     sparse = len(task.pool.edges) < PARAMETERS.dense_share * run.reach.size**2
     cramped = task.chain_cap is not None and task.chain_cap < PARAMETERS.roomy_chain
     hopeless = sparse and cramped and not run.shape.long_cycles
-    if relaxed.is_best and not (best.settled or hopeless):
+    if run.shape.time_is_free and relaxed.is_best and not (best.settled or hopeless):
         _repair(run, relaxed)
 
 
