@@ -14,7 +14,7 @@ from tests.benchmarks import census
 from tests.benchmarks.workloads import SUITES
 from tests.engine.support import without
 
-SECONDS, CENSUS_PROBLEMS, MOST_EACH = 4, 24, 6
+SECONDS, CENSUS_PROBLEMS, MOST_EACH = 3, 16, 4
 WORKLOADS = [
     "everyday/500-3",
     "everyday/700-5",

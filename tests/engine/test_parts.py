@@ -82,17 +82,6 @@ def test_first_order_nodes_alone_reach_the_optimum_that_scip_finds(seed):
     assert plan.objective == kx.solve(pool, backend="scip", certify=False, **rules).objective
 
 
-def test_random_roundings_order_a_fractional_point_of_many_frames():
-    pool = kx.generate("uk", 60, seed=2, scores=True)
-    task = goals(kx.Problem(pool, cap=3, frames=14, discount="0.9"))[0].task
-    search = BranchAndPrice(Frames.of(task, Reach(task)), Incumbent(task))
-    search.process(search.tree.root)
-    with without("random rounding"):
-        plain = BranchAndPrice(Frames.of(task, Reach(task)), Incumbent(task))
-        plain.process(plain.tree.root)
-    assert search.best.value > plain.best.value
-
-
 def test_screening_drops_most_listed_exchanges():
     plan = kx.solve(
         kx.generate("uk", 500, seed=2, scores=True, ages=True, altruists=0), policy="uk"

@@ -7,7 +7,6 @@ import subprocess
 from fractions import Fraction
 
 import attrs
-import attrs
 import pytest
 
 import kxcore as kx

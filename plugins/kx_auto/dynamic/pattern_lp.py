@@ -109,6 +109,6 @@ class Patterns(Relaxation):
     def broken_rows(self, solution: Solution) -> list[Row]:
         return []
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         """Only its prices are used."""
         return Rounded([])

@@ -1,19 +1,13 @@
 """Schedules near an LP's point."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from kx_auto.arrays import Ints, Placed, falling
+from kx_auto.arrays import Ints, Placed
 from kx_auto.heuristics.greedy import greedy
 from kx_auto.heuristics.placing import Confined, place
 from kx_auto.kernels.descent import pack
 from kx_auto.lp.columns import WHOLE, Point
 from kx_auto.lp.relaxation import Relaxation, Rounded, Solution
-from kxcore.formulations import arrange
-
-ROUNDINGS = 16
-"""Random roundings of an LP over frames."""
 
 
 def packed(relaxation: Relaxation, solution: Solution) -> Placed:
@@ -80,15 +74,3 @@ def on_groups(relaxation: Relaxation, solution: Solution, whole: bool) -> Rounde
     confined = in_their_groups(relaxation, solution.point.slot, solution.point.item)
     placed = place(relaxation.task, relaxation.reach, chosen, confined)
     return Rounded([placed], sorted(set(chosen) - {edge for edge, _ in placed}))
-
-
-def at_random(relaxation: Relaxation, point: Point, rng: np.random.Generator) -> Iterator[Placed]:
-    """Schedules from the point's edges, taken roughly by their amounts."""
-    totals = np.bincount(point.item, point.amount)
-    edges = np.flatnonzero(totals > WHOLE)
-    for _ in range(ROUNDINGS):
-        if relaxation.task.time_left() == 0:
-            return
-        order = falling(totals[edges] * rng.uniform(1, 1.6, len(edges)))
-        yield (placed := arrange(relaxation.task, _disjoint(relaxation, edges[order].tolist())))
-        yield extended(relaxation, placed)

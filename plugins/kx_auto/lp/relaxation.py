@@ -200,12 +200,8 @@ class Relaxation(People, ABC):
         """Cuts."""
 
     @abstractmethod
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         """Schedules near a solution. If it is `whole` and can be ordered, it is one of them."""
-
-    def roundings_at_random(self, solution: Solution, rng: np.random.Generator) -> list[Placed]:
-        """More of them, which are too dear for every node."""
-        return []
 
     def row_against(self, solution: Solution, left_out: Sequence[int]) -> Row | None:
         """A cut against a whole solution that could not be ordered."""

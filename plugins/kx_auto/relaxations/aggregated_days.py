@@ -69,7 +69,7 @@ class AggregatedDays(ByLinks):
     def ordered(self) -> bool:
         return True
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         """Nothing here puts a stage's transplants on its days."""
         return Rounded([], mostly_used(self, solution.point) if whole else [])
 

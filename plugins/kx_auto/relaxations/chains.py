@@ -80,7 +80,7 @@ class Chains(Relaxation):
         point = solution.point.where(self.reach.across[solution.point.item])
         return list(cut_set_rows(self, point)) or chvatal_gomory_cuts(self, solution)
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         """A point may be whole although its columns are not, since walks can cross."""
         if not whole:
             return Rounded([rounding.packed(self, solution)])

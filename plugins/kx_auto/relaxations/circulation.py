@@ -62,9 +62,9 @@ class Circulation(Chains):
         chains: Mask = columns.slot[columns.first[:-1]] != self._flow
         return chains
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         chains = solution._replace(x=solution.x * self.stand_alone(solution.columns))
-        return super().rounded(solution if whole else chains, whole, rng)
+        return super().rounded(solution if whole else chains, whole)
 
     def placed_of(self, columns: Columns) -> Placed:
         """Their chains, and the best cycles of everyone else."""

@@ -102,7 +102,7 @@ class Exchanges(Relaxation):
     def broken_rows(self, solution: Solution) -> list[Row]:
         return chvatal_gomory_cuts(self, solution)
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         """Packing adds up in floats, so it could miss a whole point that meets a limit exactly."""
         if self.task.batch_on_frames:
             return rounding.on_groups(self, solution, whole)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Self
 
-import numpy as np
-
 import kxcore as kx
 from kx_auto.arrays import Ints
 from kx_auto.lp.flow import FLOW_ROUNDS, flow_rows, without_gaining_flow
@@ -47,7 +45,7 @@ class Flows(Relaxation):
     def broken_rows(self, solution: Solution) -> list[Row]:
         return []
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         return Rounded([])
 
     def for_checker(self, rows: Sequence[Row], ticks: Ints, tick_bits: int) -> Ints:

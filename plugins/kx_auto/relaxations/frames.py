@@ -2,20 +2,15 @@
 
 from typing import Self
 
-import numpy as np
-
 import kxcore as kx
-from kx_auto.arrays import Placed
 from kx_auto.heuristics import rounding
 from kx_auto.lp.layers import (
     frame_layers,
-    frames_alike,
 )
 from kx_auto.lp.listing import with_listed_cycles
 from kx_auto.lp.relaxation import Relaxation, Rounded, Solution
 from kx_auto.relaxations.aggregated_days import AggregatedDays
 from kx_auto.relaxations.links import ByLinks
-from kx_auto.switches import is_on
 from kxcore.formulations import Reach
 
 
@@ -30,17 +25,10 @@ class Frames(ByLinks):
     def timed(self) -> bool:
         return True
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         if whole:
             return Rounded([rounding.as_it_stands(self, solution.point)])
         return Rounded(rounding.arranged(self, solution.point, whole).schedules)
-
-    def roundings_at_random(self, solution: Solution, rng: np.random.Generator) -> list[Placed]:
-        return (
-            list(rounding.at_random(self, solution.point, rng))
-            if frames_alike(self.task) and is_on("random rounding")
-            else []
-        )
 
     def coarser(self) -> Relaxation | None:
         return AggregatedDays.of(self)

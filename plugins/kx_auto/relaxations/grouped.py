@@ -76,7 +76,7 @@ class GroupedChains(Chains):
     def broken_rows(self, solution: Solution) -> list[Row]:
         return order_rows(self, solution) or super().broken_rows(solution)
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         return rounding.on_groups(self, solution, whole)
 
     def placed_of(self, columns: Columns) -> Placed:

@@ -38,7 +38,7 @@ class Selection(ByLinks):
         """Links that gain make cycles gain too, and are far cheaper to find."""
         return CyclePricer(self, can_wait=True)
 
-    def rounded(self, solution: Solution, whole: bool, rng: np.random.Generator) -> Rounded:
+    def rounded(self, solution: Solution, whole: bool) -> Rounded:
         return rounding.arranged(self, solution.point, whole)
 
     def row_against(self, solution: Solution, left_out: Sequence[int]) -> Row | None:

@@ -18,7 +18,6 @@ from kx_auto.lp.relaxation import Relaxation
 from kx_auto.lp.rows import Row
 from kx_auto.pricing.pricing import Pricing
 from kx_auto.pricing.scale import Scale
-from kx_auto.randomness import generator
 from kx_auto.search.branching import Brancher, Option, edge_event, event_row, undecided
 from kx_auto.search.refuting import BrokenRow, barring, broken_row, slivers
 from kx_auto.search.tree import Event, Node, Tree
@@ -56,7 +55,6 @@ class BranchAndPrice:
         self.nodes = 0
         self.unordered = 0
         """How many whole selections the frames could not hold."""
-        self._rng = generator(relaxation.task)
         self._branch_rows: dict[tuple[Event, bool], int] = {}
         self._switched_on: set[int] = set()
         self.own_work = 0
@@ -235,9 +233,7 @@ class BranchAndPrice:
         """Offer schedules near the LP's point. Returns the edges that could not be ordered."""
         solution = self.master.solution()
         self.own_work += 1000 + 10 * len(solution.point.item)
-        schedules, left_out = self.relaxation.rounded(solution, whole, self._rng)
-        if not whole and self.nodes.bit_count() == 1:
-            schedules += self.relaxation.roundings_at_random(solution, self._rng)
+        schedules, left_out = self.relaxation.rounded(solution, whole)
         for placed in schedules:
             self.offer(placed)
         return left_out
