@@ -91,8 +91,7 @@ class Shape:
 
     @property
     def ranked(self) -> bool:
-        """Whether an earlier criterion is held."""
-        return any(row.holds_level for row in self.task.side_rows)
+        return layers.holds_a_level(self.task)
 
     @cached_property
     def _pairs(self) -> Mask:

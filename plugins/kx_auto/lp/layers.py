@@ -76,6 +76,11 @@ def timeless(side: kx.SideRow) -> bool:
     return len(set(side.by_frame)) <= 1
 
 
+def holds_a_level(task: kx.Task) -> bool:
+    """Whether an earlier criterion is held at the value that was reached."""
+    return any(row.holds_level for row in task.side_rows)
+
+
 def frames_alike(task: kx.Task) -> bool:
     """Whether the frames are in a row, and no side row tells one from another."""
     return task.frames.in_a_row and all(map(timeless, task.side_rows))

@@ -14,7 +14,7 @@ from kx_auto.heuristics import rounding
 from kx_auto.heuristics.placing import on_frames
 from kx_auto.lp.columns import Columns
 from kx_auto.lp.grouping import Grouping
-from kx_auto.lp.layers import Layer, able_to_give
+from kx_auto.lp.layers import Layer, able_to_give, holds_a_level
 from kx_auto.lp.listing import list_cycles, with_own_items
 from kx_auto.lp.pricer import Pricer
 from kx_auto.lp.relaxation import Relaxation, Rounded, Slot, Solution
@@ -79,7 +79,7 @@ class Exchanges(Relaxation):
         None if there are too many cycles, or a side row that would be counted differently.
         """
         plain = task.cycle_cap and task.success is None and not reach.starter.any()
-        if not plain or any(row.holds_level for row in task.side_rows):
+        if not plain or holds_a_level(task):
             return None
         arrays = task.pool.arrays
         able = able_to_give(reach)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from kx_auto.clock import OutOfTime
 from kx_auto.heuristics import rounding
+from kx_auto.lp.layers import holds_a_level
 from kx_auto.master import column_generation
 from kx_auto.master.approximate import ApproximateMaster
 from kx_auto.master.column_generation import find_long_cycles, generate_columns
@@ -33,7 +34,7 @@ class Root:
         self.lp = ApproximateMaster(search.rows, search.scale)
         if self.best.placed is not None:
             self.lp.add_columns(search.relaxation.columns_of(self.best.placed))
-        ranked = any(row.holds_level for row in self.best.task.side_rows)
+        ranked = holds_a_level(self.best.task)
         self.rounds = PARAMETERS.ranked_rounds if ranked else search.relaxation.root_rounds
 
     def solve(self) -> Iterator[Pricing]:

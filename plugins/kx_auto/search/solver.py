@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from kx_auto.heuristics.local_search import FIRST_TURN, LAST_TURN
 from kx_auto.incumbent import Incumbent
+from kx_auto.lp.layers import holds_a_level
 from kx_auto.lp.relaxation import Relaxation
 from kx_auto.master.approximate import ApproximateMaster
 from kx_auto.pricing.pricing import Pricing
@@ -56,7 +57,7 @@ class Solver:
         self._fixing = ReducedCostFixing()
         self._put_aside: BranchAndPrice | None = None
         """The search of the relaxation itself, while that of a coarser one goes first."""
-        self._ranked = any(row.holds_level for row in self.task.side_rows)
+        self._ranked = holds_a_level(self.task)
         """An earlier level's price is so high that the simplex method must find it first."""
         self._turn, self._tree_allowance = FIRST_TURN, 0
 
